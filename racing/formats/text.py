@@ -1,7 +1,11 @@
 """The one place where the bytes of a user's file become text."""
 
 import codecs
+import contextlib
+import functools
 import re
+import string
+import unicodedata
 from pathlib import Path
 
 from racing.errors import InputError
@@ -13,6 +17,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
+)
+# Where several read equally well, the first is taken. Mac Roman accepts any bytes.
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac-roman", "cp850", "euc-kr", "gb2312", "cp932")
+# What words seldom hold: a capital after a small letter, three accented letters in a row, a mix
+# of scripts, a symbol inside a word, or a character that nobody types. See `_kind`.
+_ODDITY = re.compile(
+    r"(?=[alc][LC]|[lLspq]{3}|[aA][cChk]|[cChk][aA]|hk|kh|s[aAlLcC]|[cC]s|[cC]p[cC]|[al]q[al]|x)"
 )
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _SAMPLE_BYTES = 65536
@@ -50,9 +61,9 @@ def decode(data: bytes, source: str, *, encoding: str | None = None) -> str:
     except LookupError:
         raise InputError(f"{source}: unknown encoding {encoding!r}. Try cp1252 or utf-8.") from None
     except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"{source}: not valid {encoding} at byte {getattr(error, 'start', 0)}. "
-            "Save it again as UTF-8 text."
+            f"{source}: not valid {encoding} text on line {line}. Save it again as UTF-8."
         ) from None
     # Joined files carry a mark in the middle, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
@@ -68,20 +79,40 @@ def unicode_encoding(data: bytes) -> str | None:
             return encoding
     if wide := _unmarked_wide_encoding(data[:_SAMPLE_BYTES]):
         return wide
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    # Mostly valid UTF-8 is damaged UTF-8: a code page would garble all of its good letters.
+    text = data.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd") - data.count("\ufffd".encode())
+    foreign = len(text) - len(text.encode("ascii", errors="ignore"))
+    return "utf-8" if 2 * damaged <= foreign else None
 
 
 def code_page(data: bytes) -> str:
     """The legacy code page in which the data reads most like words. This is a guess."""
-    try:
-        data.decode("cp1252")
-    except UnicodeDecodeError:
-        return "latin-1"
-    return "cp1252"
+    oddities = {}
+    for encoding in _CODE_PAGES:
+        with contextlib.suppress(UnicodeDecodeError):
+            text = data.decode(encoding)
+            start = len(text) - len(text.lstrip(string.printable))
+            sample = text[max(start - 1, 0) : start + _SAMPLE_BYTES]
+            oddities[encoding] = len(_ODDITY.findall("".join(map(_kind, sample))))
+    return min(oddities, key=oddities.__getitem__)
+
+
+@functools.cache
+def _kind(character: str) -> str:
+    """One letter for a character's script and case, as `_ODDITY` reads them."""
+    if character.isascii():
+        return " " if not character.isalpha() else "A" if character.isupper() else "a"
+    script = unicodedata.name(character, "?").split()[0]
+    if script in ("LATIN", "CYRILLIC") and character not in "ƒªº":
+        return script[0] if character.isupper() else script[0].lower()
+    if script in ("CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA", "HANGUL"):
+        return "k" if script == "HANGUL" else "h"
+    if character in "“”„«»":
+        return "q"
+    if character in "\xa0–—\u2018\u2019…µ°±×":
+        return "p"
+    return "x" if script in ("HALFWIDTH", "?") else "s"
 
 
 def _unmarked_wide_encoding(sample: bytes) -> str | None:

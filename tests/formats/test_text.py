@@ -21,8 +21,27 @@ def test_marked_text_in_any_script_is_unchanged(text, encoding):
     assert decode(f"\ufeff{text}".encode(encoding), "f") == text
 
 
-def test_a_western_code_page_is_read():
-    assert decode(TEXT.encode("cp1252"), "f") == TEXT
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (TEXT, "cp1252"),
+        ("São João, 5 µs ± 1, 20 €, l\u2019été, m²", "cp1252"),
+        (TEXT, "mac-roman"),
+        (TEXT, "cp850"),
+        ("błąd średni", "cp1250"),
+        ("Задача,Жадный поиск", "cp1251"),
+        ("問題,アルゴリズム", "cp932"),
+        ("问题,遗传算法", "gb2312"),
+        ("문제,알고리즘", "euc-kr"),
+    ],
+)
+def test_a_legacy_code_page_is_recognised(text, encoding):
+    assert decode(text.encode(encoding), "f") == text
+
+
+def test_a_stray_byte_in_utf8_is_located_and_does_not_garble_the_rest():
+    with pytest.raises(InputError, match="not valid utf-8 text on line 3"):
+        decode(TEXT.encode() + b"caf\xe9", "f")
 
 
 def test_a_stated_encoding_is_used():

@@ -1,0 +1,125 @@
+"""Columns get their roles, and a real ambiguity gets a message that names it."""
+
+import pytest
+
+from racing.errors import InputError
+from racing.formats.tables import TableOptions, read_means, read_results
+
+EXPORT = """\
+round,candidate,instance,seed,status,cost,seconds,config.alpha,config.mode,metrics.steps
+1,'=1+1,a.cnf,11,ok,4,0.1,0.5,'-luby,
+1,slow,a.cnf,11,timeout,,60,1.5,x,
+2,'=1+1,a.cnf,12,ok,6,0.1,0.5,'-luby,7
+2,slow,a.cnf,12,ok,9,0.3,1.5,x,
+"""
+TWO_MEASURES = "problem,algorithm,accuracy,time\np,A,0.9,5\np,B,0.8,3\n"
+BY_DIMENSION = "function,dim,algorithm,error\nf,10,A,1\nf,30,A,2\nf,10,B,3\nf,30,B,4\n"
+
+
+def test_an_export_gives_costs_by_instance_and_marks_failures(saved):
+    results = read_results(saved(EXPORT), TableOptions())
+    assert results.failed.tolist() == [False, True, False, False]
+    assert (results.is_export, results.direction, results.notes) == (True, None, ())
+    assert read_means(saved(EXPORT)).to_dict() == {"=1+1": {"a.cnf": 5}, "slow": {"a.cnf": 9}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Dataset,Repeat,Fold,Classifier,Accuracy\np,1,1,A,1\np,1,2,A,2\np,1,1,B,3\np,1,2,B,4\n",
+        "problem,run,fold,A,B\np,1,1,1,3\np,1,2,2,4\n",
+    ],
+)
+def test_runs_and_folds_are_kept(saved, text):
+    scores = read_results(saved(text), TableOptions()).scores
+    assert list(scores.columns) == ["problem", "algorithm", "run", "fold", "score"]
+    assert scores.to_numpy().tolist()[1:3] == [["p", "A", "1", "2", 2], ["p", "B", "1", "1", 3]]
+
+
+def test_runs_without_a_problem_column_are_one_problem(saved):
+    assert read_means(saved("run,A,B\n1,1,2\n2,3,4\n")).to_numpy().tolist() == [[2, 3]]
+
+
+def test_an_algorithm_may_be_named_like_a_role(saved):
+    table = read_means(saved("problem,REP,model,solver\np,0.5,1,2\nq,0.25,3,4\n"))
+    assert list(table.columns) == ["REP", "model", "solver"]
+
+
+@pytest.mark.parametrize(("score", "direction"), [("accuracy", "maximize"), ("time", "minimize")])
+def test_the_name_of_a_measure_gives_the_direction(saved, score, direction):
+    assert read_results(saved(TWO_MEASURES), TableOptions(score=score)).direction == direction
+
+
+def test_two_columns_can_name_a_problem_together(saved):
+    results = read_results(saved(BY_DIMENSION), TableOptions(problem=("function", "dim")))
+    assert results.scores["problem"].tolist() == ["f / 10", "f / 30"] * 2
+
+
+def test_options_name_columns_in_any_language(saved):
+    path = saved("Verfahren;Datensatz;Wert\nA;p;1,5\nB;p;2\n")
+    scores = read_results(path, TableOptions(algorithm="verfahren")).scores
+    assert scores.to_numpy().tolist() == [["p", "A", 1.5], ["p", "B", 2]]
+
+
+@pytest.mark.parametrize(("decimal", "value"), [("point", 1234), ("comma", 1.234)])
+def test_the_decimal_mark_can_be_stated(saved, decimal, value):
+    path = saved("problem\tA\tB\np\t1,234\t5\n")
+    assert read_results(path, TableOptions(decimal=decimal)).scores["score"][0] == value
+
+
+def test_whatever_is_skipped_or_guessed_is_noted(saved):
+    path = saved("problem,A,B,remark\ncafé,1,2,x\nq,3,4,y\nTotal,4,6,\n", "cp1252")
+    notes = " ".join(read_results(path, TableOptions()).notes)
+    assert all(word in notes for word in ["cp1252", "'Total'", "'remark'"])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "the file is empty"),
+        ("problem,A,B\n", "no rows below the header"),
+        ("one\ntwo\n", "only one column"),
+        ('{"a": [1, 2]}', "JSON"),
+        ("iris,0.5,0.6\nzoo,0.7,0.8\n", ":1: this row looks like scores"),
+        ("problem,A,A\np,1,2\n", "several columns are called 'A'"),
+        ("problem,A,,B\np,1,2,3\n", "column 3 has numbers but no name"),
+        ("problem,A,B\np,1,2\n,3,4\n", ":3: this row has no name"),
+        ("problem,A,B\np,1,2\n\nq,timeout,4\n", ":4: column 'A': 'timeout' is not a number"),
+        ("A,B\n0.5,2\ntimeout,4\n0.7,1\n", ":3: column 'A': 'timeout' is not a number"),
+        ("problem,A,B\np,1,5,2,5\nq,3,5,4,5\n", ":2: this row has 5 cells"),
+        ("problem A B\np 1 2\nq 3\nr 5 6\n", ":3: this row has 2 cells"),
+        ('problem,A,B\n"p,1,2\nq,3,4\nr,5,6\n', "quotation mark"),
+        ("problem\tA\tB\np\t1,234\t5\n", "'1,234' could have decimals or thousands"),
+        ("problem;A;B\np;1.234;5\n", "'1.234' could have decimals or thousands"),
+        ("problem;A;B\np;1,5;2.5\nq;1,5;3,5\n", "'2.5' has another decimal mark"),
+        ("problem,A,B\np,95%,0.9\n", "'95%' is a percentage"),
+        ("size,A,B\n10,0.5,0.6\n50,0.7,0.8\n", "whole numbers in 'size'"),
+        ("Verfahren,Datensatz,Wert\nA,p,1\nB,p,2\n", "could be the algorithm.*--algorithm"),
+        (TWO_MEASURES, "each of 'accuracy', 'time' could be the score.*--score"),
+        (BY_DIMENSION, "differ in 'dim'"),
+        ("problem,metric,A,B\np,auc,1,2\np,f1,3,4\n", "differ in 'metric'"),
+    ],
+)
+def test_a_fault_or_ambiguity_is_named(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        read_means(saved(text))
+
+
+def test_an_unknown_column_is_answered_with_the_known_ones(saved):
+    with pytest.raises(InputError, match=r"no column 'speed'\. It has 'problem', 'algorithm'"):
+        read_results(saved(TWO_MEASURES), TableOptions(score="speed"))
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [("sat12-industrial-par10.csv", (1167, 31)), ("openml-weka-accuracy.csv", (105, 30))],
+)
+def test_real_solver_tables_are_read_whole(shared, name, shape):
+    table = read_means(shared / "solver-tables" / name)
+    assert (table.shape, table.isna().sum().sum()) == (shape, 0)
+
+
+def test_cross_validation_folds_average_to_the_published_means(shared):
+    folds = read_means(shared / "reference/tables/uci54_cv_long.csv")
+    means = read_means(shared / "reference/tables/uci54_means.csv")
+    assert folds.to_numpy() == pytest.approx(means.to_numpy(), abs=1e-5)
