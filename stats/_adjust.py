@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from stats._input import Floats, as_sample, check_between, check_choice, check_count
+from stats._input import Floats, as_p_values, check_between, check_choice, check_count
 from stats._logical import algorithms_in, bergmann_hommel, shaffer_multipliers
 from stats._tails import ratio
 
@@ -61,16 +61,13 @@ def adjust(p_values: ArrayLike, method: Adjustment, *, alpha: float = 0.05) -> F
     >>> adjust([0.04, 0.01, 0.03], "holm")
     array([0.06, 0.03, 0.06])
     """
-    raw = as_sample(p_values, "p_values", min_size=0)
+    raw = as_p_values(p_values)
     check_adjustment(method, len(raw))
     check_between("alpha", alpha)
     if not len(raw):
         return raw.copy()
     order = raw.argsort(kind="stable")
     ascending = raw[order]
-    if ascending[0] < 0 or ascending[-1] > 1:
-        outside = ascending[0] if ascending[0] < 0 else ascending[-1]
-        raise ValueError(f"p_values must lie between 0 and 1, got {outside}.")
     adjusted = np.empty(len(raw))
     if method == "bergmann-hommel":
         adjusted = bergmann_hommel(raw)

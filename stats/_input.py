@@ -80,6 +80,14 @@ def as_sample(data: ArrayLike, what: str, *, min_size: int = 1, finite: bool = F
     return values
 
 
+def as_p_values(p_values: ArrayLike, *, min_size: int = 0) -> Floats:
+    values = as_sample(p_values, "p_values", min_size=min_size)
+    outside = values[(values < 0) | (values > 1)]
+    if len(outside):
+        raise ValueError(f"p_values must lie between 0 and 1, got {outside[0]}.")
+    return values
+
+
 def as_pair(a: Any, b: Any, *, min_size: int = 1, finite: bool = False) -> tuple[Floats, Floats]:
     """The scores of two algorithms on the same problems."""
     first = as_sample(a, "a", min_size=min_size, finite=finite)
@@ -124,13 +132,17 @@ def control_position(control: Hashable, names: Sequence[Hashable]) -> int:
 
 def as_costs(values: Floats, direction: Direction) -> Floats:
     """The scores turned so that lower is better."""
-    check_choice("direction", direction, ("minimize", "maximize"))
+    check_direction(direction)
     return values if direction == "minimize" else -values
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}.")
+
+
+def check_direction(direction: Direction) -> None:
+    check_choice("direction", direction, ("minimize", "maximize"))
 
 
 def check_alternative(alternative: Alternative) -> None:

@@ -109,14 +109,14 @@ def sign_test(
     above, below = int(np.count_nonzero(first > second)), int(np.count_nonzero(first < second))
     tied = len(first) - above - below
     share = tied // 2 if ties == "split" else 0
-    p_value = float(_sign_p(above + share, below + share, alternative))
+    p_value = float(sign_p(above + share, below + share, alternative))
     return SignResult(above + share, p_value, above + below + 2 * share, above, below, tied)
 
 
 def sign_rows(a: Floats, b: Floats, alternative: Alternative) -> tuple[Floats, Floats]:
-    """How often a is above b, and the p-value."""
+    """How much more often a is above b than below, and the p-value."""
     above, below = (a > b).sum(axis=1), (a < b).sum(axis=1)
-    return above.astype(float), _sign_p(above, below, alternative)
+    return (above - below).astype(float), sign_p(above, below, alternative)
 
 
 def sign_critical_wins(n: int, *, alpha: float = 0.05, two_sided: bool = True) -> int:
@@ -131,11 +131,11 @@ def sign_critical_wins(n: int, *, alpha: float = 0.05, two_sided: bool = True) -
     check_between("alpha", alpha)
     level = alpha / 2 if two_sided else alpha
     return bisect_left(
-        range(n + 1), True, key=lambda w: float(_sign_p(w, n - w, "greater")) <= level
+        range(n + 1), True, key=lambda w: float(sign_p(w, n - w, "greater")) <= level
     )
 
 
-def _sign_p(above: Integers | int, below: Integers | int, alternative: Alternative) -> Floats:
+def sign_p(above: Integers | int, below: Integers | int, alternative: Alternative) -> Floats:
     if alternative == "two-sided":
         against = np.minimum(above, below)
     else:

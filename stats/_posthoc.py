@@ -111,7 +111,7 @@ def _null_variance(scores: Floats, test: PairTest) -> float:
     if test == "friedman":
         return n * k * (k + 1) / 6
     if test == "aligned-published":
-        return n * k * (n * k + 1) / 6
+        return n * n * k * (n * k + 1) / 6
     if test == "quade-published":
         return n * (n + 1) * (2 * n + 1) * k * (k + 1) * (k - 1) / 72
     # Under permutations within problems. The two published variances above are miscalibrated.

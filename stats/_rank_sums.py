@@ -44,13 +44,7 @@ def exact_rank_sum_p(
     """
     check_alternative(alternative)
     design = as_design(k, n)
-    difference = as_numbers(d, "d")
-    largest = _largest_difference(design)
-    if difference.ndim or not abs(difference) <= largest:
-        raise ValueError(
-            f"d must be one number from {-largest} to {largest} for these k and n, got {d!r}."
-        )
-    return float(rank_sum_p_values(difference, design, alternative, mid_p=mid_p))
+    return float(rank_sum_p_values(as_difference(d, design), design, alternative, mid_p=mid_p))
 
 
 def rank_sum_distribution(
@@ -82,6 +76,16 @@ def as_design(k: ArrayLike, n: ArrayLike) -> Design:
         check_count("n", count, 1)
         problems[size] += count
     return tuple(sorted(problems.items()))
+
+
+def as_difference(d: float, design: Design) -> Floats:
+    difference = as_numbers(d, "d")
+    largest = _largest_difference(design)
+    if difference.ndim or not abs(difference) <= largest:
+        raise ValueError(
+            f"d must be one number from {-largest} to {largest} for these k and n, got {d!r}."
+        )
+    return difference
 
 
 def rank_sum_p_values(
