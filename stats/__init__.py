@@ -18,6 +18,8 @@ from stats._checks import (
     qq_points,
     replicability,
 )
+from stats._compare import compare
+from stats._compare_result import Comparison, Posterior
 from stats._contrast import contrast_estimation
 from stats._critical import (
     approximate_rank_sum_p,
@@ -59,6 +61,7 @@ __all__ = [
     "BayesianSignResult",
     "BayesianTResult",
     "CheckResult",
+    "Comparison",
     "Direction",
     "Histogram",
     "JointComparisons",
@@ -68,6 +71,7 @@ __all__ = [
     "PageResult",
     "PairTest",
     "PoissonResult",
+    "Posterior",
     "QQPoints",
     "Replicability",
     "SignResult",
@@ -83,6 +87,7 @@ __all__ = [
     "bayesian_friedman",
     "bayesian_sign_test",
     "bonferroni_dunn",
+    "compare",
     "contrast_estimation",
     "control_p_values",
     "correlated_t",
