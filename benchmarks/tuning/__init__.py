@@ -1,0 +1,1 @@
+"""Compare tuners by the quality of their winners on unseen instances."""

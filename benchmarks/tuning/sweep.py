@@ -1,0 +1,110 @@
+"""Plan the runs, and carry out those that are neither cached nor taken by another process."""
+
+import fcntl
+import resource
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from random import Random
+
+from .problem import DEVELOPMENT, Target, load_problem
+from .rows import Key, Row, append_row, read_rows
+from .tuners import TUNERS
+from .tuners.random_search import random_config
+
+BUDGETS = (1000, 500, 200, 2000, 5000)  # in the order of running
+
+
+@dataclass(frozen=True)
+class Run:
+    problem: str
+    tuner: str
+    budgets: tuple[int, ...]  # several, ascending, for an anytime tuner
+    seed: int
+
+    @property
+    def keys(self) -> set[Key]:
+        return {(self.problem, self.tuner, budget, self.seed) for budget in self.budgets}
+
+
+def usual_seeds(problem: str, tuner: str, budget: int) -> range:
+    development = problem in DEVELOPMENT
+    if tuner == "smac":
+        count = 3 if development else 1
+    elif budget >= 5000:
+        count = 5 if development else 0
+    else:
+        count = 10
+    return range(1, count + 1)
+
+
+def plan(
+    problems: Sequence[str],
+    tuners: Sequence[str],
+    budgets: Sequence[int] = (),
+    seeds: Sequence[int] = (),
+) -> list[Run]:
+    """Without `budgets` or `seeds`, each tuner gets its usual ones."""
+    runs = []
+    for budget, problem, name in product(budgets or BUDGETS, problems, tuners):
+        tuner = TUNERS[name]
+        wanted = tuple(sorted(budgets or tuner.budgets))
+        if budget in wanted:
+            runs += [
+                Run(problem, name, wanted if tuner.anytime else (budget,), seed)
+                for seed in seeds or usual_seeds(problem, name, budget)
+            ]
+    return sorted(dict.fromkeys(runs), key=lambda run: run.seed if run.tuner == "smac" else 0)
+
+
+def cpu_seconds() -> float:
+    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(usage.ru_utime + usage.ru_stime for usage in usages)
+
+
+def carry_out(run: Run) -> list[Row]:
+    problem, tuner = load_problem(run.problem), TUNERS[run.tuner]
+    target, budgets, results = Target(problem), list(run.budgets), []
+    winners = tuner.start(problem, target, budgets[-1], run.seed)
+    problem.evaluate(random_config(problem.space, Random(0)), 0, 0)  # compiles, off the clock
+    start = cpu_seconds()
+    while budgets:
+        winner = next(winners)
+        if target.calls > budgets[0]:
+            raise RuntimeError(f"{run} called the target {target.calls} times")
+        if target.calls == budgets[0] or not tuner.anytime:
+            seconds = cpu_seconds() - start - target.seconds
+            results.append((budgets.pop(0), target.calls, round(seconds, 2), winner))
+
+    rows: list[Row] = []
+    for budget, calls, seconds, winner in results:
+        unchanged = rows and rows[-1].winner == winner
+        score = rows[-1].score if unchanged else round(problem.score(winner), 5)
+        rows.append(Row(run.problem, run.tuner, budget, run.seed, calls, score, seconds, winner))
+    return rows
+
+
+@contextmanager
+def claim(run: Run, folder: Path) -> Iterator[bool]:
+    """Whether this process gets the run. A claim ends with its process, however that ends."""
+    claims = folder / ".claims"
+    claims.mkdir(parents=True, exist_ok=True)
+    with (claims / f"{run.problem}-{run.tuner}-{run.budgets[-1]}-{run.seed}").open("w") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            yield False
+        else:
+            yield True
+
+
+def sweep(runs: Sequence[Run], folder: Path) -> Iterator[Row]:
+    for run in runs:
+        with claim(run, folder) as ours:
+            if ours and (missing := run.keys - read_rows(folder).keys()):
+                for row in carry_out(run):
+                    if row.key in missing:
+                        append_row(folder, row)
+                        yield row

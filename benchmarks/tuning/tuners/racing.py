@@ -1,0 +1,24 @@
+"""`racing.tune` with its defaults, apart from validation, which no peer pays for."""
+
+from collections.abc import Iterator
+
+from racing import tune as racing_tune
+
+from ..problem import Problem, Target
+from ..space import Config
+
+
+def tune(
+    problem: Problem, target: Target, budget: int, seed: int, **options: int
+) -> Iterator[Config]:
+    result = racing_tune(
+        lambda config, instance, seed: target(config, instance, seed),
+        problem.parameters,
+        list(problem.instances),
+        budget=budget,
+        seed=seed,
+        validation=0,
+        workers=0,
+        **options,
+    )
+    yield dict(result.best.config)

@@ -1,0 +1,63 @@
+"""SMAC3's AlgorithmConfigurationFacade with its defaults.
+
+Instances have no features, so each gets its index as one, which is what SMAC3 advises.
+"""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ConfigSpace import Categorical, Configuration, ConfigurationSpace, Float, InCondition, Integer
+from joblib import parallel_config
+from smac import AlgorithmConfigurationFacade, Scenario
+from smac.runhistory import TrialValue
+
+from ..problem import Problem, Target
+from ..space import Config, Space, build_config
+
+
+def configuration_space(space: Space, seed: int) -> ConfigurationSpace:
+    result = ConfigurationSpace(seed=seed)
+    for parameter in space:
+        name = parameter.name
+        if parameter.choices:
+            result.add(Categorical(name, parameter.choices))
+        else:
+            kind = Integer if parameter.integer else Float
+            result.add(kind(name, (parameter.low, parameter.high), log=parameter.log))
+        if parameter.parent:
+            values = list(parameter.parent_values)
+            result.add(InCondition(result[name], result[parameter.parent], values))
+    return result
+
+
+def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[Config]:
+    space = problem.space
+
+    def plain(configuration: Configuration) -> Config:
+        return build_config(space, lambda parameter: configuration[parameter.name])
+
+    def evaluate(configuration: Configuration, instance: str, seed: int) -> float:
+        return target(plain(configuration), int(instance), seed)
+
+    features = {str(instance): [index] for index, instance in enumerate(problem.instances)}
+    warnings.filterwarnings("ignore", category=RuntimeWarning)  # from its own timing statistics
+    # Its forest would start a pool of threads for each prediction, which only costs time here.
+    with TemporaryDirectory() as folder, parallel_config(backend="sequential"):
+        scenario = Scenario(
+            configuration_space(space, seed),
+            output_directory=Path(folder),
+            deterministic=False,
+            n_trials=budget,
+            instances=list(features),
+            instance_features=features,
+            seed=seed,
+        )
+        facade = AlgorithmConfigurationFacade(scenario, evaluate, logging_level=False)
+        # Ask and tell, since `optimize` writes its whole history to disk after every trial.
+        for _ in range(budget):
+            trial = facade.ask()
+            cost = evaluate(trial.config, trial.instance, trial.seed)
+            facade.tell(trial, TrialValue(cost), save=False)
+        yield plain(facade.intensifier.get_incumbent())
