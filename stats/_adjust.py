@@ -64,9 +64,11 @@ def adjust(p_values: ArrayLike, method: Adjustment, *, alpha: float = 0.05) -> F
     raw = as_p_values(p_values)
     check_adjustment(method, len(raw))
     check_between("alpha", alpha)
-    if not len(raw):
+    if method == "none" or not len(raw):
         return raw.copy()
-    order = raw.argsort(kind="stable")
+    if method == "bonferroni":
+        return np.minimum(len(raw) * raw, 1.0)
+    order = raw.argsort()
     ascending = raw[order]
     adjusted = np.empty(len(raw))
     if method == "bergmann-hommel":
@@ -162,8 +164,6 @@ def _step_up(values: Floats) -> Floats:
 
 
 _PROCEDURES: dict[str, Callable[[Floats], Floats]] = {
-    "none": lambda p: p,
-    "bonferroni": lambda p: len(p) * p,
     "holm": lambda p: _step_down(_remaining(p) * p),
     "holland": lambda p: _step_down(_sidak(p, _remaining(p))),
     "finner": lambda p: _step_down(_sidak(p, len(p) / _remaining(p)[::-1])),

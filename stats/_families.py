@@ -47,8 +47,9 @@ class Pairs:
     def frame(self, **columns: ArrayLike) -> pd.DataFrame:
         import pandas as pd
 
-        labels = pd.Index(self.names, tupleize_cols=False)
-        return pd.DataFrame({"a": labels[self.a], "b": labels[self.b], **columns})
+        labels = pd.Index(self.names, tupleize_cols=False).values
+        named = {"a": labels.take(self.a), "b": labels.take(self.b)}
+        return pd.DataFrame(named | columns, copy=False)
 
 
 def every_pair(table: ArrayLike, k: int) -> Pairs:

@@ -113,7 +113,7 @@ def algorithm_names(table: Any, k: int) -> Sequence[Hashable]:
     """A DataFrame's column labels, or an array's column positions."""
     if not hasattr(table, "columns"):
         return range(k)
-    names = list(table.columns)
+    names = table.columns.tolist() if hasattr(table, "iloc") else list(table.columns)
     if len(set(names)) < k:
         repeated = next(name for name in names if names.count(name) > 1)
         raise ValueError(f"Two algorithms are named '{repeated}'. Give each its own name.")

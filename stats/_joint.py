@@ -153,8 +153,9 @@ def _joint_posteriors(
         lengths = np.where(fails.any(axis=1), fails.argmax(axis=1), len(a))
         run_lengths += np.bincount(lengths, minlength=len(a) + 1)
     holding = draws - run_lengths.cumsum()[:-1]
-    # The exact posteriors anchor the first estimate and cap the others.
-    joint[first:] = np.minimum(joint[first:], joint[first] * (holding / max(holding[0], 1)))
+    # The exact single posteriors anchor the first estimate and bound the others on both sides.
+    estimates = joint[first] * (holding / max(holding[0], 1))
+    joint[first:] = np.clip(estimates, 1 - doubt[first:].cumsum(), joint[first:])
     return joint
 
 
