@@ -81,7 +81,7 @@ def _of_all_pairs(result: Comparison, rivals: list[Hashable]) -> list[str]:
         sentences += [f"{subject} is better than {joined(behind)}."] if behind else []
         sentences += [f"{subject} is worse than {joined(ahead)}."] if ahead else []
         if level:
-            sentences += [f"No difference was shown between {result.best} and {joined(level)}."]
+            sentences += [f"No difference from {result.best} was shown for {joined(level)}."]
     verb = "differs" if different == 1 else "differ"
     return [*sentences, f"In all, {different:,} of {len(result.pairs):,} pairs {verb}."]
 
