@@ -1,0 +1,95 @@
+"""What goes to a target and what comes back. Workers import this, so it stays light."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+Config = dict[str, Any]
+Status = Literal["ok", "failed", "timeout", "crashed"]
+
+
+def copy_config(config: Config) -> Config:
+    """A copy for the user's code, which could otherwise change the config for later evaluations."""
+    return {
+        name: deepcopy(value) if isinstance(value, (list, dict, set)) else value
+        for name, value in config.items()
+    }
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a target may return in place of a bare cost.
+
+    `seconds` replaces the time that we measure. `metrics` are stored beside the cost.
+    """
+
+    cost: float
+    _: KW_ONLY
+    seconds: float | None = None
+    metrics: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Context:
+    """Given to a Python target that declares a keyword-only `context`.
+
+    `time_limit` is in seconds. `scratch` is an empty folder, removed after the evaluation.
+    """
+
+    time_limit: float | None
+    scratch: Path
+
+
+class Instance(NamedTuple):
+    """One problem. A Python target gets `value`; a command gets it as a word, then `args`."""
+
+    id: str
+    value: Any
+    args: tuple[str, ...] = ()
+    is_file: bool = False
+
+
+class Task(NamedTuple):
+    """An evaluation to run. `candidate` and `instance` are positions in the run's lists."""
+
+    candidate: int
+    block: int
+    round: int
+    name: str
+    config: Config
+    instance: int
+    seed: int
+
+
+class Attempt(NamedTuple):
+    """How one call of the target ended.
+
+    `extras` is plain JSON: `metrics`, or for a failure its `error`, `exit_status` and `output`.
+    """
+
+    status: Status
+    cost: float | None
+    seconds: float
+    extras: dict[str, Any] | None = None
+
+    @classmethod
+    def failure(cls, status: Status, seconds: float, error: str, **details: Any) -> "Attempt":
+        known = {key: value for key, value in details.items() if value not in (None, "")}
+        return cls(status, None, seconds, {"error": error, **known})
+
+    @classmethod
+    def timed_out(cls, seconds: float, limit: float, **details: Any) -> "Attempt":
+        error = f"The target ran past its time limit of {limit:g} s."
+        return cls.failure("timeout", seconds, error, **details)
+
+    def describe_failure(self) -> str:
+        """The cause, how to repeat the call, and the end of the output."""
+        extras = self.extras or {}
+        lines = [extras.get("error", self.status)]
+        if "command" in extras:
+            lines.append(f"To try it yourself:\n  {extras['command']}")
+        if "output" in extras:
+            lines.append(f"Its output ended with:\n{extras['output'].rstrip()}")
+        return "\n".join(lines)
