@@ -1,0 +1,132 @@
+"""What is settled when a run is created. None of it depends on the number of workers."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from racing.engine.blocks import shuffled
+from racing.errors import SpecError
+from racing.spec import Spec
+
+FreshData = Literal["test instances", "held-back instances", "new seeds"]
+
+_FEWEST_FRESH_BLOCKS = 5
+_MOST_FRESH_BLOCKS = 50
+_SMALLEST_SEARCH = 10
+UNKNOWN_BUDGET = 400
+"""The number of evaluations to plan for under a time budget, until some have been timed."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Instances are positions in the list of training instances followed by test instances."""
+
+    width: int
+    lookahead: int
+    searches: bool
+    race_instances: tuple[int, ...]
+    fresh_instances: tuple[int, ...]
+    fresh_data: FreshData
+
+    def block_limit(self, spec: Spec) -> int | None:
+        """How many blocks there are, if the target would only repeat itself after them."""
+        return len(self.race_instances) if spec.target.repeats_itself else None
+
+    def fresh_blocks(self, spec: Spec) -> int:
+        """How many blocks the verdict gets."""
+        count = _wanted_fresh_blocks(spec)
+        if spec.validation is None and self.fresh_data == "test instances":
+            count = max(count, len(self.fresh_instances))
+        if spec.target.repeats_itself or not self.fresh_instances:
+            return min(count, len(self.fresh_instances))
+        return count
+
+    def reserve(self, spec: Spec) -> int:
+        """How many evaluations of the budget are kept for the verdict."""
+        return 0 if self.fresh_data == "test instances" else 2 * self.fresh_blocks(spec)
+
+
+def make_plan(spec: Spec, instance_count: int, test_count: int) -> Plan:
+    """The plan of a new run, or an error that states the least budget that it needs."""
+    evaluations = spec.budget.evaluations
+    # A table is replayed at once, so wide rounds would only waste its cells.
+    size = 0 if spec.target.table else evaluations or 2_000
+    width = min(max(size // 100, 8), 256) if size else 1
+    race, fresh, fresh_data = _split_instances(spec, instance_count, test_count)
+    plan = Plan(
+        width=spec.width or width,
+        lookahead=int(size >= 5_000) if spec.lookahead is None else spec.lookahead,
+        searches=spec.space is not None and not _is_small(spec, len(race)),
+        race_instances=tuple(race),
+        fresh_instances=tuple(fresh),
+        fresh_data=fresh_data,
+    )
+    _check_budget(spec, plan)
+    return plan
+
+
+def _wanted_fresh_blocks(spec: Spec) -> int:
+    """By default two candidates get up to a tenth of the budget."""
+    if spec.validation is not None:
+        return spec.validation
+    if spec.budget.evaluations is None:
+        return _MOST_FRESH_BLOCKS
+    spare = spec.budget.evaluations - max(len(spec.starting_candidates), _SMALLEST_SEARCH)
+    count = min(spec.budget.evaluations // 20, spare // 2, _MOST_FRESH_BLOCKS)
+    return count if count >= _FEWEST_FRESH_BLOCKS else 0
+
+
+def _split_instances(
+    spec: Spec, instance_count: int, test_count: int
+) -> tuple[list[int], list[int], FreshData]:
+    instances = list(range(instance_count))
+    if test_count:
+        return instances, list(range(instance_count, instance_count + test_count)), "test instances"
+    spare = min(_wanted_fresh_blocks(spec), instance_count // 5)
+    if spare >= _FEWEST_FRESH_BLOCKS:
+        order = shuffled(instances, spec.seed, "held back")
+        return sorted(order[spare:]), sorted(order[:spare]), "held-back instances"
+    return instances, [] if spec.target.repeats_itself else instances, "new seeds"
+
+
+def _is_small(spec: Spec, instance_count: int) -> bool:
+    """Whether the budget can race every config of the space."""
+    assert spec.space is not None
+    budget = (spec.budget.evaluations or UNKNOWN_BUDGET) * 9 // 10
+    blocks = min(10, instance_count) if spec.target.repeats_itself else 10
+    most = max(budget // blocks, min(budget // 2, 12))
+    return spec.space.enumerate(min(most, 10_000)) is not None
+
+
+def _check_budget(spec: Spec, plan: Plan) -> None:
+    field = len(spec.starting_candidates)
+    if plan.searches:
+        least, purpose = max(2 * field + 4, _SMALLEST_SEARCH), "to start a search"
+    else:
+        field = len(entrants(spec, plan))
+        least, purpose = field, f"to run each of {field} candidates once"
+    reserve = plan.reserve(spec)
+    if spec.budget.evaluations is not None and spec.budget.evaluations < least + reserve:
+        verdict = f", and the verdict takes {reserve} (see `validation`)" if reserve else ""
+        raise SpecError.at(
+            ("budget",),
+            f"{spec.budget.evaluations} is too small: it takes {least} evaluations {purpose}"
+            f"{verdict}. The minimum is {least + reserve}.",
+        )
+
+
+def entrants(spec: Spec, plan: Plan) -> dict[str, dict]:
+    """The candidates of the first round that no search has to propose."""
+    named = dict(spec.starting_candidates)
+    if spec.space and not plan.searches:
+        known = list(named.values())
+        for config in spec.space.enumerate(10_000) or ():
+            if config not in known:
+                named[new_name(len(named), spec)] = config
+    return named
+
+
+def new_name(position: int, spec: Spec) -> str:
+    name = f"c{position + 1}"
+    while name in spec.starting_candidates:
+        name += "'"
+    return name
