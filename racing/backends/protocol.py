@@ -1,0 +1,57 @@
+"""What every backend offers, and what it is given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from racing.errors import InputError
+from racing.evaluation import Attempt, Instance, Task
+from racing.targets import Target
+
+Finished = tuple[Task, Attempt]
+
+
+@dataclass(frozen=True)
+class Workload:
+    """All that a worker needs beside its tasks. Each evaluation may use `cpus` processors."""
+
+    target: Target
+    instances: Sequence[Instance]
+    cpus: float = 1
+
+    def evaluate(self, task: Task) -> Attempt:
+        return self.target.evaluate(task, self.instances[task.instance])
+
+
+def pack(value: object, what: str) -> bytes:
+    """A value as bytes for another process. Lambdas and notebook functions go by value."""
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(value)
+    except Exception as error:
+        raise InputError(
+            f"{what} cannot be sent to a worker process: {error}. Create open files, locks and "
+            "connections inside the target, or run in this process with workers=0."
+        ) from None
+
+
+class Backend(Protocol):
+    @property
+    def slots(self) -> int:
+        """How many evaluations can run at once just now."""
+
+    def submit(self, tasks: Sequence[Task]) -> None:
+        """Queue tasks, to be started in this order."""
+
+    def collect(self, timeout: float) -> list[Finished]:
+        """What has finished since the last call, after waiting up to `timeout` for the first.
+
+        Each task comes back once. If its process died, its status is `crashed`.
+        """
+
+    def cancel(self) -> None:
+        """Forget all tasks, and kill those that are running."""
+
+    def close(self) -> None:
+        """Cancel, and leave no process behind."""

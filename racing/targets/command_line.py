@@ -1,0 +1,125 @@
+"""The words of a command. It is split first and filled in after, so a value stays one word."""
+
+import json
+import re
+import shlex
+import sys
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from racing.errors import InputError, suggest
+from racing.evaluation import Config, Instance
+from racing.plain import plain
+
+# Other braces, such as those of JSON or awk, stay as they are. Doubling keeps any from being read.
+_PLACEHOLDER = re.compile(r"\{\{([A-Za-z_][\w.-]*)\}\}|\{([A-Za-z_][\w-]*|config\.[^{}]+)\}")
+_FIXED = ("instance", "instance_id", "seed", "candidate", "parameters", "python")
+_SHELL_WORD = re.compile(r"[|;&<>]|[12]>")
+
+Spellings = Mapping[tuple[str, str], str]
+"""How the user typed a value, by parameter name and the value's `repr`."""
+
+
+def split_words(text: str) -> list[str]:
+    try:
+        return shlex.split(text.replace("\\\n", " "))
+    except ValueError as error:
+        raise InputError(f"cannot split this into words: {str(error).lower()}.") from None
+
+
+@dataclass(frozen=True)
+class CommandLine:
+    """`switches` holds the words of each parameter's switch, or of each choice by `repr`."""
+
+    words: Sequence[str]
+    switches: Mapping[str, Sequence[str] | Mapping[str, Sequence[str]]] = field(
+        default_factory=dict
+    )
+    spellings: Spellings = field(default_factory=dict)
+
+    def check(self, parameters: Collection[str]) -> None:
+        """Refuse a template that cannot mean what its author wanted."""
+        if not self.words:
+            raise InputError("the command is empty.")
+        known = [*_FIXED, *(f"config.{name}" for name in parameters)]
+        for word in self.words:
+            for name in _names_in(word):
+                if name not in known:
+                    hint = f"config.{name}" if name in parameters else name
+                    raise InputError(
+                        f"{{{name}}} is not a placeholder. {suggest(hint, known)} For the braces "
+                        f"themselves, write {{{{{name}}}}}."
+                    )
+                if name == "parameters" and word != "{parameters}":
+                    raise InputError(
+                        "{parameters} stands for several words, so it must stand alone."
+                    )
+        used = self.placeholders
+        if parameters and not any(
+            name.startswith(("config.", "parameters", "candidate")) for name in used
+        ):
+            raise InputError("every candidate would run the same command. Add {parameters} to it.")
+
+    @property
+    def placeholders(self) -> set[str]:
+        return {name for word in self.words for name in _names_in(word)}
+
+    def build(self, candidate: str, config: Config, instance: Instance, seed: int) -> list[str]:
+        """The command's words. One that names an inactive parameter is left out."""
+        values = {f"config.{name}": self._spell(name, value) for name, value in config.items()}
+        values |= {
+            "instance": _text(instance.value),
+            "instance_id": instance.id,
+            "seed": str(seed),
+            "candidate": candidate,
+            "python": sys.executable,
+        }
+        words = []
+        for word in self.words:
+            if word == "{parameters}":
+                words += self.parameter_words(config)
+            elif all(name in values for name in _names_in(word)):
+                words.append(_PLACEHOLDER.sub(lambda m: values[m[2]] if m[2] else m[0][1:-1], word))
+                if "instance" in _names_in(word):
+                    words += instance.args
+        return words
+
+    def parameter_words(self, config: Config) -> list[str]:
+        """What `{parameters}` stands for: each parameter that the command does not place itself."""
+        placed = self.placeholders
+        words: list[str] = []
+        for name, value in config.items():
+            switch = self.switches.get(name, (f"--{name}", "{value}"))
+            if f"config.{name}" not in placed:
+                template = switch[repr(value)] if isinstance(switch, Mapping) else switch
+                words += [word.replace("{value}", self._spell(name, value)) for word in template]
+        return words
+
+    def _spell(self, name: str, value: Any) -> str:
+        return self.spellings.get((name, repr(value))) or _text(value)
+
+
+def refuse_shell_syntax(words: Sequence[str], line: str) -> None:
+    """`words` are those of `line`. One that was quoted there is meant as text."""
+    bare = set(line.split())
+    if found := next((word for word in words if word in bare and _SHELL_WORD.match(word)), None):
+        raise InputError(
+            f"{found} would need a shell, and a command is run without one. Put the line in a "
+            "script, or if your program takes this word, put it in quotes."
+        )
+
+
+def _names_in(word: str) -> list[str]:
+    return [name for _, name in _PLACEHOLDER.findall(word) if name]
+
+
+def _text(value: Any) -> str:
+    data = plain(value)
+    return (
+        data
+        if isinstance(data, str)
+        else repr(data)
+        if isinstance(data, float)
+        else json.dumps(data)
+    )

@@ -1,0 +1,42 @@
+"""Killing a process with everything that it started."""
+
+import contextlib
+import os
+import secrets
+import signal
+
+
+def new_mark() -> str:
+    """The name of an environment variable to set in a child, which its descendants inherit.
+
+    It finds those that have left the process group and lost their parent, as a daemon does.
+    """
+    return f"RACING_TREE_{secrets.token_hex(8)}"
+
+
+def kill_group(leader: int) -> None:
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        os.killpg(leader, signal.SIGKILL)
+
+
+def kill_tree(leader: int, mark: str) -> None:
+    """Kill the leader's descendants, all who carry its mark, and last its process group."""
+    import psutil
+
+    seen = {os.getpid()}
+    while True:  # until a pass finds nobody new, since a process may fork while we look
+        found = []
+        with contextlib.suppress(psutil.Error):
+            found = psutil.Process(leader).children(recursive=True)
+        for process in psutil.process_iter():
+            with contextlib.suppress(psutil.Error, OSError):
+                if mark in process.environ():
+                    found.append(process)
+        new = [process for process in found if process.pid not in seen]
+        if not new:
+            break
+        for process in new:
+            seen.add(process.pid)
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+    kill_group(leader)
