@@ -1,0 +1,58 @@
+"""Find the best settings of a solver from few evaluations.
+
+The names in `__all__` are the public interface. Every submodule is private, and is imported only
+when it is needed, so that the command line and worker processes start quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from racing.errors import InputError, RunError, TargetError
+
+if TYPE_CHECKING:
+    from racing.api.ask_tell import Job, Race, Tuning
+    from racing.api.functions import load, race, run, tune
+    from racing.evaluation import Context, Outcome
+    from racing.result import Result
+    from racing.rules import Drop, RaceView, Rule
+
+__all__ = [
+    "Context",
+    "Drop",
+    "InputError",
+    "Job",
+    "Outcome",
+    "Race",
+    "RaceView",
+    "Result",
+    "Rule",
+    "RunError",
+    "TargetError",
+    "Tuning",
+    "load",
+    "race",
+    "run",
+    "tune",
+]
+
+_MODULES = {
+    "api.ask_tell": ("Job", "Race", "Tuning"),
+    "api.functions": ("load", "race", "run", "tune"),
+    "evaluation": ("Context", "Outcome"),
+    "result": ("Result",),
+    "rules": ("Drop", "RaceView", "Rule"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    module = next((module for module, names in _MODULES.items() if name in names), None)
+    if module is None:
+        raise AttributeError(f"module 'racing' has no attribute {name!r}")
+    if module != "evaluation":  # a target may use these beside a stats.py of its own
+        importlib.import_module("racing.shadowing").require_our_stats()
+    value = globals()[name] = getattr(importlib.import_module(f"racing.{module}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,8 @@
+"""`python -m racing` is the `racing` command."""
+
+import sys
+
+from racing.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The ways in from Python, and the building of a run from a file or from arguments."""

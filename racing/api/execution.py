@@ -1,0 +1,36 @@
+"""Running a setup to its end on the backend that the user chose."""
+
+from contextlib import closing
+from pathlib import Path
+
+from racing.backends import Backend, Workload
+from racing.backends.in_process import InProcessBackend
+from racing.backends.processes import ProcessBackend
+from racing.controller import Controller, Listener, Setup
+from racing.errors import InputError
+from racing.store import Run
+
+
+def execute(
+    setup: Setup, listener: Listener, out: Path | None, workers: int | None, ray: bool | str
+) -> Run:
+    """The run, which is unfinished if it was interrupted."""
+    if workers is not None and (not isinstance(workers, int) or workers < 0):
+        raise InputError(f"workers: must be a whole number from 0 up, got {workers!r}.")
+    if ray and workers == 0:
+        raise InputError("0 workers means running in this process, which does not go with Ray.")
+    if workers is None and setup.spec.target.table and not ray:
+        workers = 0  # looking a cell up is quicker than asking a worker to
+    with Controller(setup, out, listener) as controller:
+        if not controller.done:
+            with closing(open_backend(setup.workload, workers, ray)) as backend:
+                controller.drive(backend)
+    return controller.run
+
+
+def open_backend(workload: Workload, workers: int | None, ray: bool | str) -> Backend:
+    if ray:
+        from racing.backends.ray import RayBackend
+
+        return RayBackend(workload, ray if isinstance(ray, str) else None, workers)
+    return InProcessBackend(workload) if workers == 0 else ProcessBackend(workload, workers)

@@ -1,0 +1,156 @@
+"""From a spec file or Python arguments to a `Setup`."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from racing.api.tables import table_setup
+from racing.api.targets import command_target, python_target
+from racing.controller import Setup
+from racing.errors import InputError, KeyPath, Mistake, SpecError
+from racing.evaluation import Instance
+from racing.formats.instances import find_instances, wrap_instances
+from racing.formats.yaml_file import Document, read_yaml
+from racing.rules import build_rule
+from racing.spec import Spec, TargetSpec, parse_spec
+from racing.targets import Target
+from racing.targets.command_line import Spellings
+
+ASK_AND_TELL = "(ask and tell)"
+_INSTANCE_KEYS = ("instances", "test_instances")
+
+
+@contextmanager
+def open_spec_file(path: Path, overrides: Mapping[str, Any]) -> Iterator[Setup]:
+    """The file's setup. A mistake in the spec that shows only later still gets its line."""
+    document = read_yaml(path)
+    with document.locating_mistakes():
+        yield replace(setup_from_document(document, path.parent, overrides), source=path)
+
+
+def setup_from_document(document: Document, folder: Path, overrides: Mapping[str, Any]) -> Setup:
+    if not isinstance(document.data, dict):
+        raise InputError(
+            f"{document.source}: a spec is a mapping with `target`, `instances`, `budget`, "
+            "and `candidates` or `parameters`. `racing init` writes one."
+        )
+    target = document.data.get("target")
+    is_python = isinstance(target, dict) and "python" in target
+    document.keep_as_typed(lambda path: _is_text(path, instances_too=not is_python))
+    data = _overridden(document.data, overrides)
+    folder = folder.absolute()
+    return _setup(
+        data, folder, lambda given, key: find_instances(given, folder, key), document.spellings()
+    )
+
+
+def setup_from_arguments(target: Any, arguments: Mapping[str, Any]) -> Setup:
+    """`target` is a function, a mapping like the YAML section, or `ASK_AND_TELL`."""
+    function = None
+    section = dict(target) if isinstance(target, Mapping) else {"python": target}
+    if not isinstance(section.get("python", ""), str):
+        function = section["python"]
+        if not callable(function):
+            raise SpecError.at(("target",), f"must be a function, got {function!r:.60}.")
+        named = getattr(function, "func", function)
+        section["python"] = getattr(named, "__name__", type(named).__name__)
+    data = _overridden({"target": section}, arguments)
+    return _setup(data, Path.cwd(), wrap_instances, {}, function)
+
+
+def _overridden(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Keys of the `target` section go there. A number of evaluations keeps any time limits."""
+    merged = dict(data)
+    for key, value in overrides.items():
+        if value is None:
+            continue
+        if key in TargetSpec.model_fields and isinstance(merged.get("target"), Mapping):
+            merged["target"] = {**merged["target"], key: value}
+        elif key == "budget" and isinstance(value, int) and isinstance(data.get(key), Mapping):
+            merged[key] = {**data[key], "evaluations": value}
+        else:
+            merged[key] = value
+    return merged
+
+
+def _setup(
+    data: dict[str, Any],
+    folder: Path,
+    resolve: Callable[[Any, str], list[Instance]],
+    spellings: Spellings,
+    function: Any = None,
+) -> Setup:
+    own_rule = data.pop("rule") if hasattr(data.get("rule"), "decide") else None
+    if isinstance(own_rule, type):
+        raise SpecError.at(("rule",), f"this is a class. Pass an object: {own_rule.__name__}().")
+    given = {key: data.pop(key, None) for key in _INSTANCE_KEYS}
+    if isinstance(data.get("target"), Mapping) and data["target"].get("table") is not None:
+        spec, target, code, instances = table_setup(data, given, folder)
+    else:
+        spec, instances = _spec_and_instances(data, given, resolve)
+        target, code = _target(spec, function, folder, spellings)  # type: ignore[assignment]
+    if shared := {each.id for each in instances[0] if each.is_file} & {
+        each.id for each in instances[1]
+    }:
+        raise SpecError.at(
+            ("test_instances",),
+            f"{min(shared)} is also among `instances`, and a verdict needs fresh data. Remove it "
+            "from one, or leave this key out to validate with new seeds.",
+        )
+    return Setup(
+        spec=spec,
+        rule=own_rule or build_rule(spec.rule),
+        rule_name=type(own_rule).__name__ if own_rule else spec.rule.name,
+        target=target,
+        instances=instances[0],
+        test_instances=instances[1],
+        code=code,
+        spellings=spellings,
+    )
+
+
+def _spec_and_instances(
+    data: Mapping[str, Any], given: Mapping[str, Any], resolve: Callable[[Any, str], list[Instance]]
+) -> tuple[Spec, list[list[Instance]]]:
+    """Both, or all their mistakes at once."""
+    mistakes: list[Mistake] = []
+    if given["instances"] is None:
+        mistakes.append(Mistake(("instances",), "this key is required."))
+
+    def attempt(action: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return action(*arguments)
+        except SpecError as error:
+            mistakes.extend(error.mistakes)
+
+    spec = attempt(parse_spec, data)
+    instances = [[] if given[key] is None else attempt(resolve, given[key], key) for key in given]
+    if mistakes:
+        raise SpecError(*mistakes)
+    return spec, instances
+
+
+def _target(
+    spec: Spec, function: Any, folder: Path, spellings: Spellings
+) -> tuple[Target | None, Any]:
+    if spec.target.command is not None:
+        return command_target(spec, folder, spellings)
+    if spec.target.python == ASK_AND_TELL:
+        return None, None
+    return python_target(spec, function, folder)
+
+
+def _is_text(path: KeyPath, *, instances_too: bool) -> bool:
+    """Whether the scalar at this path is a word, however much it looks like a number."""
+    match path:
+        case ("target", "command", *_) | ("target", "cwd") | ("parameters", _, "switch", _):
+            return True
+        case ("candidates", int()):
+            return True
+        case ("instances" | "test_instances", int(), "id" | "path" | "args", *_):
+            return instances_too
+        case ("instances" | "test_instances", int()):
+            return instances_too
+    return False

@@ -1,0 +1,98 @@
+"""Building the target that a spec describes."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from racing.errors import InputError
+from racing.spec import ParameterSpec, Spec
+from racing.spec.parameter import blame
+from racing.targets.command import CommandTarget
+from racing.targets.command_line import CommandLine, Spellings, refuse_shell_syntax, split_words
+from racing.targets.python import PythonTarget, Reference
+
+_INTERPRETER = re.compile(r"\{python\}|python[\d.]*|(ba|z|da)?sh|Rscript|java|julia|node|perl|ruby")
+
+
+def python_target(spec: Spec, function: Any, folder: Path) -> tuple[PythonTarget, Any]:
+    """The target and its code. A function that is named in text runs in the spec's folder."""
+    settings = spec.target
+    source, code = function, function
+    if function is None:
+        with blame("target", "python"):
+            source = Reference.parse(settings.python or "", folder)
+        code = source.file
+    cwd = _working_folder(spec, folder) if function is None or settings.cwd != "." else None
+    return PythonTarget(source, settings.timeout, settings.cost == "time", cwd), code
+
+
+def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[CommandTarget, Any]:
+    """The target and the file of its program or script, if that is the user's own."""
+    settings = spec.target
+    line = command_line(spec, spellings)
+    cwd = _working_folder(spec, folder)
+    target = CommandTarget(
+        line,
+        cwd,
+        settings.timeout,
+        tuple(settings.ok_exit_codes),
+        cost_is_time=settings.cost == "time",
+        regex=getattr(settings.cost, "regex", None),
+    )
+    return target, _own_program(line.words, cwd)
+
+
+def command_line(spec: Spec, spellings: Spellings) -> CommandLine:
+    command = spec.target.command or ""
+    with blame("target", "command"):
+        words = split_words(command) if isinstance(command, str) else command
+        if isinstance(command, str):
+            refuse_shell_syntax(words, command)
+    switches = {}
+    for name, parameter in spec.parameters.items():
+        if parameter.switch is not None:
+            with blame("parameters", name, "switch"):
+                switches[name] = _switch(name, parameter, spellings)
+    line = CommandLine(words, switches, spellings)
+    with blame("target", "command"):
+        line.check(spec.parameters or {name for each in spec.candidates.values() for name in each})
+    return line
+
+
+def _switch(name: str, parameter: ParameterSpec, spellings: Spellings) -> Any:
+    switch, choices = parameter.switch, parameter.choices or ()
+    if not isinstance(switch, dict):
+        if switch and "{value}" not in switch and len(choices) != 1:
+            raise InputError(
+                f'this leaves no place for the value. Try "{switch.strip()} {{value}}".'
+            )
+        return split_words(switch or "")
+    texts = {str(key): text for key, text in switch.items()}
+    by_choice = {}
+    for choice in choices:
+        forms = (spellings.get((name, repr(choice))), str(choice), str(choice).lower())
+        key = next((form for form in forms if form in texts), None)
+        if key is None:
+            raise InputError(f'the choice {forms[0] or choice} has no text. For none, give it "".')
+        by_choice[repr(choice)] = split_words(texts.pop(key))
+    if texts:
+        raise InputError(f"{next(iter(texts))} is not one of the choices.")
+    return by_choice
+
+
+def _working_folder(spec: Spec, folder: Path) -> Path:
+    cwd = Path(os.path.abspath(folder / spec.target.cwd))  # noqa: PTH100
+    if not cwd.is_dir():
+        with blame("target", "cwd"):
+            raise InputError(f"there is no folder {cwd}.")
+    return cwd
+
+
+def _own_program(words: Sequence[str], cwd: Path) -> Path | None:
+    """Other words that name files may be logs, and an installed program differs by machine."""
+    program = words[0] if os.sep in words[0] else ""
+    if _INTERPRETER.fullmatch(Path(words[0]).name):
+        program = next((word for word in words[1:] if not word.startswith("-")), "")
+    return cwd / program if os.path.isfile(cwd / program) else None  # noqa: PTH113
