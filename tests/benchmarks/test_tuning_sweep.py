@@ -57,7 +57,8 @@ def test_irace_accepts_500_calls_for_many_parameters(monkeypatch):
     problem = Problem("slope", "cost", parameters, lambda config, *block: config["x0"], 1)
     monkeypatch.setattr(sweep, "load_problem", lambda name: problem)
     [row] = carry_out(Run("slope", "irace", (500,), 1))
-    assert 400 < row.calls <= 500
+    assert row.calls <= 500
+    assert row.score < 0.1
 
 
 def test_an_anytime_run_gives_the_winners_of_shorter_runs(calls):
