@@ -22,7 +22,7 @@ from stats._input import (
     check_same_labels,
 )
 from stats._paired import TResult, mean_difference_rows
-from stats._tails import ratio, studentized
+from stats._tails import ratio, student_interval, studentized
 
 
 @dataclass(frozen=True)
@@ -60,9 +60,7 @@ class BayesianTResult:
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """The equal-tailed credible interval."""
-        check_between("level", level)
-        margin = float(special.stdtrit(self.df, (1 + level) / 2)) * self.scale
-        return self.mean_difference - margin, self.mean_difference + margin
+        return student_interval(self.mean_difference, self.scale, self.df, level)
 
     def probability_between(self, low: float, high: float) -> float:
         """The posterior of a range, such as a region of practical equivalence."""

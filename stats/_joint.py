@@ -20,7 +20,7 @@ from stats._input import (
     control_position,
 )
 
-MAX_ALGORITHMS_FOR_ALL_PAIRS = 1_000
+MAX_ALGORITHMS_FOR_ALL_PAIRS = 300
 _CELLS_AT_ONCE = 2_000_000
 # A statement with less doubt than this would fail in no draw, so none is spent on it.
 _NEGLIGIBLE = 1e-12

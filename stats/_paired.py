@@ -21,7 +21,7 @@ from stats._input import (
     check_choice,
     check_count,
 )
-from stats._tails import binary_scale, from_upper_tail, ratio, studentized
+from stats._tails import binary_scale, from_upper_tail, ratio, student_interval, studentized
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,7 @@ class TResult:
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """The two-sided confidence interval of the mean difference."""
-        check_between("level", level)
-        margin = float(special.stdtrit(self.df, (1 + level) / 2)) * self.standard_error
-        return self.mean_difference - margin, self.mean_difference + margin
+        return student_interval(self.mean_difference, self.standard_error, self.df, level)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from stats._input import Alternative, Floats
+from stats._input import Alternative, Floats, check_between
 
 
 def ratio(effect: ArrayLike, spread: ArrayLike) -> Floats:
@@ -37,6 +37,13 @@ def studentized(
     tail = special.ndtr(lower) if df is None else special.stdtr(df, lower)
     tail = np.where((effect == 0) & np.equal(error, 0), 1.0, tail)
     return statistic, from_upper_tail(tail, alternative)
+
+
+def student_interval(centre: float, scale: float, df: float, level: float) -> tuple[float, float]:
+    """The central interval that holds `level` of a shifted and scaled Student distribution."""
+    check_between("level", level)
+    margin = float(special.stdtrit(df, (1 + level) / 2)) * scale
+    return centre - margin, centre + margin
 
 
 def binary_scale(values: Floats, axis: int | None = None) -> Floats:

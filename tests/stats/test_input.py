@@ -152,7 +152,7 @@ BAD_CALLS = {
     'Use "hochberg"': lambda: stats.adjust(np.zeros(20_001), "hommel"),
     'Use "rom"': lambda: stats.adjust(np.zeros(201), "rom-inverted"),
     "Use against_control.$": lambda: stats.all_pairs(np.zeros((2, 2001))),
-    "Pass a control": lambda: stats.joint_comparisons(np.zeros((2, 1001))),
+    "Pass a control": lambda: stats.joint_comparisons(np.zeros((2, 301))),
     "up to 5,000 algorithms": lambda: stats.indistinguishability(np.zeros((2, 5001))),
     "up to 500 problems": lambda: stats.multiple_sign_critical(3, 501),
     "Use the normal approximation": lambda: stats.exact_rank_sum_p(1, 10**6, 10**6),
