@@ -25,7 +25,7 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac-roman", "cp850", "euc-kr", "gb
 _ODDITY = re.compile(
     r"(?=[alc][LC]|[lLspq]{3}|[aA][cChk]|[cChk][aA]|hk|kh|s[aAlLcC]|[cC]s|[cC]p[cC]|[al]q[al]|x)"
 )
-_BINARY = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _SAMPLE_BYTES = 65536
 _MEGABYTE = 1 << 20
 
@@ -67,7 +67,8 @@ def decode(data: bytes, source: str, *, encoding: str | None = None) -> str:
         ) from None
     # Joined files carry a mark in the middle, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
-    if _BINARY.search(text):
+    start = text[:_SAMPLE_BYTES]
+    if "\0" in text or len(_CONTROL.findall(start)) > len(start) / 100:
         raise InputError(f"{source}: not a text file. Save it as UTF-8 text.")
     return re.sub(r"\r+\n|\r", "\n", text)
 

@@ -85,13 +85,14 @@ def _rows(lines: list[str], separator: str, source: str, *, strict: bool = True)
         return
 
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
-    start = 1
+    start, width = 1, 0
     try:
         for raw in reader:
-            if strict and reader.line_num > start and _swallowed_rows(raw, separator):
+            if strict and reader.line_num > start and _swallowed_rows(raw, separator, width):
                 raise csv.Error
             if any(cells := tidy(raw)):
                 yield Row(start, cells)
+                width = len(cells)
             start = reader.line_num + 1
     except csv.Error:
         raise InputError(
@@ -99,7 +100,8 @@ def _rows(lines: list[str], separator: str, source: str, *, strict: bool = True)
         ) from None
 
 
-def _swallowed_rows(cells: list[str], separator: str) -> bool:
+def _swallowed_rows(cells: list[str], separator: str, width: int) -> bool:
     """Whether an open quotation mark took in rows of scores, and not just a line break."""
     lines = (line for cell in cells if "\n" in cell for line in cell.split("\n"))
-    return any(separator in line and is_number(line.split(separator)[-1]) for line in lines)
+    rows = (line.split(separator) for line in lines)
+    return any(len(row) == width and is_number(row[-1]) for row in rows)

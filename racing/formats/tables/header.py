@@ -1,5 +1,6 @@
 """Finding the table among titles, units, totals and footnotes."""
 
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from racing.errors import InputError
 from racing.formats.csv_text import unguard
 from racing.formats.tables.grid import Grid, Row, listed
 from racing.formats.tables.numbers import is_missing, is_number
+from racing.formats.tables.vocabulary import role_of
 
 _SUMMARY = re.compile(
     r"(?:grand |overall )?"
@@ -58,6 +60,8 @@ def find_table(grid: Grid) -> Sheet:
             "Separate the columns with commas, semicolons, tabs or spaces."
         )
     width = max(widths, key=lambda width: (widths[width], width))
+    if grid.separator == " ":  # a title falls into words, and may have more than the table
+        rows = list(itertools.dropwhile(lambda row: _width(row) > width, rows))
     start = _header_index(rows, width)
     header, body = rows[start], rows[start + 1 :]
     body, notes = _without_remarks(body)
@@ -110,6 +114,9 @@ def _is_above_header(row: Row, below: Row, width: int) -> bool:
     if not _is_words(below) or _width(below) < width:
         return False
     names, names_below = (set(each.cells) - {""} for each in (row, below))
+    names_problems = [role_of(each.cells[0]) == "problem" for each in (row, below)]
+    if any(names_problems):
+        return not names_problems[0]
     return below.line > row.line + 1 or len(names) < len(names_below)
 
 
@@ -132,9 +139,9 @@ def _has_row_names(header: Row, body: list[Row], separator: str) -> bool:
 def _without_remarks(body: list[Row]) -> tuple[list[Row], tuple[str, ...]]:
     """Drop a row of units at the top, and totals and footnotes at the bottom."""
     start, end = 0, len(body)
-    if body and not body[0].cells[0] and _is_words(body[0]):
+    if body and not body[0].cells[0] and not any(map(is_number, body[0].cells)):
         start = 1
-    while end > start and _is_footer(body[end - 1]):
+    while end > start and _is_footer(body[end - 1], body):
         end -= 1
     remarks = body[:start] + body[end:]
     if not remarks:
@@ -143,9 +150,12 @@ def _without_remarks(body: list[Row]) -> tuple[list[Row], tuple[str, ...]]:
     return body[start:end], (f"Skipped the rows of units, totals or remarks: {labels}.",)
 
 
-def _is_footer(row: Row) -> bool:
+def _is_footer(row: Row, body: list[Row]) -> bool:
+    """A `mean` that other rows name too is a problem or an algorithm."""
     labels = [cell for cell in row.cells if cell and not is_number(cell)]
-    return len(row.cells) == 1 or (len(labels) == 1 and bool(_SUMMARY.fullmatch(labels[0])))
+    if len(labels) == 1 and _SUMMARY.fullmatch(labels[0]):
+        return sum(labels[0] in other.cells for other in body) == 1
+    return len(row.cells) == 1
 
 
 def _check_width(row: Row, width: int, grid: Grid) -> None:

@@ -40,6 +40,8 @@ def is_export(sheet: Sheet) -> bool:
 
 def find_layout(sheet: Sheet, options: TableOptions) -> Layout:
     _check_names(sheet, options)
+    if is_export(sheet):
+        return _export_layout(sheet, options)
     problem = [_column(sheet, name) for name in options.problem]
     algorithm = _column(sheet, options.algorithm) if options.algorithm else None
     score = _column(sheet, options.score) if options.score else None
@@ -66,9 +68,19 @@ def find_layout(sheet: Sheet, options: TableOptions) -> Layout:
         layout = replace(layout, scores=[score or _score_column(sheet, numeric)], status=status)
     if not any(column.has_numbers for column in layout.scores):
         raise InputError(f"{sheet.source}: found no numbers below line {sheet.header_line}.")
-    if not is_export(sheet):
-        _check_repeats(sheet, layout, free)
+    _check_repeats(sheet, layout, free)
     return layout
+
+
+def _export_layout(sheet: Sheet, options: TableOptions) -> Layout:
+    return Layout(
+        problem=[_column(sheet, name) for name in options.problem or ["instance"]],
+        algorithm=_column(sheet, options.algorithm or "candidate"),
+        run=[_column(sheet, "seed")],
+        fold=None,
+        scores=[_column(sheet, options.score or "cost")],
+        status=_column(sheet, "status"),
+    )
 
 
 def _check_names(sheet: Sheet, options: TableOptions) -> None:
@@ -125,7 +137,12 @@ def _only(sheet: Sheet, columns: list[Column], role: str, advice: str) -> Column
 
 def _problem_columns(sheet: Sheet, free: list[Column], *, is_long: bool) -> list[Column]:
     """The column named for it, or else the first with text, or else the row names."""
-    named = [column for column in free if role_of(column.name) == "problem"]
+    named = [
+        column
+        for column in free
+        if role_of(column.name) == "problem"
+        and (column.has_text or _is_ids(column) or is_long or column is sheet.columns[0])
+    ]
     free[:] = [column for column in free if column not in named]
     named = [column for column in named if not _counts_rows(column)] or named
     together = set(zip(*(column.cells for column in named), strict=True))
@@ -198,8 +215,6 @@ def _is_turned(layout: Layout) -> bool:
 
 
 def _score_column(sheet: Sheet, numeric: list[Column]) -> Column:
-    if is_export(sheet):
-        return _column(sheet, "cost")
     numeric = [column for column in numeric if column.has_numbers]
     named = [column for column in numeric if role_of(column.name) in ("score", "measure")]
     plain = [column for column in named if column.name.casefold() == "score"]

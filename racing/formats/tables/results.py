@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -128,8 +127,10 @@ def _names(sheet: Sheet, layout: Layout, column: Column) -> list[str]:
             f"{sheet.source}:{sheet.lines[column.cells.index('')]}: "
             f"this row has no name in column {column.name or 1!r}. Name it or remove it."
         )
-    names = [unguard(cell) for cell in column.cells]
-    return list(itertools.accumulate(names, lambda above, own: own or above))
+    names: list[str] = []
+    for cell in column.cells:
+        names.append(unguard(cell) or names[-1])
+    return names
 
 
 def _layout_notes(sheet: Sheet, layout: Layout) -> tuple[str, ...]:
@@ -139,6 +140,8 @@ def _layout_notes(sheet: Sheet, layout: Layout) -> tuple[str, ...]:
     elif not layout.problem:
         each = "all rows are of one problem" if layout.keys else "each row is a problem"
         notes.append(f"No column names the problems, so {each}. To change that, give --problem.")
+    if layout.run and not layout.algorithm:
+        notes.append(f"Read {listed(run.name for run in layout.run)} as runs, not as an algorithm.")
     if any("" in column.cells and any(column.cells) for column in layout.keys):
         notes.append("A blank name was taken to repeat the one above it.")
     used = (*layout.keys, *layout.scores, layout.status)

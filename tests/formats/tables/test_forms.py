@@ -41,6 +41,10 @@ FORMS = {
     "export details": f"Author,Lab\nRows,3\n{CLEAN}",
     "group names": f",Ours,Theirs\n{CLEAN}",
     "units": CLEAN.replace("A\n", "A\n,s,s\n"),
+    "units as dashes": CLEAN.replace("A\n", "A\n,-,-\n"),
+    "long title above spaces": 'All our results so far\nset B A\n"wine red" 1.5 2\n'
+    "iris -0.25 1234.5\nzoo 3 4",
+    "title as wide as the table": f"Results, May, 2024\n{CLEAN}",
     "comments": f"# made by a script, version 2\n{CLEAN}# the end\n",
     "commented header": f"# {CLEAN}",
     "empty rows": CLEAN.replace("\n", "\n\n,,\n"),

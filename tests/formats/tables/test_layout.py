@@ -36,13 +36,28 @@ def test_runs_and_folds_are_kept(saved, text):
     assert scores.to_numpy().tolist()[1:3] == [["p", "A", "1", "2", 2], ["p", "B", "1", "1", 3]]
 
 
+def test_an_export_is_not_upset_by_error_messages_or_names_of_parameters(saved):
+    text = (
+        "round,stage,candidate,instance,seed,status,cost,seconds,error,config.name\n"
+        '1,race,A,p,1,failed,,0.1,"shapes 3 4 5 6; 7, 8\n# in 1, 2\n\nend",x\n'
+        "1,race,B,p,1,ok,2,0.1,,y\n"
+    )
+    results = read_results(saved(text), TableOptions())
+    assert (list(results.scores["algorithm"]), list(results.failed)) == (["A", "B"], [True, False])
+
+
+def test_an_algorithm_called_mean_is_not_a_row_of_totals(saved):
+    table = read_means(saved("problem,method,error\n1,knn,1\n1,mean,2\n2,knn,3\n2,mean,4\n"))
+    assert table["mean"].tolist() == [2, 4]
+
+
 def test_runs_without_a_problem_column_are_one_problem(saved):
     assert read_means(saved("run,A,B\n1,1,2\n2,3,4\n")).to_numpy().tolist() == [[2, 3]]
 
 
 def test_an_algorithm_may_be_named_like_a_role(saved):
-    table = read_means(saved("problem,REP,model,solver\np,0.5,1,2\nq,0.25,3,4\n"))
-    assert list(table.columns) == ["REP", "model", "solver"]
+    table = read_means(saved("problem,REP,model,benchmark\np,0.5,1,2.5\nq,0.25,3,4\n"))
+    assert list(table.columns) == ["REP", "model", "benchmark"]
 
 
 @pytest.mark.parametrize(("score", "direction"), [("accuracy", "maximize"), ("time", "minimize")])
