@@ -7,7 +7,7 @@ from racing.report.comparison import content
 from stats import Comparison
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
-\usepackage[margin=18mm]{geometry}
+\usepackage[margin=15mm]{geometry}
 \usepackage{iftex,array,booktabs,longtable}
 \ifPDFTeX
   \usepackage[T1]{fontenc}
@@ -15,8 +15,8 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \fi
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{6pt}
-\setlength{\tabcolsep}{4pt}
-\sloppy"""
+\setlength{\tabcolsep}{3pt}
+\raggedright"""
 _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma "
     "sigma tau upsilon varphi chi psi omega"
@@ -46,13 +46,13 @@ _ESCAPES = str.maketrans(
 _LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=,)(?=,)|(?<=')(?=')")
 _LONGEST_WORD = 16
 # For one and for two columns of names: the most characters that fit, and the width to wrap at.
-_NAME_COLUMNS = {1: (50, "90mm"), 2: (16, "29mm")}
+_NAME_COLUMNS = {1: (50, "90mm"), 2: (14, "28mm")}
 
 
 def as_latex(comparison: Comparison, source: str) -> str:
     parts = [
         r"\begin{document}",
-        rf"\section*{{\raggedright {_escape(content.title(source))}}}",
+        rf"\section*{{{_escape(content.title(source))}}}",
         _escape(content.subtitle(comparison)),
         _escape(" ".join(comparison.answer)),
         *(rf"\textbf{{Note:}} {_escape(warning)}" for warning in comparison.warnings),
@@ -77,14 +77,15 @@ def _escape_word(word: str) -> str:
     escaped = (
         "{}".join(part.translate(_ESCAPES) for part in _LIGATURE.split(piece)) for piece in pieces
     )
-    return r"\penalty500{}".join(escaped)
+    return r"\penalty5000{}".join(escaped)
 
 
 def _fallbacks(body: str) -> list[str]:
     """pdfLaTeX stops at a character that it does not know, so have it print the code instead."""
     lines = [
         rf"  \ifcsname u8:\detokenize{{{character}}}\endcsname\else"
-        rf"\DeclareUnicodeCharacter{{{ord(character):04X}}}{{[U+{ord(character):04X}]}}\fi"
+        rf"\DeclareUnicodeCharacter{{{ord(character):04X}}}"
+        rf"{{[U+{ord(character):04X}]\allowbreak}}\fi"
         for character in sorted(set(body))
         if not character.isascii()
     ]

@@ -38,6 +38,7 @@ def house_style() -> Iterator[None]:
         "font.family": _fonts(),
         "font.size": FONT_SIZE,
         "text.color": INK,
+        "text.hinting": "no_hinting",  # so that text is as wide as `text_width` says
         "text.parse_math": False,
         "axes.edgecolor": MUTED,
         "axes.labelcolor": INK,
