@@ -12,7 +12,8 @@ import pandas as pd
 from scipy import special
 
 from stats._adjust import Adjustment, adjust
-from stats._checks import MAX_SHAPIRO_WILK, CheckResult, levene, normality
+from stats._checks import CheckResult
+from stats._compare_checks import objection_to_means, residuals_of, run_checks
 from stats._compare_effects import across_problems
 from stats._compare_input import Prepared
 from stats._compare_result import Method
@@ -23,12 +24,7 @@ from stats._families import Pairs, against_control, all_pairs, dunnett, tukey
 from stats._input import Floats
 from stats._omnibus import OmnibusResult, friedman, iman_davenport, repeated_measures_anova
 from stats._posthoc import pair_tests
-from stats._ranks import ROUNDING, centred
 
-# Demšar (2006), section 3.1.2: with fewer problems, normality cannot be checked.
-_ENOUGH_TO_CHECK = 30
-_CHECK_LEVEL = 0.05
-_LEAST_SPHERICITY = 0.75
 _MAX_CORRELATED_TESTS = 100_000
 
 
@@ -64,9 +60,9 @@ def analyse(question: Question) -> Analysis:
     if table.scores.isna().any(axis=None):
         return _pairwise_wilcoxon(question)
 
-    residuals = _residuals(table)
-    checks = _checks(residuals)
-    objection = _objection_to_means(table, checks)
+    residuals = residuals_of(table)
+    checks = run_checks(residuals)
+    objection = objection_to_means(table, checks)
     if objection:
         analysis = _wilcoxon(question) if k == 2 else _friedman(question)
         why = f"The tests use ranks, because {objection}."
@@ -82,47 +78,6 @@ def analyse(question: Question) -> Analysis:
         checks=checks,
         residuals=None if residuals is None else residuals.ravel(),
     )
-
-
-def _residuals(table: Prepared) -> Floats | None:
-    """What tests on means take to be normal: for two algorithms, their differences."""
-    values = table.scores.to_numpy()
-    if len(values) < 3 or table.has_infinities:
-        return None
-    if values.shape[1] == 2:
-        residuals = values[:, :1] - values[:, 1:]
-    else:
-        residuals = centred(values) - centred(values).mean(axis=0)
-    return residuals if np.ptp(residuals) > 4 * ROUNDING * np.abs(values).max() else None
-
-
-def _checks(residuals: Floats | None) -> dict[str, CheckResult]:
-    if residuals is None:
-        return {}
-    if residuals.size <= MAX_SHAPIRO_WILK:
-        checks = {"Shapiro-Wilk": normality(residuals.ravel())}
-    else:
-        checks = {"D'Agostino-Pearson": normality(residuals.ravel(), test="dagostino-pearson")}
-    return checks | ({"Levene": levene(residuals)} if residuals.shape[1] > 1 else {})
-
-
-def _objection_to_means(table: Prepared, checks: dict[str, CheckResult]) -> str | None:
-    n, k = table.scores.shape
-    if table.has_infinities:
-        return "some scores are infinite"
-    if n < _ENOUGH_TO_CHECK:
-        return f"{n} problems are too few to confirm the normality that tests on means assume"
-    if not checks:
-        return "the differences between algorithms do not vary"
-    for name, check in checks.items():
-        if check.p_value < _CHECK_LEVEL:
-            fault = "have unequal variances" if name == "Levene" else "are not normal"
-            subject = "differences" if k == 2 else "residuals"
-            return f"the {subject} {fault} ({name} {p_text(check.p_value)})"
-    epsilon = repeated_measures_anova(table.scores, sphericity_correction=True).df[0] / (k - 1)
-    if epsilon < _LEAST_SPHERICITY:
-        return f"some pairs vary much more than others (Greenhouse-Geisser epsilon {epsilon:.2f})"
-    return None
 
 
 def _wilcoxon(question: Question) -> Analysis:
@@ -210,9 +165,9 @@ def _pairwise_wilcoxon(question: Question) -> Analysis:
         test="Wilcoxon signed-rank test on shared problems, Holm's adjustment",
         tests=_on_shared_problems(question, "wilcoxon"),
         reasons=[
-            f"Only {len(scores.dropna())} of {len(scores)} problems have a score from every "
-            "algorithm, so Wilcoxon's signed-rank test compares each pair on the problems it "
-            "shares, and mean ranks are worked out from those head-to-head results.",
+            f"{len(scores) - len(scores.dropna()):,} of {len(scores):,} problems lack some "
+            "algorithm's score, so Wilcoxon's signed-rank test compares each pair on the problems "
+            "it shares, and mean ranks are worked out from those head-to-head results.",
             _family_reason(question, "Holm's adjustment"),
         ],
     )

@@ -10,6 +10,7 @@ from racing.errors import InputError
 _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "?", "-", "--", "–", "—"]
 )
+_ORDINARY = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?")
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞)")
 _SPREAD = re.compile(r"(?:±|\+/-) ?[\d.,]+(?:e[+-]?\d+)? ?%?$")
 
@@ -32,7 +33,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return _value(cell, "point") is not None or _value(cell, "comma") is not None
+    return bool(_ORDINARY.fullmatch(cell)) or any(_value(cell, m) is not None for m in _PATTERNS)
 
 
 def parse_scores(
@@ -44,6 +45,8 @@ def parse_scores(
     """
     distinct = dict.fromkeys(cells)
     filled = [cell for cell in distinct if not is_missing(cell)]
+    if decimal is None and separator != ";" and all(map(_ORDINARY.fullmatch, filled)):
+        return dict.fromkeys(distinct, math.nan) | {cell: float(cell) for cell in filled}
     readings = {
         mark: {cell: _value(cell, mark) for cell in filled}
         for mark in ([decimal] if decimal else _PATTERNS)

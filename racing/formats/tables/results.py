@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -78,7 +80,7 @@ def read_results(path: Path, options: TableOptions) -> Results:
         measure=measure,
         direction=direction_of(measure) if measure else None,
         is_export=is_export(sheet),
-        notes=grid.notes + sheet.notes + _layout_notes(sheet, layout),
+        notes=grid.notes + sheet.notes + _layout_notes(sheet, layout) + _lookalike_notes(scores),
     )
 
 
@@ -108,7 +110,10 @@ def _labels(sheet: Sheet, layout: Layout) -> dict[str, list[str]]:
     labels = {}
     for role, columns in parts.items():
         if columns:
+            names: Iterable[Sequence[str]]
             names = zip(*(_names(sheet, layout, column) for column in columns), strict=True)
+            if role in ("run", "fold"):  # a spreadsheet may have written some as 1.0
+                names = ([part.removesuffix(".0") for part in name] for name in names)
             labels[role] = [" / ".join(name) for name in names] * len(layout.scores)
     headers = [column.name for column in layout.scores for _ in range(rows)]
     labels.setdefault("problem" if layout.turned else "algorithm", headers)
@@ -148,4 +153,17 @@ def _layout_notes(sheet: Sheet, layout: Layout) -> tuple[str, ...]:
     unused = [column.name for column in sheet.columns if column.name and column not in used]
     if unused and not is_export(sheet):
         notes.append(f"Columns not used: {listed(unused)}.")
+    return tuple(notes)
+
+
+def _lookalike_notes(scores: pd.DataFrame) -> tuple[str, ...]:
+    """Names stay as typed, so a slip of the keyboard makes another algorithm or problem."""
+    notes = []
+    for role in ("algorithm", "problem"):
+        spellings: dict[str, list[str]] = {}
+        for name in scores[role].unique():
+            plain = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+            spellings.setdefault(plain, []).append(name)
+        if alike := next((names for names in spellings.values() if len(names) > 1), None):
+            notes.append(f"{listed(alike)} look alike, but were read as different {role}s.")
     return tuple(notes)

@@ -8,6 +8,7 @@ from typing import Any
 from stats import Comparison
 
 NOTHING = "–"
+_CONVINCING_WINS = 10
 _MEANING_OF_BETTER = {
     "correlated-t": "has the better mean",
     "poisson": "is better on most of these problems",
@@ -78,7 +79,7 @@ def pairs(comparison: Comparison, most: float = math.inf) -> Table:
     interval = f"{100 * (1 - comparison.alpha):g}% interval"
     header = ["First", "Second", "Better", "W/T/L", "Median", "Mean", interval]
     header += ["Belief", "p", "Adj. p"]
-    rows = [_pair_row(pair) for pair in frame.itertuples()]
+    rows = [_pair_row(comparison, pair) for pair in frame.itertuples()]
     width = len(header) - (len(comparison.pairs) == 1)
     unit = "folds" if comparison.method == "correlated-t" else "problems"
     meaning = _MEANING_OF_BETTER.get(comparison.method, "wins more often than it loses")
@@ -95,7 +96,7 @@ def pairs(comparison: Comparison, most: float = math.inf) -> Table:
     )
 
 
-def _pair_row(pair: Any) -> list[str]:
+def _pair_row(comparison: Comparison, pair: Any) -> list[str]:
     return [
         one_line(pair.a),
         one_line(pair.b),
@@ -104,7 +105,7 @@ def _pair_row(pair: Any) -> list[str]:
         _number(pair.median_difference),
         _number(pair.mean_difference),
         NOTHING if math.isnan(pair.low) else f"{_number(pair.low)} to {_number(pair.high)}",
-        probability(pair.probability),
+        belief(comparison, pair, pair.probability),
         _p_value(pair.p_value),
         _p_value(pair.adjusted_p_value),
     ]
@@ -134,8 +135,14 @@ def overall_tests(comparison: Comparison) -> Table:
     )
 
 
-def probability(value: float) -> str:
-    """Never rounded to certainty."""
+def belief(comparison: Comparison, pair: Any, value: float) -> str:
+    """A posterior probability for this pair, never rounded to certainty.
+
+    Until each side has won once, the sign test's is 0 or 1, which a few wins do not justify.
+    """
+    is_one_sided = min(pair.wins, pair.losses) == 0 and pair.wins + pair.losses < _CONVINCING_WINS
+    if is_one_sided and comparison.by_problem is None:
+        return NOTHING
     return ">0.999" if value > 0.999 else "<0.001" if value < 0.001 else f"{value:.3f}"
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-from racing.report.comparison.content import probability
+from racing.report.comparison.content import belief
 from racing.report.figures import style
 from racing.report.figures.critical_difference import Entry, Scale, critical_difference_diagram
 from racing.report.figures.posterior import Ridge, posterior_plot
@@ -103,8 +103,10 @@ def _groups(comparison: Comparison, names: list[Hashable]) -> list[range]:
 
 def _posteriors(comparison: Comparison) -> Illustration:
     first = comparison.posteriors[0]
+    pairs = {frozenset((pair.a, pair.b)): pair for pair in comparison.pairs.itertuples()}
+    met = {each.b: pairs[frozenset((each.a, each.b))] for each in comparison.posteriors}
     ridges = [
-        Ridge(str(each.b), each.edges, each.mass, probability(each.probability))
+        Ridge(str(each.b), each.edges, each.mass, belief(comparison, met[each.b], each.probability))
         for each in comparison.posteriors
     ]
     figure = posterior_plot(

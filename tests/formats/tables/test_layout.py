@@ -26,7 +26,7 @@ def test_an_export_gives_costs_by_instance_and_marks_failures(saved):
 @pytest.mark.parametrize(
     "text",
     [
-        "Dataset,Repeat,Fold,Classifier,Accuracy\np,1,1,A,1\np,1,2,A,2\np,1,1,B,3\np,1,2,B,4\n",
+        "Dataset,Repeat,Fold,Classifier,Accuracy\np,1,1,A,1\np,1.0,2.0,A,2\np,1,1,B,3\np,1.0,2.0,B,4\n",
         "problem,run,fold,A,B\np,1,1,1,3\np,1,2,2,4\n",
     ],
 )
@@ -80,6 +80,13 @@ def test_options_name_columns_in_any_language(saved):
 def test_the_decimal_mark_can_be_stated(saved, decimal, value):
     path = saved("problem\tA\tB\np\t1,234\t5\n")
     assert read_results(path, TableOptions(decimal=decimal)).scores["score"][0] == value
+
+
+def test_names_that_look_alike_stay_apart_and_are_noted(saved):
+    path = saved("problem,algorithm,score\np,knn,1\np,svm,2\nq,KNN.,3\nq,svm,4\n")
+    assert read_results(path, TableOptions()).notes == (
+        "'knn', 'KNN.' look alike, but were read as different algorithms.",
+    )
 
 
 def test_whatever_is_skipped_or_guessed_is_noted(saved):

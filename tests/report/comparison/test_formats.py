@@ -41,6 +41,12 @@ def test_text_lists_only_the_best_algorithms_pairs_when_there_are_many(compared)
     assert len(re.findall(r" \d+/\d+/\d+ ", text)) == 11
 
 
+@pytest.mark.parametrize(("wins", "shown"), [(2, False), (10, True)])
+def test_a_few_unanswered_wins_are_not_shown_as_certainty(wins, shown):
+    comparison = stats.compare([[1, 2]] * wins, direction="minimize")
+    assert (">0.999" in render(comparison, "text", source="t.csv")) == shown
+
+
 def test_names_cannot_steer_the_terminal():
     table = pd.DataFrame({"a\x1b[2J": [1, 2], "b\nc": [2, 3]})
     text = render(stats.compare(table, direction="minimize"), "text", source="t.csv")
