@@ -2,9 +2,11 @@
 
 import weakref
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Self, Unpack
 
 from racing.api.options import Candidates, Folder, Options, Parameters, TuningOptions, as_path
+from racing.api.reporting import leave_report
 from racing.api.setups import ASK_AND_TELL, setup_from_arguments
 from racing.controller import Controller, Listener
 from racing.errors import InputError
@@ -24,12 +26,20 @@ class Job:
     _task: Task = field(repr=False)
 
 
+def _finish(controller: Controller, folder: Path | None) -> None:
+    controller.close()
+    leave_report(controller.run, folder, Listener())
+
+
 class _AskAndTell:
     def __init__(self, arguments: dict[str, Any], out: Folder | None) -> None:
         setup = setup_from_arguments(ASK_AND_TELL, arguments)
         self._instances = [*setup.instances, *setup.test_instances]
-        self._controller = Controller(setup, as_path(out), Listener())
-        self._close = weakref.finalize(self, self._controller.close)
+        folder = as_path(out)
+        self._controller = Controller(setup, folder, Listener())
+        self._close = weakref.finalize(
+            self, _finish, self._controller, folder and folder.absolute()
+        )
         self._handed_out: dict[tuple[int, int], Task] = {}
         self._ready = self._controller.ask()
         if self.done:

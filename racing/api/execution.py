@@ -3,6 +3,7 @@
 from contextlib import closing
 from pathlib import Path
 
+from racing.api.reporting import leave_report
 from racing.backends import Backend, Workload
 from racing.backends.in_process import InProcessBackend
 from racing.backends.processes import ProcessBackend
@@ -21,10 +22,15 @@ def execute(
         raise InputError("0 workers means running in this process, which does not go with Ray.")
     if workers is None and setup.spec.target.table and not ray:
         workers = 0  # looking a cell up is quicker than asking a worker to
-    with Controller(setup, out, listener) as controller:
-        if not controller.done:
-            with closing(open_backend(setup.workload, workers, ray)) as backend:
-                controller.drive(backend)
+    folder = out and out.absolute()  # a target in this process may change the working folder
+    controller = Controller(setup, out, listener)
+    try:
+        with controller:
+            if not controller.done:
+                with closing(open_backend(setup.workload, workers, ray)) as backend:
+                    controller.drive(backend)
+    finally:
+        leave_report(controller.run, folder, listener)
     return controller.run
 
 

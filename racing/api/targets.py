@@ -7,10 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from racing.errors import InputError
-from racing.spec import ParameterSpec, Spec
+from racing.spec import Spec
 from racing.spec.parameter import blame
 from racing.targets.command import CommandTarget
-from racing.targets.command_line import CommandLine, Spellings, refuse_shell_syntax, split_words
+from racing.targets.command_line import (
+    CommandLine,
+    Spellings,
+    refuse_shell_syntax,
+    split_switch,
+    split_words,
+)
 from racing.targets.python import PythonTarget, Reference
 
 _INTERPRETER = re.compile(r"\{python\}|python[\d.]*|(ba|z|da)?sh|Rscript|java|julia|node|perl|ruby")
@@ -54,32 +60,13 @@ def command_line(spec: Spec, spellings: Spellings) -> CommandLine:
     for name, parameter in spec.parameters.items():
         if parameter.switch is not None:
             with blame("parameters", name, "switch"):
-                switches[name] = _switch(name, parameter, spellings)
+                switches[name] = split_switch(
+                    name, parameter.switch, parameter.choices or (), spellings
+                )
     line = CommandLine(words, switches, spellings)
     with blame("target", "command"):
         line.check(spec.parameters or {name for each in spec.candidates.values() for name in each})
     return line
-
-
-def _switch(name: str, parameter: ParameterSpec, spellings: Spellings) -> Any:
-    switch, choices = parameter.switch, parameter.choices or ()
-    if not isinstance(switch, dict):
-        if switch and "{value}" not in switch and len(choices) != 1:
-            raise InputError(
-                f'this leaves no place for the value. Try "{switch.strip()} {{value}}".'
-            )
-        return split_words(switch or "")
-    texts = {str(key): text for key, text in switch.items()}
-    by_choice = {}
-    for choice in choices:
-        forms = (spellings.get((name, repr(choice))), str(choice), str(choice).lower())
-        key = next((form for form in forms if form in texts), None)
-        if key is None:
-            raise InputError(f'the choice {forms[0] or choice} has no text. For none, give it "".')
-        by_choice[repr(choice)] = split_words(texts.pop(key))
-    if texts:
-        raise InputError(f"{next(iter(texts))} is not one of the choices.")
-    return by_choice
 
 
 def _working_folder(spec: Spec, folder: Path) -> Path:

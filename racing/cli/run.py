@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from racing.cli.flags import add_spec_arguments, overrides, whole_number
+from racing.errors import RunError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,12 +49,24 @@ def execute(arguments: argparse.Namespace) -> int:
         _output_to_stderr(),
         progress_display(folder) as display,
     ):
-        run = execution.execute(setup, display, folder, arguments.workers, arguments.ray)
+        try:
+            run = execution.execute(setup, display, folder, arguments.workers, arguments.ray)
+        except RunError:
+            _name_the_report(folder)
+            raise
     result = summarize(run)
     print(json.dumps(result.to_dict(), indent=2) if arguments.json else result)
+    _name_the_report(folder)
     if not result.finished:
         print("Interrupted. The same command resumes the run.", file=sys.stderr)
     return 0 if result.finished else 130
+
+
+def _name_the_report(folder: Path) -> None:
+    from racing.api.reporting import REPORT_NAME
+
+    if (folder / REPORT_NAME).is_file():
+        print(f"Report: {folder / REPORT_NAME}", file=sys.stderr)
 
 
 @contextlib.contextmanager

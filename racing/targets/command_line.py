@@ -28,6 +28,29 @@ def split_words(text: str) -> list[str]:
         raise InputError(f"cannot split this into words: {str(error).lower()}.") from None
 
 
+def split_switch(
+    name: str, switch: str | dict[Any, str], choices: Sequence[Any], spellings: Spellings
+) -> Sequence[str] | Mapping[str, Sequence[str]]:
+    """A parameter's entry in `CommandLine.switches`."""
+    if not isinstance(switch, dict):
+        if switch and "{value}" not in switch and len(choices) != 1:
+            raise InputError(
+                f'this leaves no place for the value. Try "{switch.strip()} {{value}}".'
+            )
+        return split_words(switch or "")
+    texts = {str(key): text for key, text in switch.items()}
+    by_choice = {}
+    for choice in choices:
+        forms = (spellings.get((name, repr(choice))), str(choice), str(choice).lower())
+        key = next((form for form in forms if form in texts), None)
+        if key is None:
+            raise InputError(f'the choice {forms[0] or choice} has no text. For none, give it "".')
+        by_choice[repr(choice)] = split_words(texts.pop(key))
+    if texts:
+        raise InputError(f"{next(iter(texts))} is not one of the choices.")
+    return by_choice
+
+
 @dataclass(frozen=True)
 class CommandLine:
     """`switches` holds the words of each parameter's switch, or of each choice by `repr`."""

@@ -1,0 +1,68 @@
+"""What a report opens with: the verdict, the best config, and warnings."""
+
+import os
+import shlex
+from pathlib import PurePath
+
+from racing.evaluation import Config, Instance
+from racing.plain import plain
+from racing.report.run.subject import Subject, Values
+from racing.report.run.yaml_text import config_yaml
+from racing.targets.command_line import CommandLine, Spellings, split_switch, split_words
+
+
+def verdict(subject: Subject) -> Values:
+    result = subject.result
+    # Names may hold full stops, so the first sentence is found by what follows it.
+    opening, link, rest = result.verdict.text.rpartition(" Mean cost ")
+    if not link:
+        opening, rest = rest, ""
+    return {
+        "result": result,
+        "opening": opening,
+        "rest": link + rest,
+        "progress": subject.run.progress,
+    }
+
+
+def warnings(subject: Subject) -> Values | None:
+    return {"warnings": subject.result.warnings} if subject.result.warnings else None
+
+
+def best(subject: Subject) -> Values | None:
+    result = subject.result
+    if result.best is None:
+        return None
+    spellings = {(name, value): text for name, value, text in subject.run.header.spellings}
+    config = plain(result.best.config)
+    is_command = subject.spec["target"]["command"] is not None
+    return {
+        "result": result,
+        "yaml": config_yaml(config, spellings),
+        "command": _command(subject, result.best.name, config, spellings) if is_command else None,
+    }
+
+
+def _command(subject: Subject, name: str, config: Config, spellings: Spellings) -> Values | None:
+    """The command of one of the candidate's evaluations, for choice one that did not fail."""
+    header, target = subject.run.header, subject.spec["target"]
+    candidate = subject.names.index(name)
+    own = (each for each in subject.history.evaluations.values() if each.candidate == candidate)
+    example = min(own, key=lambda each: (each.cost is None, each.round, each.block), default=None)
+    if example is None:
+        return None
+    switches = {
+        name: split_switch(name, each["switch"], each["choices"] or (), spellings)
+        for name, each in subject.spec["parameters"].items()
+        if each["switch"] is not None
+    }
+    command = target["command"]
+    words = split_words(command) if isinstance(command, str) else command
+    line = CommandLine(words, switches, spellings)
+    instance = header.instance_ids[example.instance]  # the store has no more than its id
+    return {
+        "text": shlex.join(line.build(name, config, Instance(instance, instance), example.seed)),
+        "folder": os.path.normpath(PurePath(header.source or "").parent / target["cwd"]),
+        "moved": target["cwd"] != ".",
+        "instance": instance if "instance" in line.placeholders else None,
+    }
