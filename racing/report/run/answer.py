@@ -1,6 +1,7 @@
 """What a report opens with: the verdict, the best config, and warnings."""
 
 import os
+import re
 import shlex
 from pathlib import PurePath
 
@@ -14,13 +15,11 @@ from racing.targets.command_line import CommandLine, Spellings, split_switch, sp
 def verdict(subject: Subject) -> Values:
     result = subject.result
     # Names may hold full stops, so the first sentence is found by what follows it.
-    opening, link, rest = result.verdict.text.rpartition(" Mean cost ")
-    if not link:
-        opening, rest = rest, ""
+    opening, *rest = re.split(r"(?<=\.) (?=Mean cost |The evaluations )", result.verdict.text)
     return {
         "result": result,
         "opening": opening,
-        "rest": link + rest,
+        "rest": " ".join(rest),
         "progress": subject.run.progress,
     }
 

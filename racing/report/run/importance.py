@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from racing.engine import History
 from racing.plain import plain
 from racing.report.run.main_effects import AdditiveFit, fit_main_effects
 from racing.report.run.subject import Subject, Values
@@ -17,10 +18,11 @@ def parameters(subject: Subject) -> Values | None:
         return None
     tried = sorted(each for each, met in history.losses.columns.items() if min(met) < _MOST_BLOCKS)
     tried = tried[:: -(-len(tried) // _MOST_CONFIGS)]
-    fit = _fit(subject, tried)
+    scale, fit = _best_fit(subject, tried) or (None, None)
     effects = fit.effects if fit else []
     return {
         "fit": fit,
+        "scale": scale,
         "effects": [(each, sureness(each.p_value)) for each in effects[:_MOST_SHOWN]],
         "unshown": len(effects[_MOST_SHOWN:]),
         "unvaried": sorted(subject.spec["parameters"].keys() - {each.name for each in effects}),
@@ -32,12 +34,21 @@ def sureness(p_value: float) -> str:
     return "clear" if p_value < 0.001 else "likely" if p_value < 0.05 else "not shown"
 
 
-def _fit(subject: Subject, tried: list[int]) -> AdditiveFit | None:
-    """Scores come from ranks within blocks, so no instance's scale or outlier dominates."""
+def _best_fit(subject: Subject, tried: list[int]) -> tuple[str, AdditiveFit] | None:
+    """On the scale that suits the model best: ranks resist outliers, but blur large effects."""
+    configs = [plain(subject.history.candidates[each].config) for each in tried]
+    fits = {}
+    for scale, scores in _scores(subject.history, tried).items():
+        if fit := fit_main_effects(subject.spec["parameters"], configs, scores):
+            fits[scale] = fit
+    return max(fits.items(), key=lambda each: each[1].explained, default=None)
+
+
+def _scores(history: History, tried: list[int]) -> dict[str, np.ndarray]:
+    """On each scale, a score for each config that allows for which blocks it met."""
     from racing.search import Evidence
     from racing.search.effects import estimate_effects
 
-    history = subject.history
     cells = [
         (row, block, loss)
         for row, candidate in enumerate(tried)
@@ -53,5 +64,21 @@ def _fit(subject: Subject, tried: list[int]) -> AdditiveFit | None:
         by_mean=False,
         block_limit=None,
     )
-    configs = [plain(history.candidates[each].config) for each in tried]
-    return fit_main_effects(subject.spec["parameters"], configs, estimate_effects(evidence).values)
+    scores = {"ranks": estimate_effects(evidence).values}
+    costs = history.sign * history.losses.finite(losses, blocks)
+    if np.isfinite(costs).all() and costs.any():
+        scores["costs"] = _row_effects(rows, blocks, costs / np.abs(costs).max())
+        if costs.min() > 0:
+            scores["log costs"] = _row_effects(rows, blocks, np.log(costs))
+    return scores
+
+
+def _row_effects(rows: np.ndarray, blocks: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The least-squares fit of value = row effect + block effect, solved for the blocks first."""
+    met = np.zeros((rows.max() + 1, blocks.max() + 1))
+    met[rows, blocks] = 1
+    shares = met / met.sum(axis=1, keepdims=True)
+    means = np.bincount(rows, values) / np.bincount(rows)
+    normal = np.diag(met.sum(axis=0)) - met.T @ shares
+    levels = np.linalg.lstsq(normal, np.bincount(blocks, values - means[rows]), rcond=1e-10)[0]
+    return means - shares @ levels

@@ -14,7 +14,7 @@ _MOST_LANES_OF_A_TUNING = 20
 _MOST_STEPS = 300
 _STATES = {
     "best": "best",
-    "live": "survivor",
+    "live": "not dropped",
     "worse": "worse",
     "indistinguishable": "indistinguishable",
     "budget": "out of budget",

@@ -53,6 +53,7 @@ def fit_main_effects(
     if not bases or freedom < _SPARE_CONFIGS or np.ptp(scores) < 1e-9:
         return None
 
+    scores = (scores - scores.mean()) / scores.std()
     solver = np.linalg.solve(design.T @ design + 1e-6 * np.eye(design.shape[1]), design.T)
     weights = solver @ scores
     residuals = scores - design @ weights

@@ -7,59 +7,61 @@ the best, on the blocks of both.
 import math
 from dataclasses import dataclass
 from itertools import groupby
+from operator import attrgetter
 
-import numpy as np
-
-from racing.engine import History
 from racing.report.figures.scale import Scale, step_path
 from racing.report.run.subject import Subject, Values
 from racing.report.run.wording import number
 
 _MOST_POINTS = 150
+# Beyond this the best cost is near zero, and a percentage of it says little.
+_MOST_PER_CENT = 300
+# A default that lies more than this many times the leaders' range away would flatten their line.
+_FARTHEST_DEFAULT = 4
 
 
 @dataclass(frozen=True)
 class Leader:
-    """`gap` is its mean cost less the best one's, on the `blocks` that both met."""
+    """`gap` is its mean cost less the best one's, which is `reference`, on the blocks of both."""
 
     name: str
     spent: int
     gap: float
+    reference: float
     blocks: int
+
+    @property
+    def per_cent(self) -> float:
+        return 100 * self.gap / abs(self.reference) if self.reference else math.inf
 
 
 def quality(subject: Subject) -> Values | None:
     history, spent = subject.history, subject.spent
     best = history.leader
-    if not subject.plan.searches or best is None or best not in history.losses.columns:
+    if not subject.plan.searches or best is None or not spent[-1]:
         return None
-    own = history.losses.finite_column(best, list(history.losses.columns[best]))
-    relative = bool((own > 0).all() or (own < 0).all())
-
-    def measured(candidate: int, at: int) -> Leader | None:
-        blocks = history.losses.shared_blocks(candidate, best)
-        gap = _gap(history, candidate, best, blocks, relative=relative) if blocks else math.nan
-        return (
-            Leader(subject.names[candidate], at, gap, len(blocks)) if math.isfinite(gap) else None
-        )
-
-    def label(gap: float) -> str:
-        return number(gap, signed=True) + "%" * relative
-
-    leaders = [found for change in _changes(subject, best) if (found := measured(*change))]
-    if not leaders or not spent[-1]:
+    leaders = [each for pair in _changes(subject, best) if (each := _measure(subject, best, *pair))]
+    if not leaders:
         return None
-    default = None if subject.default is None else measured(subject.default, 0)
+    default = None if subject.default is None else _measure(subject, best, subject.default, 0)
+    # A percentage depends less on which instances were shared.
+    relative = all(abs(each.per_cent) <= _MOST_PER_CENT for each in (*leaders, default) if each)
+    height = attrgetter("per_cent" if relative else "gap")
+    heights = list(map(height, leaders))
+    reach = _FARTHEST_DEFAULT * (max(heights) - min(heights)) or math.inf
+    draws_default = default is not None and abs(height(default)) <= reach
     x = Scale(0, spent[-1])
-    y = Scale.around([each.gap for each in (*leaders, default) if each])
+    y = Scale.around([*heights, height(default)] if draws_default else heights)
     return {
         "leaders": leaders,
         "default": default,
+        "draws_default": draws_default,
         "best": subject.names[best],
+        "height": height,
+        "label": lambda gap: number(gap, signed=True) + "%" * relative,
         "x": x,
         "y": y,
-        "path": step_path([(each.spent, each.gap) for each in leaders], x, y),
-        "label": label,
+        "path": step_path([(each.spent, height(each)) for each in leaders], x, y),
         "better": "Lower" if history.sign > 0 else "Higher",
     }
 
@@ -76,10 +78,11 @@ def _changes(subject: Subject, best: int) -> list[tuple[int, int]]:
     return changes[:: -math.ceil(len(changes) / _MOST_POINTS)][::-1]
 
 
-def _gap(
-    history: History, candidate: int, best: int, blocks: list[int], *, relative: bool
-) -> float:
-    """A percentage, where the costs allow one, depends less on which instances were shared."""
-    own, reference = (history.losses.finite_column(each, blocks) for each in (candidate, best))
-    gap = history.sign * float(np.mean(own - reference))
-    return 100 * gap / abs(float(reference.mean())) if relative else gap
+def _measure(subject: Subject, best: int, candidate: int, spent: int) -> Leader | None:
+    losses, sign = subject.history.losses, subject.history.sign
+    gap = losses.shortfall(candidate, best)
+    if gap is None or not math.isfinite(gap):
+        return None
+    blocks = losses.shared_blocks(candidate, best)
+    reference = sign * float(losses.finite_column(best, blocks).mean())
+    return Leader(subject.names[candidate], spent, sign * gap, reference, len(blocks))

@@ -46,7 +46,7 @@ def eliminations(subject: Subject) -> Values | None:
         [
             f"{why.round:,}",
             clip(subject.names[why.candidate]),
-            clip(describe_elimination(subject.run, why), 140),
+            clip(describe_elimination(subject.run, why)),
             clip(describe_evidence(why), 300),
         ]
         for why in sorted(notable[:most], key=lambda why: (why.round, why.candidate))
