@@ -1,8 +1,11 @@
 """What every backend offers, and what it is given."""
 
+import io
+import marshal
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from types import CodeType
+from typing import Any, Protocol
 
 from racing.errors import InputError
 from racing.evaluation import Attempt, Instance, Task
@@ -27,8 +30,15 @@ def pack(value: object, what: str) -> bytes:
     """A value as bytes for another process. Lambdas and notebook functions go by value."""
     import cloudpickle
 
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, item: object) -> Any:
+            if isinstance(item, CodeType):  # cloudpickle drops the file name that tracebacks need
+                return marshal.loads, (marshal.dumps(item),)
+            return super().reducer_override(item)
+
     try:
-        return cloudpickle.dumps(value)
+        Pickler(buffer := io.BytesIO()).dump(value)
+        return buffer.getvalue()
     except Exception as error:
         raise InputError(
             f"{what} cannot be sent to a worker process: {error}. Create open files, locks and "

@@ -3,7 +3,6 @@
 import os
 import pickle
 import sys
-import threading
 import traceback
 from multiprocessing.connection import Connection
 
@@ -14,9 +13,8 @@ from racing.targets.process_tree import kill_tree
 
 def serve(channel: int, lifeline: int, mark: str) -> None:
     """Load the workload, say so, then answer each task with its attempt."""
-    for descriptor in (channel, lifeline):
-        os.set_inheritable(descriptor, False)
-    threading.Thread(target=_die_with_parent, args=(lifeline, mark), daemon=True).start()
+    os.set_inheritable(channel, False)
+    _post_guard(channel, lifeline, mark)
     connection = Connection(channel)
     try:
         sys.path[:] = connection.recv()
@@ -34,13 +32,29 @@ def serve(channel: int, lifeline: int, mark: str) -> None:
             _forget_output()
             connection.send_bytes(pickle.dumps(tuple(workload.evaluate(task))))
     except (EOFError, ConnectionError):
-        kill_tree(os.getpid(), mark)
+        os._exit(0)
 
 
-def _die_with_parent(lifeline: int, mark: str) -> None:
-    """The parent never writes to this pipe, so the read ends only when the parent does."""
-    os.read(lifeline, 1)
-    kill_tree(os.getpid(), mark)
+def _post_guard(channel: int, lifeline: int, mark: str) -> None:
+    """Leave a process behind that kills this one's tree when the parent is gone.
+
+    The parent never writes to the lifeline, so reading it ends only when the parent does. A thread
+    would not do: the target may hold the interpreter's lock, and Ray kills its workers' children
+    without warning. Forking is safe here, since nothing has been loaded or started yet.
+    """
+    worker = os.getpid()
+    if child := os.fork():
+        os.waitpid(child, 0)
+        os.close(lifeline)
+        return
+    try:
+        os.setsid()
+        if os.fork() == 0:
+            os.close(channel)
+            os.read(lifeline, 1)
+            kill_tree(worker, mark)
+    finally:
+        os._exit(0)
 
 
 def _forget_output() -> None:
