@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 Config = dict[str, Any]
-Status = Literal["ok", "failed", "timeout", "crashed"]
+Status = Literal["ok", "failed", "timeout", "crashed", "rejected"]
+"""All but the first are failures. A target that rejects a config takes it out of the race."""
 
 
 def copy_config(config: Config) -> Config:

@@ -1,8 +1,14 @@
 import os
+import subprocess
+import sys
+import textwrap
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+
+from racing.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -15,3 +21,48 @@ def shared():
     if not folder:
         pytest.skip("RACING_SHARED is not set")
     return Path(folder)
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """An empty working folder, and a function that writes files into it."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+
+    def write(name, text, executable=False):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text).lstrip("\n"))
+        if executable:
+            path.chmod(0o755)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process, and give its status, output and errors."""
+
+    def call(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return SimpleNamespace(status=status, **capsys.readouterr()._asdict())
+
+    return call
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Start the command line as a process of its own, which is killed when the test ends."""
+    processes = []
+
+    def launch(*arguments, **options):
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        command = [Path(sys.executable).with_name("racing"), *map(str, arguments)]
+        processes.append(subprocess.Popen(command, cwd=tmp_path, **streams | options))
+        return processes[-1]
+
+    yield launch
+    for process in processes:
+        with process:
+            process.kill()

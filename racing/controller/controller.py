@@ -91,9 +91,10 @@ class Controller:
         fatal = None
         records: list[Record] = []
         for task, attempt in finished:
-            if attempt.status != "ok" and self._deserves_another_try(task, attempt):
+            failed = attempt.status not in ("ok", "rejected")
+            if failed and self._deserves_another_try(task, attempt):
                 self._again.append(task)
-            elif attempt.status != "ok" and self._setup.spec.target.on_failure == "stop":
+            elif failed and self._setup.spec.target.on_failure == "stop":
                 fatal = fatal or (task, attempt)  # not stored, so that a resumed run tries it again
             else:
                 records.append(self._engine.tell(task, attempt))

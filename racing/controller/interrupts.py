@@ -21,7 +21,7 @@ class Interrupts:
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
-                if signal.getsignal(number) not in (None, signal.SIG_IGN):
+                if signal.getsignal(number) is not None:  # None could not be put back
                     self._previous[number] = signal.signal(number, self._handle)
         return self
 

@@ -40,14 +40,16 @@ class History:
         self.live: dict[int, int] = {}
         """Each live candidate, and the round in which it last entered."""
         self.dropped: dict[int, Elimination] = {}
+        self.rejected: set[int] = set()
         self.leader: int | None = None
         self.ending: Ending | None = None
         self.verdict_round: Round | None = None
         self.target_seconds = 0.0
         self.failure_count = 0
-        self.readmitted: list[int] = []
-        """Those dropped for the budget's sake, whom an extension has yet to bring back."""
-        self.depth_before_extension = 0
+        self.just_extended = False
+        """Whether the budget was raised since the last round was planned."""
+        self.front = 0
+        """The most blocks that a whole field has been judged on. Who comes back must catch up."""
         self._waiting: Counter[int] = Counter()
         self._revealed = 0
 
@@ -64,7 +66,8 @@ class History:
             case Ending():
                 self.ending, self.leader = record, record.ranking[0]
             case Extension():
-                self._reopen()
+                self.ending = self.verdict_round = None
+                self.just_extended = True
 
     def is_complete(self, round: Round) -> bool:
         return self._waiting[round.number] == 0
@@ -80,6 +83,8 @@ class History:
             # A later round may have made up for it, and a replay must not see that too early.
             if evaluation and evaluation.round <= round.number:
                 table.add(*cell, self.loss(evaluation))
+                if evaluation.status == "rejected":
+                    self.rejected.add(evaluation.candidate)
             else:
                 self.planned.discard(cell)
                 self.validation_count -= round.stage == "validation"
@@ -88,8 +93,16 @@ class History:
         return self._failure_loss if evaluation.cost is None else self.sign * evaluation.cost
 
     def field(self, round: Round) -> list[int]:
-        """The live candidates that had entered by this round."""
-        return [each for each, entered in self.live.items() if entered <= round.number]
+        """The live candidates that had entered by this round, less the rejected if any are left."""
+        entered = [each for each, number in self.live.items() if number <= round.number]
+        return [each for each in entered if each not in self.rejected] or entered
+
+    def planned_depth(self, candidate: int) -> int:
+        """How many blocks the candidate will have met once the open rounds are in."""
+        depth = self.losses.depth(candidate)
+        while (candidate, depth) in self.planned:
+            depth += 1
+        return depth
 
     def _add_evaluation(self, evaluation: Evaluation) -> None:
         cell = (evaluation.candidate, evaluation.block)
@@ -110,19 +123,16 @@ class History:
         for candidate in round.entrants:
             self.live[candidate] = round.number
             self.dropped.pop(candidate, None)
-        self.readmitted = [each for each in self.readmitted if each not in self.live]
+        self.just_extended = False
 
     def _close(self, decision: Decision) -> None:
-        self.reveal(self.open_rounds.popleft())
+        round = self.open_rounds.popleft()
+        self.reveal(round)
+        if round.stage == "race":
+            self.front = max(self.front, min(map(self.losses.depth, self.field(round))))
         self.decisions.append(decision)
         if decision.leader is not None:
             self.leader = decision.leader
         for elimination in decision.eliminations:
             del self.live[elimination.candidate]
             self.dropped[elimination.candidate] = elimination
-
-    def _reopen(self) -> None:
-        self.ending = self.verdict_round = None
-        self.readmitted = [each for each, why in self.dropped.items() if why.reason == "budget"]
-        depths = [self.losses.depth(each) for each in self.live]
-        self.depth_before_extension = max(self.depth_before_extension, min(depths, default=0))

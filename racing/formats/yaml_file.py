@@ -214,9 +214,11 @@ def _syntax_error(error: yaml.YAMLError, text: str, source: str) -> InputError:
     if context and start and start.line != number and "block" not in context:
         problem += f" ({context} that starts on line {start.line + 1})"
     line = lines[number]
-    if re.match(r" *\t", line):
+    if "nesting" in problem:  # the parser's own limit, which it meets while it looks ahead
+        hint = f"Nothing may be nested more than {MAX_DEPTH} deep."
+    elif re.match(r" *\t", line):
         hint = "Indent with spaces, not tabs."
-    elif re.search(r":\s+[{\[*&!%@`\"'].*\S\s+\S|:\s.*:\s", line):
+    elif re.search(r":\s+[*&!%@`]|:\s+[{\[\"'].*\S\s+\S|:\s.*:\s", line):
         hint = "If the value is text, put all of it in single quotes."
     else:
         hint = "Check the indentation, and that each key has a colon and a space after it."

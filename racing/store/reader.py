@@ -48,6 +48,10 @@ def load(connection: sqlite3.Connection, path: Path) -> Run | None:
         history.apply(Evaluation(*row[:-1], row[-1] and json.loads(row[-1])))  # type: ignore[call-arg]
     for kind, data in steps:
         history.apply(format.step_from_row(kind, data))
+    if len({*history.live, *history.dropped}) != len(history.candidates) or not (
+        history.evaluations.keys() <= history.planned
+    ):
+        raise ValueError("rows are missing")
     return Run(header, history, Progress(**json.loads(about["progress"])))
 
 

@@ -1,0 +1,22 @@
+import os
+
+import pytest
+
+
+@pytest.fixture(scope="module")
+def local_ray():
+    """One real Ray for a module's tests, since it takes seconds to start."""
+    import ray
+
+    os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
+    ray.init("local", num_cpus=3, include_dashboard=False, log_to_driver=False)
+    yield
+    ray.shutdown()
+
+
+@pytest.fixture(autouse=True)
+def _ray_where_the_contract_needs_it(request):
+    if getattr(request.node, "callspec", None) and request.node.callspec.params.get(
+        "place", {}
+    ).get("ray"):
+        request.getfixturevalue("local_ray")

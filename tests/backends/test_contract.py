@@ -1,0 +1,147 @@
+"""What every backend must do alike."""
+
+import os
+import random
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import racing
+from racing.api.execution import open_backend
+from racing.backends import Workload
+from racing.evaluation import Instance, Task
+from racing.targets.command import CommandTarget
+from racing.targets.command_line import CommandLine
+from racing.targets.python import PythonTarget, Reference
+from tests.scenes import (
+    STUBBORN_TREE,
+    bowl,
+    cube,
+    field,
+    is_gone,
+    lines_of,
+    noisy,
+    outcome_of,
+    wait_until,
+)
+
+RAY = pytest.param({"workers": None, "ray": True}, id="ray", marks=pytest.mark.ray)
+ONE, THREE, NONE = (
+    pytest.param({"workers": n, "ray": False}, id=f"{n} workers") for n in (1, 3, 0)
+)
+everywhere = pytest.mark.parametrize("place", [NONE, THREE, RAY])
+in_workers = pytest.mark.parametrize("place", [ONE, RAY])
+
+
+def tasks(*configs):
+    return [Task(0, block, 1, "c", config, 0, block) for block, config in enumerate(configs)]
+
+
+def backend_for(place, target, instance=None):
+    return closing(open_backend(Workload(target, [Instance("i", instance)]), **place))
+
+
+def attempts(backend, todo):
+    backend.submit(todo)
+    finished = []
+    wait_until(lambda: finished.extend(backend.collect(0.1)) or len(finished) >= len(todo))
+    assert sorted(task.block for task, _ in finished) == [task.block for task in todo]
+    return [attempt for _, attempt in sorted(finished, key=lambda pair: pair[0].block)]
+
+
+def delayed(target):
+    def call(*arguments):
+        time.sleep(random.SystemRandom().random() * 0.004)
+        return target(*arguments)
+
+    return call
+
+
+@everywhere
+def test_each_task_comes_back_once_from_a_closure_on_an_array(place):
+    offset = 100
+    target = PythonTarget(lambda config, instance, seed: instance.sum() + config["x"] + offset)
+    with backend_for(place, target, np.arange(5)) as backend:
+        results = attempts(backend, tasks(*({"x": x} for x in range(30))))
+        assert backend.collect(0.01) == []
+    assert [attempt.cost for attempt in results] == list(range(110, 140))
+
+
+@everywhere
+def test_an_exception_is_a_failure_with_its_traceback(place):
+    with backend_for(place, PythonTarget(lambda config, *_: 1 / config["x"])) as backend:
+        failed, fine = attempts(backend, tasks({"x": 0}, {"x": 2}))
+    assert (failed.status, fine.cost) == ("failed", 0.5)
+    assert "ZeroDivisionError" in failed.extras["error"]
+    assert "1 / config" in failed.extras["output"]
+
+
+@everywhere
+def test_a_target_that_cannot_be_loaded_is_bad_input(place, project):
+    folder = project("broken.py", "import no_such_module").parent
+    target = PythonTarget(Reference.parse("broken.py:solve", folder))
+    with pytest.raises(racing.InputError, match="no_such_module"), backend_for(place, target) as b:
+        attempts(b, tasks({}))
+
+
+@in_workers
+def test_a_crash_is_reported_and_the_next_task_runs(place):
+    def target(config, instance, seed):
+        print("last words")
+        return os._exit(7) if config["crash"] else 1.0
+
+    with backend_for(place, PythonTarget(target)) as backend:
+        crashed, fine = attempts(backend, tasks({"crash": True}, {"crash": False}))
+    assert (crashed.status, crashed.extras["exit_status"], fine.cost) == ("crashed", 7, 1.0)
+    assert "last words" in crashed.extras["output"]
+
+
+def stubborn(kind, script, limit):
+    if kind == "python":
+        return PythonTarget(Reference.parse("tree.py:solve", script.parent), kill_after=limit)
+    line = CommandLine([sys.executable, "-S", str(script), "{config.path}"])
+    return CommandTarget(line, script.parent, timeout=limit)
+
+
+@pytest.mark.parametrize("kind", ["python", "command"])
+@in_workers
+def test_the_time_limit_kills_the_whole_tree(place, kind, project):
+    script, pids = project("tree.py", STUBBORN_TREE), Path("pids").absolute()
+    with backend_for(place, stubborn(kind, script, limit=2)) as backend:
+        (attempt,) = attempts(backend, tasks({"path": str(pids)}))
+        assert (attempt.status, attempt.extras["output"].strip()) == ("timeout", "working")
+        assert len(lines_of(pids)) == 3
+        wait_until(lambda: all(is_gone(int(pid)) for pid in lines_of(pids)))
+
+
+@pytest.mark.parametrize("kind", ["python", "command"])
+@in_workers
+def test_cancelling_kills_the_whole_tree_and_forgets_the_queue(place, kind, project):
+    script, pids = project("tree.py", STUBBORN_TREE), Path("pids").absolute()
+    with backend_for(place, stubborn(kind, script, limit=None)) as backend:
+        backend.submit(tasks({"path": str(pids)}))
+        wait_until(lambda: backend.collect(0.05) or len(lines_of(pids)) == 3)
+        backend.cancel()
+        wait_until(lambda: all(is_gone(int(pid)) for pid in lines_of(pids)))
+        assert backend.collect(0.1) == []
+
+
+@pytest.mark.parametrize("place", [ONE, THREE, RAY])
+def test_a_race_gives_the_same_answer_under_random_delays(place):
+    options = {"budget": 300, "width": 12, "lookahead": 2, "seed": 3}
+    expected = racing.race(noisy, field(8, 0.4), range(9), workers=0, **options)
+    found = racing.race(delayed(noisy), field(8, 0.4), range(9), **place, **options)
+    assert expected.eliminations
+    assert outcome_of(found) == outcome_of(expected)
+
+
+@pytest.mark.parametrize("place", [ONE, THREE, RAY])
+def test_a_tuning_gives_the_same_answer_under_random_delays(place):
+    options = {"budget": 150, "lookahead": 1, "seed": 3}
+    expected = racing.tune(bowl, cube(3), range(9), workers=0, **options)
+    found = racing.tune(delayed(bowl), cube(3), range(9), **place, **options)
+    assert outcome_of(found) == outcome_of(expected)

@@ -1,0 +1,128 @@
+import csv
+import io
+import json
+import os
+import pty
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+import racing
+
+SPEC = """
+target: {command: 'echo {config.x}'}
+instances: [a, b, c]
+candidates: {fast: {x: -1.5}, "=1+1": {x: 2}, "[red]slow": {x: 3}}
+rule: t-race
+budget: 90
+"""
+
+
+@pytest.fixture
+def spec(project):
+    return project("race.yaml", SPEC)
+
+
+def test_run_prints_one_json_object_and_keeps_progress_apart(spec, cli):
+    done = cli("run", spec, "--json", "--workers", 0)
+    result = json.loads(done.out)
+    assert (done.status, result["best"]) == (0, {"name": "fast", "config": {"x": -1.5}})
+    assert (result["survivors"], result["evaluation_count"]) == (["fast"], 15)
+    assert (
+        result["stop_reason"] == "one candidate is left, so 75 of the 90 evaluations were not used"
+    )
+    assert result["eliminations"][0] == {
+        "candidate": "=1+1",
+        "round": 1,
+        "reason": "worse",
+        "rival": "fast",
+        "blocks": 5,
+        "evidence": {"test": "paired t", "p_value": 0.0, "mean_difference": 3.5},
+    }
+    assert "Round 1: dropped =1+1, worse than fast after 5 blocks.\n" in done.err
+    assert "\x1b" not in done.err
+
+
+def test_flags_replace_the_files_keys(spec, cli):
+    cli("run", spec, "--seed", 5, "--width", 30, "--budget", 40, "--out", "mine", "--workers", 0)
+    expected = racing.run(spec, seed=5, width=30, budget=40, workers=0)
+    assert list(racing.load("mine").evaluations.seed) == list(expected.evaluations.seed)
+    assert expected.evaluation_count == 30
+
+
+def test_a_terminal_gets_live_standings_and_time_left(project, start):
+    project(
+        "race.yaml",
+        SPEC.replace("echo {config.x}", 'sh -c "sleep 0.1; echo $0" {config.x}') + "lookahead: 1",
+    )
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
+    process = start("run", "race.yaml", "--workers", 1, stderr=theirs, env=environment)
+    os.close(theirs)
+    shown = b""
+    with suppress(OSError), os.fdopen(ours, "rb", 0) as terminal:
+        while chunk := terminal.read(4096):
+            shown += chunk
+    assert process.wait() == 0
+    for text in ("mean cost", "[red]slow", "━", " s left", "dropped =1+1"):
+        assert text in shown.decode()
+
+
+def test_export_prints_every_evaluation_and_text_stays_text(spec, cli):
+    cli("run", spec, "--workers", 0)
+    rows = list(csv.DictReader(io.StringIO(cli("export", "runs/race").out)))
+    assert len(rows) == 15
+    assert [(row["candidate"], row["cost"]) for row in rows[:2]] == [
+        ("fast", "-1.5"),
+        ("'=1+1", "2.0"),
+    ]
+
+
+def test_an_export_can_be_compared(spec, cli, project):
+    cli("run", spec, "--workers", 0)
+    done = cli(
+        "compare", project("all.csv", cli("export", "runs/race").out), "--direction", "minimize"
+    )
+    assert (done.status, "=1+1" in done.out) == (0, True)
+
+
+def test_check_prints_the_plan_tries_the_target_and_writes_nothing(spec, cli):
+    done = cli("check", spec)
+    assert done.status == 0
+    assert "race 3 candidates" in done.out
+    assert "It works: cost -1.5" in done.out
+    assert list(Path().iterdir()) == [Path("race.yaml")]
+
+
+@pytest.mark.parametrize("command", ["check", "run"])
+def test_a_broken_target_gives_status_1_and_can_be_mended_in_the_spec(project, cli, command):
+    done = cli(command, project("race.yaml", SPEC.replace("echo", "./missing")))
+    assert (done.status, "There is no file ./missing" in done.err) == (1, True)
+    assert cli(command, project("race.yaml", SPEC)).status == 0
+
+
+def test_init_writes_a_project_that_runs_and_overwrites_nothing(project, cli):
+    assert cli("init", "my project").status == 0
+    result = json.loads(cli("run", "my project/tune.yaml", "--json", "--budget", 200).out)
+    assert result["verdict"]["finding"] == "better"
+    project("my project/solver.py", "mine")
+    assert cli("init", "my project").status == 2
+    assert Path("my project/solver.py").read_text() == "mine"
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "racing", "--help"]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    loaded = {line.split("|")[-1].strip().split(".")[0] for line in report.splitlines()}
+    assert "argparse" in loaded
+    assert not loaded & {"numpy", "pandas", "ray", "scipy", "matplotlib", "pydantic", "rich"}
+
+
+@pytest.mark.ray
+def test_the_same_file_gives_the_same_result_with_ray(spec, start):
+    local = start("run", spec, "--json", "--out", "local").communicate()[0]
+    on_ray = start("run", spec, "--json", "--out", "ray", "--ray").communicate()[0]
+    assert json.loads(on_ray) == json.loads(local)

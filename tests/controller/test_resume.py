@@ -1,0 +1,153 @@
+import functools
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import racing
+from tests.scenes import bowl, cube, field, noisy, outcome_of
+
+SPEC = """
+target: {command: './solve {instance} {parameters}'}
+instances: data/*.txt
+parameters: {x: {range: [1, 3], type: int}}
+budget: 30
+"""
+
+
+class Counting:
+    def __init__(self, target, interrupt_at=None):
+        self.target, self.interrupt_at, self.calls = target, interrupt_at, []
+
+    def __call__(self, config, instance, seed):
+        if len(self.calls) == self.interrupt_at:
+            raise KeyboardInterrupt
+        self.calls.append((repr(config), seed))
+        return self.target(config, instance, seed)
+
+
+@pytest.fixture
+def finished(project):
+    project("here/solve", "#!/bin/sh\necho $3\n", executable=True)
+    for name in "abc":
+        project(f"here/data/{name}.txt", name)
+    return racing.run(project("here/spec.yaml", SPEC), out="here/run", workers=0)
+
+
+def test_a_moved_project_resumes_with_other_workers(finished):
+    shutil.move("here", "there")
+    again = racing.run("there/spec.yaml", out="there/run", workers=2)
+    assert list(again.evaluations.seconds) == list(finished.evaluations.seconds)
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "change"),
+    [
+        ("spec.yaml", SPEC.replace("3]", "4]"), "parameters.x.range: was [1, 3], is now [1, 4]"),
+        ("spec.yaml", SPEC.replace("./solve", "./solve -v"), "target.command: was"),
+        ("spec.yaml", SPEC + "seed: 2", "seed: was not set, is now 2"),
+        ("spec.yaml", SPEC + "width: 99", "width: was 8, is now 99"),
+        ("solve", "#!/bin/sh\necho 0\n", "target: the file solve has changed"),
+        ("data/d.txt", "d", "instances: data/d.txt was added"),
+        ("data/a.txt", "z", "instances: data/a.txt has changed"),
+    ],
+)
+def test_a_change_is_refused_by_name_and_nothing_is_touched(finished, project, file, text, change):
+    before = Path("here/run/run.sqlite").read_bytes()
+    project(f"here/{file}", text)
+    with pytest.raises(racing.InputError) as caught:
+        racing.run("here/spec.yaml", out="here/run", workers=0)
+    assert change in str(caught.value)
+    assert Path("here/run/run.sqlite").read_bytes() == before
+
+
+def test_the_same_spec_in_other_words_is_no_change(finished, project):
+    project("here/spec.yaml", "# a comment\nseed: 0" + SPEC.replace("[1, 3]", "[1.0, 3.0]"))
+    assert outcome_of(racing.run("here/spec.yaml", out="here/run")) == outcome_of(finished)
+
+
+def scaled(config, instance, seed, factor):
+    return factor * config["level"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "change"),
+    [
+        ((lambda *_: 1, [0]), (lambda *_: 2, [0]), "code"),
+        (
+            (functools.partial(scaled, factor=1), [0]),
+            (functools.partial(scaled, factor=2), [0]),
+            "bound",
+        ),
+        ((noisy, [np.zeros(2000)]), (noisy, [np.eye(1, 2000, 1000)[0]]), "#1 has changed"),
+    ],
+)
+def test_a_changed_function_or_array_is_refused(tmp_path, first, second, change):
+    racing.race(first[0], field(2), first[1], budget=10, out=tmp_path, workers=0)
+    with pytest.raises(racing.InputError, match=change):
+        racing.race(second[0], field(2), second[1], budget=10, out=tmp_path, workers=0)
+
+
+@pytest.mark.parametrize(
+    ("job", "target", "subject"),
+    [(racing.race, noisy, field(12, 0.01)), (racing.tune, bowl, cube(4))],
+)
+def test_500_evaluations_extended_to_1000_keep_their_evidence(tmp_path, job, target, subject):
+    counting = Counting(target)
+    options = {"out": tmp_path, "workers": 0, "rule": "f-race"}
+    first = job(counting, subject, range(9), budget=500, **options)
+    second = job(counting, subject, range(9), budget=1000, **options)
+    assert 450 < first.evaluation_count <= 500
+    assert 900 < second.evaluation_count <= 1000
+    assert len(counting.calls) == len(set(counting.calls)) == second.evaluation_count
+    assert outcome_of(racing.load(tmp_path)) == outcome_of(second)
+    assert outcome_of(job(counting, subject, range(9), budget=500, **options)) == outcome_of(second)
+
+
+@pytest.mark.parametrize("calls", [0, 7, 61, 140, 175, 195])
+@pytest.mark.parametrize("lookahead", [0, 2])
+def test_a_tuning_interrupted_in_any_stage_resumes_to_the_same_end(tmp_path, calls, lookahead):
+    options = {"budget": 200, "lookahead": lookahead, "workers": 0}
+    stopped = racing.tune(Counting(bowl, calls), cube(3), range(9), out=tmp_path, **options)
+    assert (stopped.evaluation_count, stopped.stop_reason) == (calls, "interrupted")
+    resumed = racing.tune(Counting(bowl), cube(3), range(9), out=tmp_path, **options)
+    assert outcome_of(resumed) == outcome_of(racing.tune(bowl, cube(3), range(9), **options))
+
+
+def test_a_smaller_budget_caps_an_unfinished_run(tmp_path):
+    options = {"out": tmp_path, "workers": 0}
+    racing.race(Counting(noisy, 40), field(4, 0), range(9), budget=1000, validation=0, **options)
+    with pytest.raises(racing.InputError, match="already planned"):
+        racing.race(Counting(noisy), field(4, 0), range(9), budget=30, validation=0, **options)
+    result = racing.race(Counting(noisy), field(4, 0), range(9), budget=80, validation=0, **options)
+    assert result.finished
+    assert result.evaluation_count <= 80
+
+
+def test_stored_decisions_are_trusted_and_not_made_again(tmp_path):
+    class Fickle:
+        def __init__(self, loser):
+            self.loser = loser
+
+        def decide(self, view):
+            return [racing.Drop(self.loser)] if len(view.costs) == 5 else []
+
+    options = {"budget": 60, "out": tmp_path, "workers": 0}
+    racing.race(Counting(noisy, 20), field(3), [0], rule=Fickle("l0"), **options)
+    result = racing.race(Counting(noisy), field(3), [0], rule=Fickle("l1"), **options)
+    assert [each.candidate for each in result.eliminations] == ["l0"]
+
+
+def test_a_resumed_target_gets_the_users_own_objects(tmp_path):
+    def target(config, instance, seed):
+        return config["pick"](config["shape"] + (config["x"],))
+
+    space = {
+        "pick": {"choices": [min, max]},
+        "shape": {"choices": [(1,), (2, 3)]},
+        "x": {"range": [0, 9]},
+    }
+    options = {"budget": 60, "out": tmp_path, "workers": 0, "on_failure": "stop"}
+    racing.tune(Counting(target, 3), space, [0], **options)
+    assert racing.tune(Counting(target), space, [0], **options).best.config["pick"] is min

@@ -1,0 +1,68 @@
+import time
+
+import pytest
+
+import racing
+from tests.scenes import DropsNobody, bowl, cube, field, noisy
+
+
+def timed(target):
+    """Instances 0 to 9 take from 0.01 to 10 seconds, by the target's own account."""
+    return lambda c, i, s: racing.Outcome(target(c, i, s), seconds=0.01 * 1000 ** (i / 9))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("validation", [0, None])
+def test_a_tuning_uses_nine_tenths_of_its_time_when_instances_differ_1000_fold(seed, validation):
+    options = {"budget": {"target_seconds": 600}, "seed": seed, "validation": validation}
+    result = racing.tune(timed(bowl), cube(3), range(10), workers=0, **options)
+    assert 540 <= result.evaluations.seconds.sum() <= 600
+    assert result.finished
+
+
+def test_a_race_ends_on_time_with_a_verdict_and_can_be_extended(tmp_path):
+    options = {"rule": DropsNobody(), "out": tmp_path, "workers": 0, "lookahead": 1}
+    for seconds in (1000, 2000):
+        result = racing.race(
+            timed(noisy), field(3), range(10), budget={"target_seconds": seconds}, **options
+        )
+        assert 0.9 * seconds <= result.evaluations.seconds.sum() <= seconds
+        assert result.stop_reason == "the time budget is spent"
+        assert result.verdict.finding != "not validated"
+        assert racing.load(tmp_path).to_dict() == result.to_dict()
+    assert not result.evaluations.duplicated(["candidate", "seed"]).any()
+
+
+def test_the_first_limit_to_be_met_ends_the_run():
+    budget = {"evaluations": 60, "target_seconds": 1e6}
+    result = racing.race(
+        timed(noisy), field(3), range(10), budget=budget, rule=DropsNobody(), workers=0
+    )
+    assert (result.evaluation_count, result.stop_reason) == (60, "the budget is spent")
+
+
+def test_the_clock_ends_a_run_whose_evaluations_never_would(tmp_path):
+    def target(config, instance, seed):
+        with open(tmp_path / "calls", "a") as file:  # noqa: PTH123
+            file.write(".")
+            if file.tell() > 13:
+                time.sleep(600)
+        return config["level"]
+
+    budget = {"wall_seconds": 4}
+    result = racing.race(target, field(2), [0], budget=budget, rule=DropsNobody(), workers=1)
+    assert (result.best.name, result.evaluation_count) == ("l0", 13)
+    assert result.stop_reason == "the time budget is spent"
+
+
+def test_time_that_ends_before_any_comparison_is_an_error_that_keeps_the_work(tmp_path):
+    def slow(config, instance, seed):
+        return racing.Outcome(config["level"], seconds=10)
+
+    with pytest.raises(racing.RunError, match="larger budget"):
+        racing.race(slow, field(5), [0], budget={"target_seconds": 25}, out=tmp_path, workers=0)
+    assert racing.load(tmp_path).evaluation_count == 3
+    result = racing.race(
+        slow, field(5), [0], budget={"target_seconds": 500}, out=tmp_path, workers=0
+    )
+    assert result.best.name == "l0"

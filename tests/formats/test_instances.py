@@ -1,0 +1,61 @@
+from pathlib import Path
+
+import pytest
+
+from racing.errors import InputError
+from racing.formats.instances import find_instances
+
+
+@pytest.fixture
+def find(project, tmp_path):
+    for name in ("i10.tsp", "i2.tsp", "with space.tsp", ".hidden", "deep/i1.tsp"):
+        project(f"home [1]/data/{name}", "")
+    return lambda given: find_instances(given, tmp_path / "home [1]", "instances")
+
+
+def ids(instances):
+    return [each.id for each in instances]
+
+
+def test_a_glob_gives_files_in_natural_order_with_absolute_values(find):
+    found = find("data/*.tsp")
+    assert ids(found) == ["data/i2.tsp", "data/i10.tsp", "data/with space.tsp"]
+    assert all(Path(each.value).is_absolute() and Path(each.value).exists() for each in found)
+
+
+def test_a_folder_gives_all_files_below_it_but_hidden_ones(find):
+    assert ids(find("data/")) == [
+        "data/deep/i1.tsp",
+        "data/i2.tsp",
+        "data/i10.tsp",
+        "data/with space.tsp",
+    ]
+
+
+def test_a_list_file_may_have_comments_arguments_and_paths_from_either_folder(find, project):
+    project(
+        "home [1]/data/list.txt",
+        "# mine\ni2.tsp --size 5  # why\n\ndata/with space.tsp\ndeep\\i1.tsp\nsphere\n",
+    )
+    found = find({"list": "data/list.txt"})
+    assert [(Path(each.value).name, each.args, each.is_file) for each in found] == [
+        ("i2.tsp", ("--size", "5"), True),
+        ("with space.tsp", (), True),
+        ("i1.tsp", (), True),
+        ("sphere", (), False),
+    ]
+
+
+def test_a_missing_file_in_a_list_is_named_with_its_line(find, project):
+    project("home [1]/list.txt", "data/i2.tsp\ndata/i3.tsp\n")
+    with pytest.raises(InputError, match=r"list.txt:2: there is no file data/i3.tsp"):
+        find({"list": "list.txt"})
+
+
+def test_entries_are_values_files_or_described(find):
+    found = find(
+        [5, 5, {"size": 3}, "data/i2.tsp", {"id": "big", "path": "data/i10.tsp", "args": "-n 1"}]
+    )
+    assert ids(found) == ["5", "5 (2)", "#3", "data/i2.tsp", "big"]
+    assert [each.value for each in found[:3]] == [5, 5, {"size": 3}]
+    assert found[4].args == ("-n", "1")

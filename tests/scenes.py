@@ -1,0 +1,78 @@
+"""Small targets and observations that tests in several folders share."""
+
+import random
+import time
+
+import psutil
+
+
+class DropsNobody:
+    def decide(self, view):
+        return []
+
+
+def noisy(config, instance, seed):
+    """The config's `level`, plus noise that differs between configs on one block."""
+    return config["level"] + random.Random(f"{config} {instance} {seed}").gauss(0, 1)
+
+
+def bowl(config, instance, seed):
+    """Least where every number is 0.3."""
+    distance = sum((value - 0.3) ** 2 for value in config.values() if isinstance(value, float))
+    return distance + random.Random(f"{config} {instance} {seed}").gauss(0, 0.02)
+
+
+def field(count, gap=0.2):
+    return {f"l{place}": {"level": place * gap} for place in range(count)}
+
+
+def cube(count):
+    return {f"x{axis}": {"range": [0.0, 1.0]} for axis in range(count)}
+
+
+def outcome_of(result):
+    """All that must not depend on the backend, the workers or a kill."""
+    table = result.evaluations.drop(columns="seconds")
+    return result.to_dict(), table.to_csv()
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+    return value
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def lines_of(path):
+    return path.read_text().split("\n")[:-1] if path.exists() else []
+
+
+STUBBORN_TREE = """
+    import os, signal, sys, time
+
+    def linger(path):
+        '''Ignore SIGTERM, with a child, and a grandchild that has left for a session of its own.'''
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        print("working", flush=True)
+        if os.fork() == 0 and os.fork() == 0:
+            if os.fork():
+                os._exit(0)
+            os.setsid()
+        with open(path, "a") as file:
+            print(os.getpid(), file=file)
+        time.sleep(600)
+
+    def solve(config, instance, seed):
+        linger(config["path"])
+
+    if __name__ == "__main__":
+        linger(sys.argv[1])
+"""
