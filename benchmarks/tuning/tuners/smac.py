@@ -4,13 +4,16 @@ Instances have no features, so each gets its index as one, which is what SMAC3 a
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
+import numpy as np
 from ConfigSpace import Categorical, Configuration, ConfigurationSpace, Float, InCondition, Integer
 from joblib import parallel_config
 from smac import AlgorithmConfigurationFacade, Scenario
+from smac.model.random_forest.random_forest import EPMRandomForest
 from smac.runhistory import TrialValue
 
 from ..problem import Problem, Target
@@ -30,6 +33,30 @@ def configuration_space(space: Space, seed: int) -> ConfigurationSpace:
             values = list(parameter.parent_values)
             result.add(InCondition(result[name], result[parameter.parent], values))
     return result
+
+
+def means_over_instances(
+    forest: EPMRandomForest, configs: np.ndarray, features: np.ndarray, log_y: bool
+) -> np.ndarray:
+    """Each tree's mean prediction, from one call a tree.
+
+    SMAC3 spends nine tenths of its time on a call for each tree and instance. This adds the same
+    numbers in the same order, so its search is unchanged.
+    """
+    rows = np.hstack([np.tile(configs, (len(features), 1)), features.repeat(len(configs), axis=0)])
+    rows = rows.astype(np.float32)
+    predictions = np.array([tree.tree_.predict(rows) for tree in forest.estimators_])
+    shares = predictions.reshape(len(predictions), len(features), len(configs)) / len(features)
+    return np.ascontiguousarray(shares.cumsum(axis=1)[:, -1].T)
+
+
+@patch.object(EPMRandomForest, "predict_marginalized_over_instances_batch", means_over_instances)
+def search(facade: AlgorithmConfigurationFacade, evaluate: Callable, budget: int) -> None:
+    """By ask and tell, since `optimize` writes its whole history to disk after every trial."""
+    for _ in range(budget):
+        trial = facade.ask()
+        cost = evaluate(trial.config, trial.instance, trial.seed)
+        facade.tell(trial, TrialValue(cost), save=False)
 
 
 def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[Config]:
@@ -55,9 +82,5 @@ def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[C
             seed=seed,
         )
         facade = AlgorithmConfigurationFacade(scenario, evaluate, logging_level=False)
-        # Ask and tell, since `optimize` writes its whole history to disk after every trial.
-        for _ in range(budget):
-            trial = facade.ask()
-            cost = evaluate(trial.config, trial.instance, trial.seed)
-            facade.tell(trial, TrialValue(cost), save=False)
+        search(facade, evaluate, budget)
         yield plain(facade.intensifier.get_incumbent())
