@@ -34,6 +34,7 @@ from stats._cross_validation import (
     correlated_t,
     poisson_test,
 )
+from stats._e_values import sign_e_value
 from stats._families import against_control, all_pairs, bonferroni_dunn, dunnett, nemenyi, tukey
 from stats._input import Alternative, Direction
 from stats._joint import JointComparisons, Statement, joint_comparisons
@@ -119,6 +120,7 @@ __all__ = [
     "replicability",
     "rom_multipliers",
     "sign_critical_wins",
+    "sign_e_value",
     "sign_test",
     "tukey",
     "wilcoxon",

@@ -9,6 +9,7 @@ from racing.engine.blocks import stream
 from racing.engine.history import History
 from racing.engine.plan import Plan, entrants
 from racing.engine.records import Candidate, Cell, Decision, Elimination, Ending, Round
+from racing.engine.reentry import choose_returners, stragglers
 from racing.engine.strategy import Allowance
 from racing.errors import RunError
 from racing.plain import plain
@@ -32,9 +33,10 @@ class RaceStrategy:
             new = [Candidate(*each) for each in entrants(self._spec, self._plan).items()]
             field = tuple(range(len(new)))
             return [*new, Round(number, "race", self.next_cells(field, allowance.left), field)]
-        field = (*history.live, *history.readmitted)
+        returners = self._returners(_affordable(allowance))
+        field = (*history.live, *returners)
         cells = self.next_cells(field, allowance.left) if len(field) > 1 else ()
-        return [Round(number, "race", cells, tuple(history.readmitted))] if cells else []
+        return [Round(number, "race", cells, returners)] if cells else []
 
     def next_cells(self, field: Sequence[int], most: int) -> tuple[Cell, ...]:
         """Whole blocks for the field, enough to fill a round, and at most `most` evaluations."""
@@ -67,12 +69,18 @@ class RaceStrategy:
         if len(field) > 1 and blocks >= self._spec.rule.first_test:
             drops = self._rule.decide(view)
         out = self._eliminations(drops, dict(zip(view.names, field, strict=True)), round, blocks)
+        # Nobody is judged on a part of their evidence, while the others are catching up.
+        depth = self._history.losses.depth
+        out = {each: why for each, why in out.items() if depth(each) == blocks}
         veterans = self._veterans(order)
-        if len(veterans) < len(field):  # they stay until those who came back have caught up
-            out = {each: why for each, why in out.items() if each not in veterans}
-        elif len(out) == len(field):
-            del out[order[0]]
+        if all(each in out for each in veterans):
+            del out[veterans[0]]
         leader = next(each for each in veterans if each not in out)
+        if len(veterans) < len(field):
+            rest, left = [each for each in order if each not in out], _affordable(allowance)
+            evidence = {"blocks_to_reach": self._history.front, "evaluations_left": left}
+            for each in stragglers(self._history, rest, left):
+                out[each] = Elimination(each, round, "budget", leader, depth(each), evidence)
         return Decision(round, tuple(out.values()), leader)
 
     def conclude(self, allowance: Allowance) -> Ending:
@@ -91,17 +99,31 @@ class RaceStrategy:
         live = self._history.live
         if len(live) == 1:
             return "one candidate is left"
-        if min(map(self._history.losses.depth, live)) == self._plan.block_limit(self._spec):
+        if self._is_settled():
             return "every instance has been run, and another seed would give the same cost"
         if allowance.left <= 0:
             return "the budget is spent"
         return f"the rest of the budget cannot pay for a block for each of {len(live)} survivors"
 
-    def _veterans(self, field: Sequence[int]) -> list[int]:
-        """Those with as much evidence as the survivors had when the race was extended."""
+    def _returners(self, left: int) -> tuple[int, ...]:
+        """There is budget for them if it was raised, would go unused, or was underestimated."""
         history = self._history
-        floor = 0 if self._plan.searches else history.depth_before_extension
-        return [each for each in field if history.losses.depth(each) >= floor]
+        if history.just_extended or (self._is_settled() and not history.open_rounds):
+            return choose_returners(history, left)
+        if self._spec.budget.is_timed:
+            return choose_returners(history, left, dropped_below=left / 2)
+        return ()
+
+    def _is_settled(self) -> bool:
+        """Whether more budget would tell nothing more about the live candidates."""
+        live, limit = self._history.live, self._plan.block_limit(self._spec)
+        return len(live) == 1 or all(self._history.losses.depth(each) == limit for each in live)
+
+    def _veterans(self, field: Sequence[int]) -> list[int]:
+        """All but those that came back and have yet to catch up."""
+        depths = [self._history.losses.depth(each) for each in field]
+        front = min(self._history.front, max(depths))
+        return [each for each, depth in zip(field, depths, strict=True) if depth >= front]
 
     def _view(
         self, field: Sequence[int], round: int, allowance: Allowance, entrant_count: int
@@ -115,19 +137,32 @@ class RaceStrategy:
             spent=allowance.spent,
             budget=allowance.total,
             rng=stream(self._spec.seed, "rule", round),
+            planned_blocks=tuple(map(self._history.planned_depth, field)),
+            block_limit=self._plan.block_limit(self._spec),
         )
 
     @staticmethod
     def _eliminations(
         drops: Iterable[Drop], field: dict[str, int], round: int, blocks: int
     ) -> dict[int, Elimination]:
+        if not isinstance(drops, Iterable):
+            raise _wrong_answer(drops)
         out = {}
         for drop in drops:
             if not isinstance(drop, Drop) or drop.candidate not in field:
-                raise RunError(
-                    f"The rule returned {drop!r}. It must return a racing.Drop for each loser, "
-                    "with one of the names in view.names."
-                )
+                raise _wrong_answer(drop)
             loser, rival = field[drop.candidate], field.get(drop.rival or "")
             out[loser] = Elimination(loser, round, drop.reason, rival, blocks, plain(drop.evidence))
         return out
+
+
+def _affordable(allowance: Allowance) -> int:
+    """The evaluations that are left, or under a time budget are expected to be."""
+    return max(min(allowance.left, allowance.total - allowance.spent), 0)
+
+
+def _wrong_answer(answer: object) -> RunError:
+    return RunError(
+        f"The rule returned {answer!r}. It must return a racing.Drop for each loser, in a list "
+        "that may be empty, with one of the names in view.names."
+    )

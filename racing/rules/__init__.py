@@ -1,5 +1,6 @@
 """Rules decide after each round who is dropped, and why."""
 
+from racing.rules.anytime import AnytimeRace
 from racing.rules.bayesian import BayesianRace
 from racing.rules.f_race import ConoverRace, MeanRankRace, SignRace
 from racing.rules.protocol import Criterion, Drop, RaceView, Rule, criterion_of
@@ -12,7 +13,7 @@ __all__ = ["Criterion", "Drop", "RaceView", "Rule", "build_rule", "criterion_of"
 def build_rule(spec: RuleSpec) -> Rule:
     match spec.name:
         case "bayesian":
-            return BayesianRace(spec.alpha, spec.epsilon)
+            return BayesianRace(spec.alpha, spec.epsilon, spec.cautious, spec.pacing, spec.pairs)
         case "f-race":
             return ConoverRace(spec.alpha, spec.omnibus, spec.adjust)
         case "f-race-sign":
@@ -21,3 +22,5 @@ def build_rule(spec: RuleSpec) -> Rule:
             return MeanRankRace(spec.alpha, spec.omnibus, spec.adjust, spec.exact)
         case "t-race":
             return TRace(spec.alpha)
+        case "anytime":
+            return AnytimeRace(spec.alpha)

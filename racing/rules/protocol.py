@@ -20,6 +20,10 @@ class RaceView:
     `direction: maximize` the signs are turned. A failure is infinite there, while `finite_costs`
     has a number in its place. `entrant_count` candidates began the race. It has been charged
     `spent` of its `budget` evaluations. `rng` is the only randomness that keeps a run repeatable.
+
+    `spent` includes `planned_blocks`, the blocks that each of `names` has been given. They exceed
+    the rows of `costs` under lookahead, and while candidates that came back are catching up.
+    `block_limit` is the number of blocks that exist, if the target would repeat itself after them.
     """
 
     names: tuple[str, ...]
@@ -29,14 +33,21 @@ class RaceView:
     spent: int
     budget: int
     rng: np.random.Generator
+    planned_blocks: tuple[int, ...] = ()
+    block_limit: int | None = None
 
     @cached_property
     def mean_ranks(self) -> np.ndarray:
         return stats.mean_ranks(self.costs)
 
+    @cached_property
+    def mean_costs(self) -> np.ndarray:
+        scale = 2.0 ** len(self.costs).bit_length()  # exact, and keeps a sum of huge costs finite
+        return (self.finite_costs / scale).mean(axis=0) * scale
+
     def order(self, criterion: Criterion = "mean rank") -> list[int]:
         """The columns from best to worst. The other criterion breaks ties, and then position."""
-        keys = [self.finite_costs.mean(axis=0), self.mean_ranks]
+        keys = [self.mean_costs, self.mean_ranks]
         return np.lexsort(keys if criterion == "mean rank" else keys[::-1]).tolist()
 
 

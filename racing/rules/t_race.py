@@ -19,7 +19,7 @@ class TRace:
     def decide(self, view: RaceView) -> list[Drop]:
         leader = view.order(self.criterion)[0]
         p_values = stats.control_p_values(view.finite_costs, leader, test="t")
-        means = view.finite_costs.mean(axis=0)
+        means = view.mean_costs
         return [
             Drop(
                 view.names[loser],

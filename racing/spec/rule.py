@@ -10,21 +10,28 @@ from racing.spec.section import Number, Section, Whole
 _F_RACES = ("f-race", "f-race-sign", "f-race-mean-rank")
 _APPLIES_TO = {
     "epsilon": ("bayesian",),
+    "cautious": ("bayesian",),
+    "pacing": ("bayesian",),
+    "pairs": ("bayesian",),
     "omnibus": _F_RACES,
     "adjust": _F_RACES,
     "exact": ("f-race-mean-rank",),
 }
 
+RuleName = Literal["bayesian", "f-race", "f-race-sign", "f-race-mean-rank", "t-race", "anytime"]
 Adjustment = Literal[
     "none", "bonferroni", "holm", "holland", "finner", "hochberg", "hommel", "rom", "li"
 ]
 
 
 class RuleSpec(Section):
-    name: Literal["bayesian", "f-race", "f-race-sign", "f-race-mean-rank", "t-race"] = "bayesian"
+    name: RuleName = "bayesian"
     alpha: Number = Field(0.05, gt=0, lt=0.5)
     first_test: Whole = Field(5, ge=2)
     epsilon: Number = Field(0.05, ge=0, lt=0.5)
+    cautious: bool = True
+    pacing: bool = True
+    pairs: Literal["leader", "all"] = "leader"
     omnibus: Literal["friedman", "iman-davenport", "aligned", "quade"] = "friedman"
     adjust: Adjustment = "none"
     exact: bool = False
