@@ -1,6 +1,7 @@
 """Which parameters of a tuning mattered."""
 
 import numpy as np
+from scipy import special
 
 from racing.engine import History
 from racing.plain import plain
@@ -46,9 +47,6 @@ def _best_fit(subject: Subject, tried: list[int]) -> tuple[str, AdditiveFit] | N
 
 def _scores(history: History, tried: list[int]) -> dict[str, np.ndarray]:
     """On each scale, a score for each config that allows for which blocks it met."""
-    from racing.search import Evidence
-    from racing.search.effects import estimate_effects
-
     cells = [
         (row, block, loss)
         for row, candidate in enumerate(tried)
@@ -56,20 +54,22 @@ def _scores(history: History, tried: list[int]) -> dict[str, np.ndarray]:
         if block < _MOST_BLOCKS
     ]
     rows, blocks, losses = map(np.array, zip(*cells, strict=True))
-    evidence = Evidence(
-        points=np.empty((len(tried), 0)),
-        candidates=rows,
-        blocks=blocks,
-        losses=losses,
-        by_mean=False,
-        block_limit=None,
-    )
-    scores = {"ranks": estimate_effects(evidence).values}
+    scores = {"ranks": _row_effects(rows, blocks, _normal_scores(blocks, losses))}
     costs = history.sign * history.losses.finite(losses, blocks)
     if np.isfinite(costs).all() and costs.any():
         scores["costs"] = _row_effects(rows, blocks, costs / np.abs(costs).max())
         if costs.min() > 0:
             scores["log costs"] = _row_effects(rows, blocks, np.log(costs))
+    return scores
+
+
+def _normal_scores(blocks: np.ndarray, losses: np.ndarray) -> np.ndarray:
+    """Of the mid-ranks within each block."""
+    scores = np.empty(len(losses))
+    for block in np.unique(blocks):
+        own = losses[blocks == block]
+        below, up_to = (np.sort(own).searchsorted(own, side) for side in ("left", "right"))
+        scores[blocks == block] = special.ndtri((below + up_to) / (2 * len(own)))
     return scores
 
 
