@@ -1,5 +1,6 @@
 """Running a setup to its end on the backend that the user chose."""
 
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
@@ -27,16 +28,27 @@ def execute(
     try:
         with controller:
             if not controller.done:
-                with closing(open_backend(setup.workload, workers, ray)) as backend:
+                backend = open_backend(setup.workload, workers, ray, listener.notice)
+                with closing(backend):
                     controller.drive(backend)
     finally:
         leave_report(controller.run, folder, listener)
     return controller.run
 
 
-def open_backend(workload: Workload, workers: int | None, ray: bool | str) -> Backend:
+def open_backend(
+    workload: Workload,
+    workers: int | None,
+    ray: bool | str,
+    notice: Callable[[str], None] = lambda text: None,
+) -> Backend:
     if ray:
-        from racing.backends.ray import RayBackend
+        from racing.backends.ray.backend import RayBackend
 
-        return RayBackend(workload, ray if isinstance(ray, str) else None, workers)
+        return RayBackend(workload, ray if isinstance(ray, str) else None, workers, notice)
+    if workload.needs:
+        notice(
+            f"Without --ray only `cpus` is reserved, and not {', '.join(workload.needs)}. "
+            "Limit the evaluations at once with --workers."
+        )
     return InProcessBackend(workload) if workers == 0 else ProcessBackend(workload, workers)

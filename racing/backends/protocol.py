@@ -2,8 +2,9 @@
 
 import io
 import marshal
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 from types import CodeType
 from typing import Any, Protocol
 
@@ -16,11 +17,17 @@ Finished = tuple[Task, Attempt]
 
 @dataclass(frozen=True)
 class Workload:
-    """All that a worker needs beside its tasks. Each evaluation may use `cpus` processors."""
+    """All that a worker needs beside its tasks. Each evaluation may use `cpus` processors.
+
+    The rest is for a cluster: other `needs` by Ray's names, and what to `ship` from `folder`.
+    """
 
     target: Target
     instances: Sequence[Instance]
     cpus: float = 1
+    needs: Mapping[str, float] = field(default_factory=dict)
+    ship: bool | Sequence[str] = True
+    folder: Path | None = None
 
     def evaluate(self, task: Task) -> Attempt:
         return self.target.evaluate(task, self.instances[task.instance])

@@ -13,6 +13,7 @@ import time
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from racing.backends.mirror import Mirror
 from racing.backends.protocol import pack
 from racing.errors import InputError
 from racing.evaluation import Attempt, Task
@@ -38,11 +39,14 @@ _LIVENESS_CHECK_SECONDS = 0.5
 class Worker:
     """One thread calls `run`. Any other may call `close`."""
 
-    def __init__(self, workload: bytes, kill_after: float | None, cpus: float) -> None:
+    def __init__(
+        self, workload: bytes, kill_after: float | None, cpus: float, mirror: Mirror | None = None
+    ) -> None:
         self._workload, self._kill_after, self._cpus = workload, kill_after, cpus
+        self._mirror = mirror
         self._process: _Process | None = None
         self._lock = threading.Lock()
-        self._closed = False
+        self.is_closed = False
 
     def run(self, task: Task) -> Attempt:
         message = _pack_task(task)
@@ -54,7 +58,7 @@ class Worker:
             if process.answers_within(self._kill_after):
                 return process.with_output(Attempt(*pickle.loads(process.connection.recv_bytes())))
         except (EOFError, OSError):
-            if self._process is None and not self._closed:
+            if self._process is None and not self.is_closed:
                 raise
             seconds = time.perf_counter() - start
             status, output = self._stop(patience=1.0)
@@ -65,7 +69,7 @@ class Worker:
 
     def close(self) -> None:
         with self._lock:
-            self._closed = True
+            self.is_closed = True
             if self._process:
                 self._process.kill()
 
@@ -75,10 +79,11 @@ class Worker:
 
     def _start(self) -> "_Process":
         with self._lock:
-            if self._closed:
+            if self.is_closed:
                 raise EOFError
             process = self._process = _Process(self._cpus)
         process.connection.send([os.path.abspath(entry) for entry in sys.path])  # noqa: PTH100
+        process.connection.send(self._mirror)
         process.connection.send_bytes(self._workload)
         process.answers_within(None)
         if problem := process.connection.recv():

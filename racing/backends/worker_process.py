@@ -6,6 +6,8 @@ import sys
 import traceback
 from multiprocessing.connection import Connection
 
+from racing.backends.mirror import Mirror
+from racing.backends.protocol import Workload
 from racing.errors import InputError
 from racing.evaluation import Task
 from racing.targets.process_tree import kill_tree
@@ -17,10 +19,11 @@ def serve(channel: int, lifeline: int, mark: str) -> None:
     _post_guard(channel, lifeline, mark)
     connection = Connection(channel)
     try:
-        sys.path[:] = connection.recv()
+        import_path, mirror = connection.recv(), connection.recv()
+        sys.path[:] = import_path
         problem = None
         try:
-            workload = pickle.loads(connection.recv_bytes())
+            workload = _load(connection.recv_bytes(), mirror)
             workload.target.prepare()
         except InputError as error:
             problem = str(error)
@@ -33,6 +36,13 @@ def serve(channel: int, lifeline: int, mark: str) -> None:
             connection.send_bytes(pickle.dumps(tuple(workload.evaluate(task))))
     except (EOFError, ConnectionError):
         os._exit(0)
+
+
+def _load(packed: bytes, mirror: Mirror | None) -> Workload:
+    if mirror is None:
+        return pickle.loads(packed)
+    mirror.enter()
+    return mirror.relocate(pickle.loads(packed))
 
 
 def _post_guard(channel: int, lifeline: int, mark: str) -> None:
