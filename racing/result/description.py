@@ -3,6 +3,7 @@
 import shlex
 
 from racing.engine.records import Elimination
+from racing.result.wording import counted
 from racing.spec import Budget
 from racing.store import Run
 
@@ -15,9 +16,9 @@ def describe_plan(run: Run) -> dict[str, str]:
     shown = shlex.join(target[kind]) if isinstance(target[kind], list) else target[kind]
     count = len(run.history.candidates)
     if plan.searches:
-        job = f"tune {_count(len(spec['parameters']), 'parameter')}"
+        job = f"tune {counted(len(spec['parameters']), 'parameter')}"
     else:
-        job = f"race {_count(count, 'candidate')}" + (
+        job = f"race {counted(count, 'candidate')}" + (
             ", the whole space" if spec["parameters"] else ""
         )
     fresh = f"on {len(plan.fresh_instances):,} {plan.fresh_data}"
@@ -46,7 +47,7 @@ def describe_elimination(run: Run, elimination: Elimination) -> str:
         "screened": "screened out, behind",
     }.get(elimination.reason, f"{elimination.reason}, against")
     cause = f"{link} {rival}" if rival else elimination.reason
-    return f"{cause} after {_count(elimination.blocks, 'block')}"
+    return f"{cause} after {counted(elimination.blocks, 'block')}"
 
 
 def describe_evidence(elimination: Elimination) -> str:
@@ -67,7 +68,3 @@ def describe_duration(seconds: float) -> str:
     if minutes >= 60:
         return f"{minutes // 60:,} h {minutes % 60} min"
     return f"{minutes} min {rest} s" if minutes else f"{rest} s"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -7,6 +7,7 @@ import numpy as np
 
 import stats
 from racing.engine.verdict_round import baseline_of
+from racing.result.wording import number
 from racing.spec import DEFAULT
 from racing.store import Run
 
@@ -16,6 +17,8 @@ Finding = Literal[
 
 # With fewer instances there is next to no spread between them to measure, so seeds stand in.
 _FEWEST_INSTANCES = 3
+# Equal differences make t infinite, but fewer than five agree by chance more than 5% of the time.
+_FEWEST_IN_AGREEMENT = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,20 +66,22 @@ def judge(run: Run) -> Verdict:
         for each in (winner, baseline)
     )
     test = stats.paired_t(costs, baseline_costs)
+    observations = len(blocks) if run.header.plan.fresh_data == "new seeds" else len(costs)
+    spread_is_known = observations >= _FEWEST_IN_AGREEMENT or abs(test.statistic) < 1e9
+    shown = spread_is_known and test.p_value < 0.05
     name = history.candidates[winner].name
     failures, baseline_failures = (
         sum(history.evaluations[each, block].cost is None for block in blocks)
         for each in (winner, baseline)
     )
-    difference = float(np.mean(costs - baseline_costs))
     verdict = Verdict(
-        finding=_finding(name, history.sign * difference if test.p_value < 0.05 else 0.0),
+        finding=_finding(name, history.sign * test.mean_difference if shown else 0.0),
         text="",
         baseline=history.candidates[baseline].name,
         cost=float(costs.mean()),
         baseline_cost=float(baseline_costs.mean()),
-        difference=difference,
-        interval=test.interval(),
+        difference=test.mean_difference,
+        interval=test.interval() if spread_is_known else None,
         fresh_data=run.header.plan.fresh_data,
         instance_count=len(distinct),
         block_count=len(blocks),
@@ -95,7 +100,7 @@ def _finding(winner: str, shown_loss: float) -> Finding:
 
 
 def _explain(verdict: Verdict, winner: str) -> str:
-    assert verdict.interval and verdict.difference is not None
+    assert verdict.difference is not None
     baseline = "the default" if verdict.baseline == DEFAULT else f"the runner-up {verdict.baseline}"
     opening = {
         "better": f"Better: {winner} beats {baseline}",
@@ -104,15 +109,19 @@ def _explain(verdict: Verdict, winner: str) -> str:
         "nothing beat the default": f"Nothing beat the default, here compared with {baseline}",
     }[verdict.finding]
     if verdict.baseline == DEFAULT and verdict.finding != "better":
-        opening += ", so nothing beat the default"
-    low, high = verdict.interval
+        opening += ": nothing beat the default beyond doubt"
+    interval = "too few runs for an interval"
+    if verdict.interval:
+        interval = "95% interval " + " to ".join(
+            number(end, signed=True) for end in verdict.interval
+        )
     share = ""
     if verdict.baseline_cost and (verdict.cost or 0) / verdict.baseline_cost > 0:
         share = f"{verdict.difference / abs(verdict.baseline_cost):+.1%}; "
     sentences = [
         f"{opening}.",
-        f"Mean cost {verdict.cost:.6g} against {verdict.baseline_cost:.6g}, a difference of "
-        f"{verdict.difference:+.4g} ({share}95% interval {low:+.4g} to {high:+.4g}).",
+        f"Mean cost {number(verdict.cost)} against {number(verdict.baseline_cost)}, a difference "
+        f"of {number(verdict.difference, signed=True)} ({share}{interval}).",
         _scope(verdict),
     ]
     if verdict.failures or verdict.baseline_failures:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+import stats
 from racing.engine import History
 
 _FEWEST_BLOCKS = 5
@@ -37,11 +38,8 @@ def _rank_against_mean(history: History) -> str | None:
             continue
         lead = losses.finite_column(rival, blocks) - losses.finite_column(best, blocks)
         wins, defeats = int(np.sum(lead > 0)), int(np.sum(lead < 0))
-        if (
-            (lead.mean() > 0 and wins < defeats)
-            if by_mean
-            else (lead.mean() < 0 and wins > defeats)
-        ):
+        prefers = np.sign([lead.mean(), wins - defeats])
+        if prefers.tolist() == ([1, -1] if by_mean else [-1, 1]) and _beyond_noise(lead):
             disputes.append((len(blocks), abs(float(lead.mean())), rival, wins, defeats))
     if not disputes:
         return None
@@ -58,3 +56,9 @@ def _rank_against_mean(history: History) -> str | None:
         f"on {defeats}, but the mean cost of {other} is better by {gap:.4g}. If the mean matters "
         "more than winning often, use rule: t-race."
     )
+
+
+def _beyond_noise(lead: np.ndarray) -> bool:
+    """Between near-equals the two meanings often differ, which is not worth a warning."""
+    none = np.zeros_like(lead)
+    return min(stats.sign_test(lead, none).p_value, stats.paired_t(lead, none).p_value) < 0.1

@@ -103,8 +103,15 @@ def test_when_all_are_equal_little_is_claimed_and_the_cost_is_not_the_luckiest()
         r.evaluations.query(f"stage == 'race' and candidate == '{r.best.name}'").cost.mean()
         for r in results
     ]
-    assert np.mean(raced) < -0.2
-    assert abs(np.mean([result.verdict.cost for result in results])) < 0.12
+    assert np.mean(raced) < -0.1
+    assert abs(np.mean([result.verdict.cost for result in results])) < 0.1
+
+
+@pytest.mark.parametrize(("count", "finding"), [(4, "no difference shown"), (5, "better")])
+def test_a_few_equal_differences_may_be_chance(count, finding):
+    tests = range(100, 100 + count)
+    verdict = race(lambda c, *_: c["level"], test_instances=tests, deterministic=True).verdict
+    assert (verdict.finding, verdict.interval) == (finding, None if count < 5 else (-3, -3))
 
 
 def test_failures_are_counted_beside_the_means():

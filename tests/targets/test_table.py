@@ -26,7 +26,7 @@ def test_an_empty_cell_is_a_failure(race_table):
 
 
 def test_columns_and_test_rows_can_be_picked(race_table):
-    result = race_table("candidates: [a, b]\ntest_instances: [p9, p10, p11]")
+    result = race_table("candidates: [a, b]\ntest_instances: [p7, p8, p9, p10, p11]")
     assert (result.best.name, result.verdict.finding, result.verdict.difference) == (
         "a",
         "better",

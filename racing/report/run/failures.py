@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from racing.engine.records import Evaluation
 from racing.report.run.subject import Subject, Values
-from racing.report.run.wording import clip
+from racing.result.wording import clip
 
 _MOST_KINDS = 10
 _MOST_NAMED = 4

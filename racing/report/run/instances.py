@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from racing.engine.losses import LossTable
 from racing.report.run.subject import Subject, Values
-from racing.report.run.wording import number
+from racing.result.wording import number
 
 _MOST_COLUMNS = 6
 _MOST_ROWS = 50

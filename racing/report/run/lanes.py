@@ -7,8 +7,8 @@ from itertools import groupby
 
 from racing.report.figures.scale import Scale, step_path
 from racing.report.run.subject import MOST_CANDIDATES, Subject, Values
-from racing.report.run.wording import counted
 from racing.result.description import describe_elimination
+from racing.result.wording import counted
 
 _MOST_LANES_OF_A_TUNING = 20
 _MOST_STEPS = 300

@@ -11,7 +11,7 @@ from operator import attrgetter
 
 from racing.report.figures.scale import Scale, step_path
 from racing.report.run.subject import Subject, Values
-from racing.report.run.wording import number
+from racing.result.wording import number
 
 _MOST_POINTS = 150
 # Beyond this the best cost is near zero, and a percentage of it says little.

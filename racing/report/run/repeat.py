@@ -6,9 +6,9 @@ from itertools import islice
 from typing import Any
 
 from racing.report.run.subject import Subject, Values
-from racing.report.run.wording import clip
 from racing.report.run.yaml_text import flow
 from racing.result.description import describe_plan
+from racing.result.wording import clip
 
 _MOST_ENTRIES = 200
 

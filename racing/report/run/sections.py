@@ -17,8 +17,8 @@ from racing.report.run import (
 )
 from racing.report.run.repeat import repeat
 from racing.report.run.subject import Subject, Values
-from racing.report.run.wording import clip, counted, number
 from racing.result.description import describe_plan
+from racing.result.wording import clip, counted, number
 from racing.store import Run
 
 SECTIONS: dict[str, Callable[[Subject], Values | None]] = {

@@ -4,8 +4,8 @@ from collections import Counter
 
 from racing.plain import plain
 from racing.report.run.subject import Subject, Values
-from racing.report.run.wording import clip, number
 from racing.result.description import describe_elimination, describe_evidence
+from racing.result.wording import clip, number
 
 _MOST_ELIMINATIONS = 100
 

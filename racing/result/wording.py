@@ -1,4 +1,4 @@
-"""Numbers and users' text, at a length that suits a page."""
+"""Numbers and users' text, at a length that suits a reader."""
 
 
 def number(value: float | None, *, signed: bool = False) -> str:
