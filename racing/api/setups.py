@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from racing.api.tables import table_setup
 from racing.api.targets import command_target, python_target
-from racing.controller import Setup
+from racing.controller import Listener, Setup
 from racing.errors import InputError, KeyPath, Mistake, SpecError
 from racing.evaluation import Instance
+from racing.formats.document import Document
 from racing.formats.instances import find_instances, wrap_instances
-from racing.formats.yaml_file import Document, read_yaml
+from racing.formats.spec_file import read_spec_file
 from racing.rules import build_rule
 from racing.spec import Spec, TargetSpec, parse_spec
 from racing.targets import Target
@@ -22,12 +23,34 @@ ASK_AND_TELL = "(ask and tell)"
 _INSTANCE_KEYS = ("instances", "test_instances")
 
 
+@dataclass(frozen=True, kw_only=True)
+class FileSetup(Setup):
+    """`workers` is how many an irace scenario asks for."""
+
+    is_scenario: bool
+    workers: int | None
+
+
 @contextmanager
-def open_spec_file(path: Path, overrides: Mapping[str, Any]) -> Iterator[Setup]:
+def open_spec_file(
+    path: Path,
+    overrides: Mapping[str, Any],
+    irace_flags: Mapping[str, str] | None = None,
+    notice: Callable[[str], None] | None = None,
+) -> Iterator[FileSetup]:
     """The file's setup. A mistake in the spec that shows only later still gets its line."""
-    document = read_yaml(path)
-    with document.locating_mistakes():
-        yield replace(setup_from_document(document, path.parent, overrides), source=path)
+    file = read_spec_file(path, irace_flags or {})
+    if file.kind not in ("yaml", "scenario"):
+        raise InputError(
+            f"{path}: this file holds only parameters. Name it under `parameters` in a YAML spec, "
+            "or as the parameterFile of an irace scenario."
+        )
+    for note in file.document.notes:
+        (notice or Listener().notice)(note)
+    with file.document.locating_mistakes():
+        setup = setup_from_document(file.document, file.folder, overrides)
+        fields: dict[str, Any] = vars(setup) | {"source": path}
+        yield FileSetup(**fields, is_scenario=file.kind == "scenario", workers=file.workers)
 
 
 def setup_from_document(document: Document, folder: Path, overrides: Mapping[str, Any]) -> Setup:
@@ -126,7 +149,9 @@ def _spec_and_instances(
             mistakes.extend(error.mistakes)
 
     spec = attempt(parse_spec, data)
-    instances = [[] if given[key] is None else attempt(resolve, given[key], key) for key in given]
+    instances: list[list[Instance]] = [
+        [] if given[key] is None else attempt(resolve, given[key], key) for key in given
+    ]
     if mistakes:
         raise SpecError(*mistakes)
     return spec, instances
@@ -146,6 +171,8 @@ def _is_text(path: KeyPath, *, instances_too: bool) -> bool:
     """Whether the scalar at this path is a word, however much it looks like a number."""
     match path:
         case ("target", "command", *_) | ("target", "cwd") | ("parameters", _, "switch", _):
+            return True
+        case ("instances" | "test_instances", "list" | "folder"):
             return True
         case ("candidates", int()):
             return True

@@ -46,6 +46,8 @@ def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[Comm
         tuple(settings.ok_exit_codes),
         cost_is_time=settings.cost == "time",
         regex=getattr(settings.cost, "regex", None),
+        prints_cost_and_time=settings.cost == "cost-and-time",
+        par=(par.bound, par.bound * par.factor) if (par := settings.par) else None,
     )
     return target, _own_program(line.words, cwd)
 
@@ -63,7 +65,8 @@ def command_line(spec: Spec, spellings: Spellings) -> CommandLine:
                 switches[name] = split_switch(
                     name, parameter.switch, parameter.choices or (), spellings
                 )
-    line = CommandLine(words, switches, spellings)
+    decimals = {name for name, each in spec.parameters.items() if each.digits is not None}
+    line = CommandLine(words, switches, spellings, decimals)
     with blame("target", "command"):
         line.check(spec.parameters or {name for each in spec.candidates.values() for name in each})
     return line

@@ -3,7 +3,7 @@
 import argparse
 from contextlib import closing
 
-from racing.cli.flags import add_spec_arguments, overrides
+from racing.cli.flags import add_spec_arguments, chosen_file, overrides, print_note
 from racing.errors import TargetError
 
 
@@ -17,8 +17,9 @@ def execute(arguments: argparse.Namespace) -> int:
     from racing.controller import Controller, Listener
     from racing.result.description import describe_plan
 
+    file = chosen_file(arguments)
     with (
-        open_spec_file(arguments.file, overrides(arguments)) as setup,
+        open_spec_file(file, overrides(arguments), arguments.irace_flags, print_note) as setup,
         Controller(setup, None, Listener()) as controller,
         closing(open_backend(setup.workload, workers=1, ray=False)) as backend,
     ):
@@ -31,6 +32,9 @@ def execute(arguments: argparse.Namespace) -> int:
         while not (finished := backend.collect(timeout=1)):
             pass
     attempt = finished[0][1]
+    if attempt.status == "rejected":
+        print("It works, and rejects this config.")
+        return 0
     if attempt.cost is None:
         raise TargetError(attempt.describe_failure())
     print(f"It works: cost {attempt.cost:g} in {attempt.seconds:.3g} s.")

@@ -4,12 +4,20 @@ import argparse
 import contextlib
 import json
 import os
+import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from racing.cli.flags import add_spec_arguments, overrides, whole_number
+from racing.cli.flags import add_spec_arguments, chosen_file, overrides, print_note, whole_number
 from racing.errors import RunError
+
+if TYPE_CHECKING:
+    from racing.controller import Setup
+    from racing.store import Run
+
+_COMMAND_LINES = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,23 +51,42 @@ def execute(arguments: argparse.Namespace) -> int:
     from racing.cli.progress import progress_display
     from racing.result import summarize
 
-    folder = arguments.out or Path("runs", arguments.file.stem)
+    file = chosen_file(arguments)
+    folder = arguments.out or Path("runs", file.stem)
     with (
-        open_spec_file(arguments.file, overrides(arguments)) as setup,
+        open_spec_file(file, overrides(arguments), arguments.irace_flags, print_note) as setup,
         _output_to_stderr(),
         progress_display(folder) as display,
     ):
+        workers = (
+            setup.workers if arguments.workers is None and not arguments.ray else arguments.workers
+        )
         try:
-            run = execution.execute(setup, display, folder, arguments.workers, arguments.ray)
+            run = execution.execute(setup, display, folder, workers, arguments.ray)
         except RunError:
             _name_the_report(folder)
             raise
     result = summarize(run)
     print(json.dumps(result.to_dict(), indent=2) if arguments.json else result)
+    if setup.is_scenario and result.best and not arguments.json:
+        _print_command_lines(setup, run, result.survivors)
     _name_the_report(folder)
     if not result.finished:
         print("Interrupted. The same command resumes the run.", file=sys.stderr)
     return 0 if result.finished else 130
+
+
+def _print_command_lines(setup: "Setup", run: "Run", ranking: Sequence[str]) -> None:
+    """What irace's users paste into their solver's command."""
+    from racing.api.targets import command_line
+
+    line = command_line(setup.spec, setup.spellings)
+    candidates = run.history.candidates
+    numbers = {each.name: number for number, each in enumerate(candidates, 1)}
+    print("\nThe best configs as command lines, each after its id:")
+    for name in ranking[:_COMMAND_LINES]:
+        words = line.parameter_words(candidates[numbers[name] - 1].config)
+        print(f"{numbers[name]}  {shlex.join(words)}")
 
 
 def _name_the_report(folder: Path) -> None:

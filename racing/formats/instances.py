@@ -11,6 +11,7 @@ from typing import Any
 
 from racing.errors import InputError, SpecError, suggest
 from racing.evaluation import Instance
+from racing.formats.document import Origin
 from racing.formats.text import read_text
 from racing.spec.parameter import blame
 from racing.targets.command_line import split_words
@@ -30,6 +31,9 @@ def find_instances(given: Any, folder: Path, key: str) -> list[Instance]:
             return _distinct(_matching(os.fspath(given), folder))
         if isinstance(given, Mapping) and list(given) == ["list"]:
             return _distinct(_listed(folder / str(given["list"]), folder))
+        if isinstance(given, Mapping) and given.keys() == {"list", "folder"}:
+            inside = "" if given["folder"] is None else str(given["folder"])
+            return _distinct(_listed_inside(folder / str(given["list"]), inside, folder))
         if not isinstance(given, list):
             raise InputError(
                 f"must be a glob, a folder, {{list: FILE}} or a list, got {given!r:.60}. For that "
@@ -70,18 +74,35 @@ def _matching(pattern: str, folder: Path) -> list[Instance]:
 
 def _listed(path: Path, folder: Path) -> Iterable[Instance]:
     """A line is an instance and its extra arguments. A path starts at the list or at the spec."""
-    for number, line in enumerate(read_text(path, max_bytes=MAX_LIST_BYTES).split("\n"), 1):
-        line = re.sub(r"(?:^|\s)#.*", "", line).strip()
-        if not line:
-            continue
-        try:
+    for line, origin in _lines(path, comment=r"(?:^|\s)#.*"):
+        with origin.blamed():
             whole = any(_exists(base / line) for base in (path.parent, folder))
-            name, *args = [line] if whole else split_words(line.replace("\\", "/"))
+            name, *args = [line] if whole else _words(line)
             base = next((base for base in (path.parent, folder) if _exists(base / name)), None)
             instance = _value(name, 0, folder) if base is None else _file(name, base)
-        except InputError as error:
-            raise InputError(f"{path}:{number}: {error}") from None
         yield instance._replace(id=" ".join([name, *args]), args=tuple(args))
+
+
+def _listed_inside(path: Path, inside: str, folder: Path) -> Iterable[Instance]:
+    """As irace reads a list: each line goes after the folder, if any, and need not name a file."""
+    base = os.path.abspath(folder / os.path.expanduser(inside)) if inside else ""  # noqa: PTH100, PTH111
+    for line, origin in _lines(path, comment="#.*"):
+        with origin.blamed():
+            name, *args = [line] if base and _exists(Path(base, line)) else _words(line)
+        value = os.path.join(base, os.path.expanduser(name))  # noqa: PTH111, PTH118
+        label = " ".join([os.path.join(inside, name), *args])  # noqa: PTH118
+        yield Instance(label, value, tuple(args), value.startswith("/") and _exists(Path(value)))
+
+
+def _lines(path: Path, comment: str) -> Iterable[tuple[str, Origin]]:
+    for number, whole in enumerate(read_text(path, max_bytes=MAX_LIST_BYTES).split("\n"), 1):
+        if line := re.sub(comment, "", whole).strip():
+            yield line, Origin(str(path), number)
+
+
+def _words(line: str) -> list[str]:
+    """A backslash escapes a space or a quote. Elsewhere it is that of a Windows path."""
+    return split_words(re.sub(r"""\\(?![ "'])""", "/", line.replace("\xa0", " ")))
 
 
 def _entry(entry: Any, place: int, folder: Path, key: str) -> Instance:

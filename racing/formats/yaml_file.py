@@ -4,18 +4,17 @@ Scalars follow YAML 1.2, not the 1.1 that PyYAML resolves: `1e-3` is a number, `
 words, and `010` is ten. Keys are always text.
 """
 
+import math
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from functools import reduce
-from operator import getitem
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from racing.errors import InputError, KeyPath, SpecError
+from racing.errors import InputError, KeyPath
+from racing.formats.document import Document
 from racing.formats.text import read_text
 
 MAX_BYTES = 16 << 20
@@ -32,47 +31,6 @@ _INTEGER = re.compile(r"[-+]?(?:[0-9]{1,300}|[0-9]{1,3}(?:_[0-9]{3}){1,6})")
 _REAL = re.compile(r"[-+]?(?:[0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))(?:[eE][-+]?[0-9]+)?")
 _SPECIAL = re.compile(r"[-+]?\.inf|\.nan", re.IGNORECASE)
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")}
-
-
-@dataclass
-class Document:
-    """`typed` holds the text of each scalar that is not a string, as the user wrote it."""
-
-    source: str
-    data: Any = None
-    lines: dict[KeyPath, int] = field(default_factory=dict)
-    typed: dict[KeyPath, str] = field(default_factory=dict)
-
-    @contextmanager
-    def locating_mistakes(self) -> Iterator[None]:
-        """Put the file and line before each mistake in the spec that this document holds."""
-        try:
-            yield
-        except SpecError as error:
-            located = sorted((self._line(each.path), str(each)) for each in error.mistakes)
-            shown = [f"{self.source}:{line}: {text}" for line, text in located[:20]]
-            more = [f"and {len(located) - 20:,} more mistakes."] if len(located) > 20 else []
-            raise InputError("\n".join(shown + more)) from None
-
-    def spellings(self) -> dict[tuple[str, str], str]:
-        """How each choice and each value of a candidate was typed, by parameter and `repr`."""
-        found = {}
-        for path, text in self.typed.items():
-            match path:
-                case ("parameters", str(name), "choices", int()):
-                    found[name, repr(scalar(text))] = text
-                case ("candidates", _, str(name)):
-                    found.setdefault((name, repr(scalar(text))), text)
-        return found
-
-    def keep_as_typed(self, wanted: Callable[[KeyPath], bool]) -> None:
-        """Turn the scalars at the wanted paths back into the text that the user wrote."""
-        for path in filter(wanted, self.typed):
-            reduce(getitem, path[:-1], self.data)[path[-1]] = self.typed[path]
-
-    def _line(self, path: KeyPath) -> int:
-        known = (self.lines.get(path[:length]) for length in range(len(path), -1, -1))
-        return next(filter(None, known), 1)
 
 
 def read_yaml(path: Path) -> Document:
@@ -105,6 +63,17 @@ def scalar(text: str) -> Any:
     return _CONSTANTS.get(text, text)
 
 
+def numbers_or_texts(texts: Sequence[str]) -> list[Any]:
+    """Choices from a format that has only text: numbers if they all are, and all differ.
+
+    >>> numbers_or_texts(["1", "2.50"]), numbers_or_texts(["1", "auto"])
+    ([1, 2.5], ['1', 'auto'])
+    """
+    values = [scalar(text) for text in texts]
+    finite = {each for each in values if type(each) in (int, float) and math.isfinite(each)}
+    return values if len(finite) == len(texts) else list(texts)
+
+
 @dataclass
 class _Node:
     """A scalar's `value`, or a collection's `children`. `size` counts all the values below it."""
@@ -115,6 +84,7 @@ class _Node:
     children: "list[_Node] | dict[str, _Node] | None" = None
     size: int = 1
     depth: int = 0
+    is_quoted: bool = False
 
 
 class _Builder:
@@ -150,7 +120,8 @@ class _Builder:
             raise self._error(line, f"this is nested more than {MAX_DEPTH} deep.")
         if isinstance(event, yaml.ScalarEvent):
             is_text = event.tag.endswith("str") if event.tag else bool(event.style)
-            node = _Node(line, event.value if is_text else scalar(event.value), event.value)
+            value = event.value if is_text else scalar(event.value)
+            node = _Node(line, value, event.value, is_quoted=is_text)
         else:
             node = self._collection(line, isinstance(event, yaml.MappingStartEvent), depth)
         if event.anchor:
@@ -181,7 +152,7 @@ class _Builder:
             if key.text in own:
                 first = own[key.text].line
                 raise self._error(key.line, f"{key.text} is given twice, first on line {first}.")
-            if key.text != "<<":
+            if key.text != "<<" or key.is_quoted:
                 own[key.text] = replace(value, line=key.line)
                 continue
             for base in value.children if isinstance(value.children, list) else [value]:

@@ -6,6 +6,7 @@ either side does, and `not a == 1` is unknown when `a` is. An unknown condition 
 """
 
 import ast
+import json
 import math
 import operator
 import re
@@ -26,12 +27,13 @@ Evaluate = Callable[[Values], Any]
 
 def _number(value: Any) -> Any:
     try:
-        return float(value)
+        number = float(value)
     except (TypeError, ValueError):
         return UNKNOWN
+    return UNKNOWN if math.isnan(number) else number
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
@@ -68,7 +70,7 @@ _MATH: dict[str, Callable[..., Any]] = {
     "sqrt": math.sqrt,
     "trunc": math.trunc,
 }
-_CONVERSIONS: dict[str, Callable[..., Any]] = {"number": _number, "text": _text}
+_CONVERSIONS: dict[str, Callable[..., Any]] = {"number": _number, "text": as_text}
 _WORDS = {"and", "or", "not", "in"}
 _CONSTANTS = {"true": True, "True": True, "false": False, "False": False, "null": None}
 _STRING = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'"""
@@ -111,6 +113,24 @@ class Expression:
     def holds(self, values: Values) -> bool:
         value = self.value(values)
         return value is not UNKNOWN and bool(value)
+
+
+def write_name(name: str) -> str:
+    """A parameter's name as it must stand in an expression."""
+    is_plain = re.fullmatch(r"[A-Za-z][\w.]*", name, re.ASCII) and name not in _WORDS
+    return name if is_plain else f"`{name}`"
+
+
+def write_value(value: bool | float | str) -> str:
+    r"""
+    >>> print(*map(write_value, [True, 5.0, 1e-8, 'say "no"']))
+    true 5 1e-08 "say \"no\""
+    """
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if isinstance(value, float):
+        return repr(value).replace("inf", "1e999")
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _parse(source: str, vocabulary: Vocabulary) -> tuple[ast.expr, list[str]]:

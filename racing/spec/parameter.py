@@ -8,13 +8,13 @@ from numbers import Real
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from racing.errors import InputError, KeyPath, SpecError
 from racing.space import Choice, Parameter, Range, Space
 from racing.space.expression import Expression, Vocabulary
 from racing.space.parameters import NO_DEFAULT
-from racing.spec.section import Section, Whole
+from racing.spec.section import Section, Whole, mistakes_in
 
 _LARGEST_INTEGER = 2**53
 _LARGEST_REAL = 1e300
@@ -129,6 +129,20 @@ def blame(*path: str | int) -> Iterator[None]:
         raise
     except InputError as error:
         raise SpecError.at(path, str(error)) from None
+
+
+class _SpaceSpec(Section):
+    parameters: dict[str, ParameterSpec]
+
+
+def parse_space(parameters: Mapping[str, Any], forbidden: Sequence[str]) -> Space:
+    """The space of these two sections, where there is no whole spec."""
+    try:
+        return build_space(
+            _SpaceSpec.model_validate({"parameters": parameters}).parameters, forbidden
+        )
+    except ValidationError as error:
+        raise SpecError(*mistakes_in(error)) from None
 
 
 def build_space(parameters: Mapping[str, ParameterSpec], forbidden: Sequence[str]) -> Space:

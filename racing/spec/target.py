@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from racing.errors import SpecError, suggest
+from racing.spec.resources import Resources, Ship
 from racing.spec.section import Number, Section, Whole
 
 
@@ -29,17 +30,19 @@ class Penalty(Section):
     penalty: Number
 
 
-class Resources(Section):
-    """What one evaluation needs."""
+class Par(Section):
+    """Penalised average runtime: a cost of `bound` or more counts as `factor` times `bound`."""
 
-    cpus: Number = Field(1, gt=0)
+    bound: Number = Field(gt=0, le=1e100)
+    factor: Number = Field(ge=1, le=1e100)
 
 
 class TargetSpec(Section):
     python: str | None = None
     command: str | list[str] | None = None
     table: str | None = None
-    cost: Literal["last-number", "time"] | Regex = "last-number"
+    cost: Literal["last-number", "time", "cost-and-time"] | Regex = "last-number"
+    par: Par | None = None
     ok_exit_codes: list[Whole] = Field([0], min_length=1)
     cwd: str = "."
     timeout: Number | None = Field(None, gt=0, le=1e7)
@@ -47,6 +50,7 @@ class TargetSpec(Section):
     on_failure: Literal["worst", "stop"] | Penalty = "worst"
     deterministic: bool = False
     resources: Resources = Field(default_factory=Resources)
+    ship: Ship = True
 
     @classmethod
     def expand(cls, data: Any) -> Any:
@@ -71,7 +75,8 @@ class TargetSpec(Section):
     @field_validator("cost", mode="before")
     @classmethod
     def _cost(cls, cost: Any) -> Any:
-        return _word_or(Regex, cost, ["last-number", "time"], "{regex: 'Best: (\\S+)'}")
+        words = ["last-number", "time", "cost-and-time"]
+        return _word_or(Regex, cost, words, "{regex: 'Best: (\\S+)'}")
 
     @field_validator("on_failure", mode="before")
     @classmethod
@@ -91,6 +96,10 @@ class TargetSpec(Section):
             raise ValueError(f"give one of `python`, `command` and `table`{found}.")
         if self.command is None and self.ok_exit_codes != [0]:
             raise SpecError.at(("ok_exit_codes",), "this applies only to a `command`.")
+        if self.command is None and self.par:
+            raise SpecError.at(("par",), "this applies only to a `command`.")
+        if self.command is None and self.cost == "cost-and-time":
+            raise SpecError.at(("cost",), "this applies only to the output of a `command`.")
         if self.command is None and isinstance(self.cost, Regex):
             raise SpecError.at(("cost",), "a `regex` applies only to the output of a `command`.")
         if self.table is not None and self.cost == "time":

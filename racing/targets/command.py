@@ -23,7 +23,11 @@ from racing.targets.process_tree import kill_group, kill_tree, new_mark
 
 @dataclass(frozen=True)
 class CommandTarget:
-    """The cost is the time taken, the match of `regex`, or else the last number printed."""
+    """The cost is the time taken, the match of `regex`, or else the last number printed.
+
+    With `prints_cost_and_time`, those are all that it prints, and an infinite cost rejects the
+    candidate. `par` is a bound, and what a cost that reaches it counts as.
+    """
 
     line: CommandLine
     cwd: Path
@@ -31,6 +35,8 @@ class CommandTarget:
     ok_exit_codes: Collection[int] = (0,)
     cost_is_time: bool = False
     regex: str | None = None
+    prints_cost_and_time: bool = False
+    par: tuple[float, float] | None = None
     kill_after = None  # it keeps its own time limit, and so its worker lives on
 
     def prepare(self) -> None:
@@ -38,7 +44,8 @@ class CommandTarget:
             raise InputError(f"The command's folder {self.cwd} does not exist.")
 
     def evaluate(self, task: Task, instance: Instance) -> Attempt:
-        words = self.line.build(task.name, task.config, instance, task.seed)
+        positions = (task.candidate, task.instance)
+        words = self.line.build(task.name, task.config, instance, task.seed, positions)
         pasteable = f"cd {shlex.quote(str(self.cwd))} && {shlex.join(words)}"
         # Files and not pipes: no output can block the command, nor a leftover child block us.
         with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
@@ -55,7 +62,7 @@ class CommandTarget:
             if status is None:
                 return Attempt.timed_out(seconds, self.timeout or 0, **details())
             try:
-                return self._read(status, stdout, seconds)
+                return self._read(status, stdout, stderr, seconds)
             except ValueError as error:
                 # With `#!/usr/bin/env python`, it is `env` that starts and then finds nothing.
                 cause = (status == 127 and _broken_by_line_ends(self.cwd / words[0])) or str(error)
@@ -97,19 +104,32 @@ class CommandTarget:
         kill_group(process.pid)  # whatever it left running in the background
         return None if expired.is_set() else status, seconds
 
-    def _read(self, status: int, stdout: IO[bytes], seconds: float) -> Attempt:
+    def _read(self, status: int, stdout: IO[bytes], stderr: IO[bytes], seconds: float) -> Attempt:
         if status not in self.ok_exit_codes:
             hint = (
                 " If that means success, add it to `ok_exit_codes`." if status in (10, 20) else ""
             )
             raise ValueError(f"The command {output.describe_exit(status)}.{hint}")
         if self.cost_is_time:
-            return Attempt("ok", seconds, seconds)
+            return Attempt("ok", self._penalized(seconds), seconds)
         text = output.tail(stdout, output.SEARCHED_BYTES)
-        cost = output.matched_number(text, self.regex) if self.regex else output.last_number(text)
+        if self.prints_cost_and_time:
+            cost, reported = output.cost_and_time(text, output.tail(stderr))
+            seconds = reported or seconds
+        else:
+            cost = (
+                output.matched_number(text, self.regex) if self.regex else output.last_number(text)
+            )
         if math.isnan(cost):
             raise ValueError("The command printed NaN as its cost.")
-        return Attempt("ok", cost, seconds)
+        if math.isinf(cost) and self.prints_cost_and_time:
+            return Attempt.failure(
+                "rejected", seconds, "The command rejected this config with Inf."
+            )
+        return Attempt("ok", self._penalized(cost), seconds)
+
+    def _penalized(self, cost: float) -> float:
+        return self.par[1] if self.par and self.par[0] <= cost < math.inf else cost
 
 
 def why_it_cannot_start(program: str, cwd: Path, error: Exception) -> str:

@@ -6,6 +6,7 @@ import shlex
 import sys
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from racing.errors import InputError, suggest
@@ -14,7 +15,9 @@ from racing.plain import plain
 
 # Other braces, such as those of JSON or awk, stay as they are. Doubling keeps any from being read.
 _PLACEHOLDER = re.compile(r"\{\{([A-Za-z_][\w.-]*)\}\}|\{([A-Za-z_][\w-]*|config\.[^{}]+)\}")
-_FIXED = ("instance", "instance_id", "seed", "candidate", "parameters", "python")
+_LISTS = ("parameters", "instance_args")
+_WORDS = ("instance", "instance_id", "instance_number", "seed", "candidate", "candidate_number")
+_FIXED = (*_WORDS, *_LISTS, "python")
 _SHELL_WORD = re.compile(r"[|;&<>]|[12]>")
 
 Spellings = Mapping[tuple[str, str], str]
@@ -26,6 +29,19 @@ def split_words(text: str) -> list[str]:
         return shlex.split(text.replace("\\\n", " "))
     except ValueError as error:
         raise InputError(f"cannot split this into words: {str(error).lower()}.") from None
+
+
+def escape(word: str) -> str:
+    """A word of a command in which nothing is taken for a placeholder."""
+    return _PLACEHOLDER.sub(lambda match: f"{{{match[0]}}}", word)
+
+
+def decimal_text(number: float) -> str:
+    """
+    >>> decimal_text(1e-05), decimal_text(5.0), decimal_text(-0.0), decimal_text(0.1 + 0.2)
+    ('0.00001', '5', '0', '0.3')
+    """
+    return str(number) if isinstance(number, int) else f"{Decimal(f'{number + 0.0:.15g}'):f}"
 
 
 def split_switch(
@@ -53,13 +69,17 @@ def split_switch(
 
 @dataclass(frozen=True)
 class CommandLine:
-    """`switches` holds the words of each parameter's switch, or of each choice by `repr`."""
+    """`switches` holds the words of each parameter's switch, or of each choice by `repr`.
+
+    The parameters in `decimals` are written without an exponent and without trailing zeros.
+    """
 
     words: Sequence[str]
     switches: Mapping[str, Sequence[str] | Mapping[str, Sequence[str]]] = field(
         default_factory=dict
     )
     spellings: Spellings = field(default_factory=dict)
+    decimals: Collection[str] = ()
 
     def check(self, parameters: Collection[str]) -> None:
         """Refuse a template that cannot mean what its author wanted."""
@@ -74,13 +94,13 @@ class CommandLine:
                         f"{{{name}}} is not a placeholder. {suggest(hint, known)} For the braces "
                         f"themselves, write {{{{{name}}}}}."
                     )
-                if name == "parameters" and word != "{parameters}":
+                if name in _LISTS and word != f"{{{name}}}":
                     raise InputError(
-                        "{parameters} stands for several words, so it must stand alone."
+                        f"{{{name}}} stands for several words, so it must stand alone."
                     )
         used = self.placeholders
         if parameters and not any(
-            name.startswith(("config.", "parameters", "candidate")) for name in used
+            name.startswith("config.") or name in ("parameters", "candidate") for name in used
         ):
             raise InputError("every candidate would run the same command. Add {parameters} to it.")
 
@@ -88,23 +108,37 @@ class CommandLine:
     def placeholders(self) -> set[str]:
         return {name for word in self.words for name in _names_in(word)}
 
-    def build(self, candidate: str, config: Config, instance: Instance, seed: int) -> list[str]:
-        """The command's words. One that names an inactive parameter is left out."""
+    def build(
+        self,
+        candidate: str,
+        config: Config,
+        instance: Instance,
+        seed: int,
+        positions: tuple[int, int] = (0, 0),
+    ) -> list[str]:
+        """The command's words. One that names an inactive parameter is left out.
+
+        `positions` are those of the candidate and the instance in the run's lists.
+        """
         values = {f"config.{name}": self._spell(name, value) for name, value in config.items()}
         values |= {
             "instance": _text(instance.value),
             "instance_id": instance.id,
             "seed": str(seed),
             "candidate": candidate,
+            "candidate_number": str(positions[0] + 1),
+            "instance_number": str(positions[1] + 1),
             "python": sys.executable,
         }
         words = []
         for word in self.words:
             if word == "{parameters}":
                 words += self.parameter_words(config)
+            elif word == "{instance_args}":
+                words += instance.args
             elif all(name in values for name in _names_in(word)):
                 words.append(_PLACEHOLDER.sub(lambda m: values[m[2]] if m[2] else m[0][1:-1], word))
-                if "instance" in _names_in(word):
+                if "instance" in _names_in(word) and "{instance_args}" not in self.words:
                     words += instance.args
         return words
 
@@ -120,7 +154,8 @@ class CommandLine:
         return words
 
     def _spell(self, name: str, value: Any) -> str:
-        return self.spellings.get((name, repr(value))) or _text(value)
+        write = decimal_text if name in self.decimals else _text
+        return self.spellings.get((name, repr(value))) or write(value)
 
 
 def refuse_shell_syntax(words: Sequence[str], line: str) -> None:

@@ -1,5 +1,6 @@
 """Reading what a process wrote: the end of it, and the cost in it."""
 
+import math
 import os
 import re
 import signal
@@ -8,6 +9,8 @@ from typing import IO
 TAIL_BYTES = 4_000
 SEARCHED_BYTES = 16 << 20
 """A cost is looked for in this much of the end of the output."""
+LEAST_SECONDS = 0.01
+"""A reported time counts as at least this, or a time budget might never run out."""
 
 # A number that stands apart, so not the 2 of "run2", "1.0.2" or "2-opt". A unit may follow it.
 _NUMBER = re.compile(
@@ -51,6 +54,27 @@ def matched_number(output: str, regex: str) -> float:
     if not found:
         raise ValueError(f"Nothing on the command's standard output matches the regex {regex}")
     return parse_number(found[-1])
+
+
+def cost_and_time(output: str, errors: str) -> tuple[float, float | None]:
+    """The whole output: a cost, and perhaps the seconds that it took.
+
+    Standard error completes it where it too holds only numbers, as with `time -f %e`.
+
+    >>> cost_and_time("12 0.5\\n", "a warning"), cost_and_time("Inf", "")
+    ((12.0, 0.5), (inf, None))
+    """
+    for text in (f"{output} {errors}", output):
+        words = text.split(maxsplit=2)
+        if len(words) in (1, 2) and all(map(_NUMBER.fullmatch, words)):
+            cost, *seconds = map(parse_number, words)
+            if seconds and not 0 <= seconds[0] < math.inf:
+                raise ValueError(f"The command printed {words[1]} as the seconds that it took.")
+            return cost, max(seconds[0], LEAST_SECONDS) if seconds else None
+    printed = f"{output.strip()!r:.80}" if output.strip() else "nothing"
+    raise ValueError(
+        f"The command must print only its cost, or its cost and its time, but printed {printed}."
+    )
 
 
 def parse_number(text: str) -> float:
