@@ -21,7 +21,9 @@ def pace(view: RaceView, order: Sequence[int]) -> list[Drop]:
     planned = np.array(view.planned_blocks or [len(view.costs)] * len(view.names))
     planned = np.sort(planned[order])[::-1]
     sizes = range(_FINALISTS + 1, len(order) + 1)
-    kept = _FINALISTS + bisect_right(sizes, left, key=lambda size: _cost(view, planned[:size]))
+    kept = _FINALISTS + bisect_right(
+        sizes, float(left), key=lambda size: _cost(view, planned[:size])
+    )
     return [
         Drop(
             view.names[column],
@@ -36,8 +38,8 @@ def pace(view: RaceView, order: Sequence[int]) -> list[Drop]:
 def _cost(view: RaceView, planned: np.ndarray) -> float:
     """What it takes to finish a race in which the last gets one more block, and the others more.
 
-    Place j of m gets (m / j) ** steepness times the blocks of the last. Successive rejects
-    (Audibert, Bubeck and Munos 2010) is the case of steepness 1.
+    Place j of m gets (m / j) ** steepness times the blocks of the last. A budget that is divided
+    by a nonlinear function of the field's size follows Shahrampour, Noshad and Tarokh (2016).
     """
     places = np.maximum(np.arange(1, len(planned) + 1), _FINALISTS)
     blocks = (len(view.costs) + 1) * (len(planned) / places) ** _STEEPNESS

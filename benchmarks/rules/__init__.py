@@ -1,0 +1,1 @@
+"""How well the rules choose, in simulated races. Run as `python -m benchmarks.rules`."""
