@@ -7,8 +7,9 @@ from racing.engine.blocks import Blocks
 from racing.engine.history import History
 from racing.engine.plan import UNKNOWN_BUDGET, Plan
 from racing.engine.race import RaceStrategy
-from racing.engine.records import Decision, Ending, Evaluation, Record, Round
+from racing.engine.records import Decision, Elimination, Ending, Evaluation, Record, Round
 from racing.engine.strategy import Allowance, Strategy
+from racing.engine.tuning import TuningStrategy
 from racing.engine.verdict_round import plan_verdict_round
 from racing.evaluation import Attempt, Task
 from racing.rules import Rule
@@ -25,7 +26,8 @@ class Engine:
         self.time_used = 0.0
         """The share of a time budget that is gone. The caller keeps it up to date."""
         self._spec, self._plan = spec, plan
-        self._strategy: Strategy = RaceStrategy(spec, plan, rule, history)
+        strategy = TuningStrategy if plan.searches else RaceStrategy
+        self._strategy: Strategy = strategy(spec, plan, rule, history)
         self._blocks = Blocks(plan.race_instances, spec.seed, "race")
         self._fresh_blocks = Blocks(plan.fresh_instances, spec.seed, "verdict")
         self._unasked = list(history.open_rounds)
@@ -95,11 +97,19 @@ class Engine:
         return records
 
     def _decide(self, round: Round) -> Decision:
+        history = self.history
         self._can_plan = True
-        self.history.reveal(round)
+        history.reveal(round)
         if round.stage == "validation":
             return Decision(round.number)
-        return self._strategy.decide(round, self._allowance())
+        decision = self._strategy.decide(round, self._allowance())
+        rejections = tuple(
+            Elimination(each, round.number, "rejected", None, len(history.losses.columns[each]), {})
+            for each in sorted(
+                history.rejected.intersection(history.live) - {*history.field(round)}
+            )
+        )
+        return replace(decision, eliminations=rejections + decision.eliminations)
 
     def _conclude(self) -> Ending:
         ending = self._strategy.conclude(self._allowance())
