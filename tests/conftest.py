@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 import textwrap
@@ -45,7 +46,9 @@ def cli(capsys):
     """Run the command line in this process, and give its status, output and errors."""
 
     def call(*arguments):
+        handler = signal.getsignal(signal.SIGTERM)
         status = main([str(argument) for argument in arguments])
+        signal.signal(signal.SIGTERM, handler)
         return SimpleNamespace(status=status, **capsys.readouterr()._asdict())
 
     return call

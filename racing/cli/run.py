@@ -5,6 +5,7 @@ import contextlib
 import json
 import os
 import shlex
+import signal
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -51,6 +52,8 @@ def execute(arguments: argparse.Namespace) -> int:
     from racing.cli.progress import progress_display
     from racing.result import summarize
 
+    for number in (signal.SIGINT, signal.SIGTERM):  # a scheduler's SIGTERM is as good as Ctrl-C
+        signal.signal(number, signal.default_int_handler)
     file = chosen_file(arguments)
     folder = arguments.out or Path("runs", file.stem)
     with (

@@ -11,7 +11,8 @@ T = TypeVar("T")
 class Interrupts:
     """The first signal raises KeyboardInterrupt inside `allowed`, or at its next call.
 
-    A second one raises it anywhere.
+    A second one raises it anywhere. Only signals that would raise it anyway are taken over, so a
+    script that calls us still ends on SIGTERM.
     """
 
     def __init__(self) -> None:
@@ -21,7 +22,7 @@ class Interrupts:
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
-                if signal.getsignal(number) is not None:  # None could not be put back
+                if signal.getsignal(number) is signal.default_int_handler:
                     self._previous[number] = signal.signal(number, self._handle)
         return self
 

@@ -111,6 +111,13 @@ def test_no_solver_outlives_the_run(project, start, number, workers):
     wait_until(lambda: all(is_gone(int(pid)) for pid in lines_of(Path("pids"))))
 
 
+def test_sigterm_still_ends_a_script_that_calls_us(project):
+    script = """
+import os, racing
+racing.race(lambda *_: os.kill(os.getpid(), 15), [{}, {}], [0], budget=9, workers=0)"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == -signal.SIGTERM
+
+
 def test_a_second_process_cannot_write_the_folder(project, start, cli):
     for name, text in {"logged.py": SOLVER, "slow": "", "gate": "", "spec.yaml": RACE}.items():
         project(name, text)
