@@ -102,7 +102,7 @@ def _lines(path: Path, comment: str) -> Iterable[tuple[str, Origin]]:
 
 def _words(line: str) -> list[str]:
     """A backslash escapes a space or a quote. Elsewhere it is that of a Windows path."""
-    return split_words(re.sub(r"""\\(?![ "'])""", "/", line.replace("\xa0", " ")))
+    return split_words(re.sub(r"""\\(?![ "'])""", "/", line))
 
 
 def _entry(entry: Any, place: int, folder: Path, key: str) -> Instance:

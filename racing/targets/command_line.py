@@ -25,8 +25,12 @@ Spellings = Mapping[tuple[str, str], str]
 
 
 def split_words(text: str) -> list[str]:
+    """As a shell would. Text copied from a web page has no-break spaces, which also split."""
+    lexer = shlex.shlex(text.replace("\\\n", " "), posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.whitespace += "\xa0"
     try:
-        return shlex.split(text.replace("\\\n", " "))
+        return list(lexer)
     except ValueError as error:
         raise InputError(f"cannot split this into words: {str(error).lower()}.") from None
 

@@ -38,6 +38,7 @@ from racing.space.expression import write_name
 
 _MATH = {name: name for name in ("abs", "exp", "floor", "log", "max", "min", "round", "sqrt")}
 _MATH |= {"ceiling": "ceil", "trunc": "trunc", "pmin": "min", "pmax": "max"}
+_MOST_DOUBTED = 50
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
@@ -197,7 +198,7 @@ class Translator:
         if len(values) < len(table) or item.is_constant:
             return connect("or", [self._matches(item, each) for each in table])
         if self._choices(item):
-            for value in values:
+            for value in values[:_MOST_DOUBTED]:
                 self._doubt("==", item, value)
             test = self._select(item, set(map(as_text, values)).__contains__)
         elif item.kind == "text" or any(isinstance(value, str) for value in values):

@@ -45,6 +45,8 @@ def add_configurations(document: Document, text: str, source: str) -> None:
             document.notes.append(origin.say(f"left out, as it is forbidden by `{broken.source}`."))
         elif (first := kept.setdefault(tuple(config.items()), origin)) != origin:
             document.notes.append(origin.say(f"left out, as it repeats line {first.line}."))
+    if not kept:
+        document.notes.append(f"{source}: no configuration is taken from this file.")
     for number, (items, origin) in enumerate(kept.items(), 1):
         label = DEFAULT if len(kept) == 1 else f"c{number}"
         document.origins["candidates", label] = origin
@@ -83,7 +85,7 @@ def _records(
 
 
 def _rows(text: str, source: str) -> Iterator[tuple[list[str], Origin]]:
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(text.replace("\xa0", " ").split("\n"), 1):
         matches = [match for match in _CELL.finditer(line) if match.lastindex]
         if cells := [re.sub(r"""\\(["'])""", r"\1", each[each.lastindex or 0]) for each in matches]:
             yield cells, Origin(source, number)
@@ -94,6 +96,6 @@ def _value(cell: str, choices: dict[str, Any]) -> Any:
     if cell in choices:
         return choices[cell]
     number = as_number(cell)
-    if number is None:
+    if number is None or any(isinstance(each, str) for each in choices.values()):
         return cell
     return int(number) if number.is_integer() and abs(number) < 1e15 else number

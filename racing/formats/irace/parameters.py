@@ -17,6 +17,7 @@ from racing.space.expression import as_text
 from racing.targets.command_line import split_words
 
 MAX_PARAMETERS = 2_000
+MAX_CHOICES = 10_000
 MAX_DIGITS = 15
 _DEFAULT_DIGITS = 4
 
@@ -57,7 +58,7 @@ class ParameterFile:
 
 def parse_parameters(text: str, source: str) -> ParameterFile:
     file = ParameterFile(source)
-    for section, lines in _sections(text, source):
+    for section, lines in _sections(text.replace("\xa0", " "), source):
         if section == "forbidden":
             code = "\n".join(line for line, _ in lines)
             file.forbidden += parse_statements(code, lines[0][1]) if lines else ()
@@ -162,6 +163,8 @@ def _domain(text: str) -> tuple[list[str], str]:
             texts = [item for pieces in items if (item := "".join(pieces).strip())]
             if not texts:
                 raise InputError("there are no values between the brackets.")
+            if len(texts) > MAX_CHOICES:
+                raise InputError(f"a parameter may have at most {MAX_CHOICES:,} values.")
             unquoted = [each[1:-1] if re.fullmatch(_QUOTED, each) else each for each in texts]
             return unquoted, text[match.end() :].strip()
         depth += (match[0] == "(") - (match[0] == ")")

@@ -59,7 +59,7 @@ class _Token(NamedTuple):
 _TOKEN = re.compile(
     r"""(?P<skip>[^\S\n]+|\#[^\n]*)
     |(?P<newline>\n)
-    |(?P<raw>[rR](?:"\((?s:.*?)\)"|'\((?s:.*?)\)'))
+    |(?P<raw>[rR](?:"\(.{0,500}?\)"|'\(.{0,500}?\)'))
     |(?P<number>(?:0[xX][0-9a-fA-F]{1,16}|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)L?)
     |(?P<name>[\w.]+|`[^`\n]+`)
     |(?P<text>"(?:[^"\\]|\\(?s:.))*+"|'(?:[^'\\]|\\(?s:.))*+')
@@ -105,6 +105,8 @@ class _Parser:
             kind = match.lastgroup or ""
             if kind != "skip":
                 self._tokens.append(_Token(kind, _SYNONYMS.get(match[0], match[0]), line))
+            if kind == "stray":  # parsing ends there
+                break
             line += match[0].count("\n")
         self._tokens.append(_Token("end", "", self._tokens[-1].line if self._tokens else 0))
 
@@ -271,7 +273,7 @@ class _Parser:
 
     def _unexpected(self, token: _Token) -> InputError:
         where, line = self._where(token), self._text.split("\n")[token.line].strip()
-        if placeholder := _PLACEHOLDER.search(line.partition("#")[0]):
+        if placeholder := _PLACEHOLDER.search(line[:1000].partition("#")[0]):
             return where.error(f"{placeholder[0]} is a template's placeholder. Fill it in.")
         if token.kind == "end" and self._open:
             return self._where(self._open[-1]).error(f"this {self._open[-1].text} is never closed.")

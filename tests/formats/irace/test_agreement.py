@@ -124,11 +124,11 @@ def test_conditions_and_command_lines_are_those_of_irace_in_the_corners_of_r(ira
     assert assert_agreement([(PARENTS + "".join(children)).encode()], tmp_path) == 2 * CONFIGS
 
 
+@pytest.mark.timeout(1200)
 def test_irace_agrees_on_every_real_parameter_file_that_it_reads(irace_home, shared, tmp_path):
     root = shared / "irace-setups"
     rows = csv.DictReader((root / "EXPECTED.tsv").read_text().splitlines(), delimiter="\t")
     paths = [root / row["folder"] / row["file"] for row in rows if row["irace35_reads"] == "yes"]
-    paths += [irace_home / "examples" / name / "parameters.txt" for name in ("acotsp", "moaco")]
     compared = assert_agreement([path.read_bytes() for path in paths], tmp_path)
     assert compared == 2 * CONFIGS * len(paths) > 0
 

@@ -235,6 +235,8 @@ def test_initial_configurations_are_read_as_r_reads_a_table(scenario, project, c
     assert "start.txt:5: left out, as it repeats line 2" in done.err
     project("set up/start.txt", "kind size\nb 1\n")
     assert data(file)["candidates"] == {"default": {"kind": "b", "size": 1}}
+    project("set up/start.txt", "kind size\n")
+    assert "start.txt: no configuration is taken" in cli("convert", file).err
     project("set up/start.txt", "kind size\nb 1\nb 3\n")
     assert "set up/start.txt:3: 3 is not a choice of size" in cli("convert", file).err
 
@@ -270,6 +272,15 @@ def test_any_usual_encoding_and_line_end_reads_alike(scenario, encoding):
     clean = data(file)
     for path in map(Path, (file, "set up/parameters.txt")):
         path.write_bytes(path.read_text().replace("\n", "\r\n").encode(encoding))
+    assert data(file) == clean
+
+
+def test_no_break_spaces_from_a_web_page_read_as_spaces(scenario, project):
+    file = scenario('configurationsFile = "start.txt"\ntargetCmdline = "-s {targetRunnerArgs}"')
+    project("set up/start.txt", "kind size\nb 1\n")
+    clean = data(file)
+    for path in Path("set up").glob("*.txt"):
+        path.write_text(path.read_text().replace(" ", "\xa0"))
     assert data(file) == clean
 
 
