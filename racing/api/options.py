@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
     on_failure: Literal["worst", "stop"] | Mapping[str, float]
     deterministic: bool
     resources: Mapping[str, Any]
+    ship: bool | Sequence[Folder]
     cost: str | Mapping[str, str]
     cwd: str
 

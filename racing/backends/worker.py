@@ -47,24 +47,29 @@ class Worker:
         self._process: _Process | None = None
         self._lock = threading.Lock()
         self.is_closed = False
+        self.last_seconds = 0.0
+        """How long the last evaluation really took, whatever seconds its target reported."""
 
     def run(self, task: Task) -> Attempt:
-        message = _pack_task(task)
+        return self.run_packed(pack_task(task))
+
+    def run_packed(self, message: bytes) -> Attempt:
         start = time.perf_counter()
         try:
             process = self._process or self._start()
             start = time.perf_counter()
             process.connection.send_bytes(message)
             if process.answers_within(self._kill_after):
-                return process.with_output(Attempt(*pickle.loads(process.connection.recv_bytes())))
+                self.last_seconds, *fields = pickle.loads(process.connection.recv_bytes())
+                return process.with_output(Attempt(*fields))
         except (EOFError, OSError):
             if self._process is None and not self.is_closed:
                 raise
-            seconds = time.perf_counter() - start
+            self.last_seconds = seconds = time.perf_counter() - start
             status, output = self._stop(patience=1.0)
             error = f"The worker process {describe_exit(status)}."
             return Attempt.failure("crashed", seconds, error, exit_status=status, output=output)
-        seconds = time.perf_counter() - start
+        self.last_seconds = seconds = time.perf_counter() - start
         return Attempt.timed_out(seconds, self._kill_after or 0, output=self._stop()[1])
 
     def close(self) -> None:
@@ -159,7 +164,7 @@ class _Process:
         return status, output
 
 
-def _pack_task(task: Task) -> bytes:
+def pack_task(task: Task) -> bytes:
     if all(type(value) in (str, int, float, bool) for value in task.config.values()):
         return pickle.dumps(tuple(task))
     return pack(tuple(task), f"The config of {task.name}")

@@ -3,6 +3,7 @@
 import os
 import pickle
 import sys
+import time
 import traceback
 from multiprocessing.connection import Connection
 
@@ -14,7 +15,7 @@ from racing.targets.process_tree import kill_tree
 
 
 def serve(channel: int, lifeline: int, mark: str) -> None:
-    """Load the workload, say so, then answer each task with its attempt."""
+    """Load the workload, say so, then answer each task with its time and its attempt."""
     os.set_inheritable(channel, False)
     _post_guard(channel, lifeline, mark)
     connection = Connection(channel)
@@ -33,7 +34,9 @@ def serve(channel: int, lifeline: int, mark: str) -> None:
         while True:
             task = Task(*pickle.loads(connection.recv_bytes()))
             _forget_output()
-            connection.send_bytes(pickle.dumps(tuple(workload.evaluate(task))))
+            start = time.perf_counter()
+            attempt = workload.evaluate(task)
+            connection.send_bytes(pickle.dumps((time.perf_counter() - start, *attempt)))
     except (EOFError, ConnectionError):
         os._exit(0)
 

@@ -36,9 +36,11 @@ class PlainProgress(Listener):
         self._introduced = False
         self._shown_at = self._started_at = time.monotonic()
         self._used_at_start = 0.0
+        self._seconds_at_start = (0.0, 0.0)
 
     def start(self, run: Run) -> None:
         self._used_at_start = run.budget_used
+        self._seconds_at_start = (run.history.target_seconds, run.progress.slot_seconds)
         if count := len(run.history.evaluations):
             self.notice(f"Resuming {self._folder} after {count:,} evaluations.")
 
@@ -74,10 +76,18 @@ class PlainProgress(Listener):
         if history.failure_count:
             parts.append(f"{history.failure_count:,} failed")
         parts.append(f"{len(history.live):,} live")
+        if busy := self._busy_share(run):
+            parts.append(f"workers {busy:.0%} busy")
         if (gained := run.budget_used - self._used_at_start) > 0:
-            left = (time.monotonic() - self._started_at) * (1 - run.budget_used) / gained
-            parts.append(f"up to {describe_duration(left)} left")
+            seconds = (time.monotonic() - self._started_at) * (1 - run.budget_used) / gained
+            parts.append(f"up to {describe_duration(seconds)} left")
         return ", ".join(parts)
+
+    def _busy_share(self, run: Run) -> float | None:
+        """Since this command began. A target that reports its own seconds may give any share."""
+        used, offered = self._seconds_at_start
+        used, offered = run.history.target_seconds - used, run.progress.slot_seconds - offered
+        return min(used / offered, 1) if 0 < used <= 1.05 * offered else None
 
 
 def _lines_for(run: Run, step: Record) -> Iterator[str]:

@@ -13,6 +13,7 @@ from racing.controller.interrupts import Interrupts
 from racing.controller.listener import Listener
 from racing.controller.setup import Setup
 from racing.engine import Engine
+from racing.engine.plan import better_width
 from racing.engine.records import Cell, Evaluation, Record
 from racing.errors import TargetError
 from racing.evaluation import Attempt, Task
@@ -37,6 +38,7 @@ class Controller:
         self._crashes: Counter[Cell] = Counter()
         self._retries: Counter[Cell] = Counter()
         self._longest = 0.0
+        self._advised_slots = 0
         self._clock = time.monotonic()
         self._keep_time(slots=0)
         listener.start(self.run)
@@ -70,6 +72,7 @@ class Controller:
                 if self._engine.is_out_of_time:
                     backend.cancel()
                 backend.submit(self.ask())
+                self._advise_on_width(backend.slots)
                 if not self.done:
                     self.tell(interrupts.allowed(backend.collect, _WAIT_SECONDS), backend.slots)
 
@@ -124,6 +127,19 @@ class Controller:
     def _record(self, records: Sequence[Record]) -> None:
         if self._store:
             self._store.add(records)
+
+    def _advise_on_width(self, slots: int) -> None:
+        """At the start, and again whenever a cluster has doubled."""
+        if slots < max(2 * self._advised_slots, 1) or self.run.history.ending:
+            return
+        plan = self.run.header.plan
+        self._advised_slots = slots
+        if width := better_width(self._setup.spec, plan, slots):
+            self._listener.notice(
+                f"Width {plan.width:,} with lookahead {plan.lookahead} will leave many of "
+                f"{slots:,} workers idle. To finish sooner, start again with --width {width} and "
+                "a new --out folder, since a run keeps its width. Wider rounds adapt less often."
+            )
 
     def _deserves_another_try(self, task: Task, attempt: Attempt) -> bool:
         """A crash may be the machine's fault, so it is tried again whatever `retries` says."""

@@ -19,7 +19,12 @@ from racing.spec import Spec
 
 _SAMPLED_BYTES = 1 << 18
 _MOST_DEPTH = 8
-_FREE_TO_CHANGE = {"budget": True, "width": True, "lookahead": True, "target": {"resources"}}
+_FREE_TO_CHANGE = {
+    "budget": True,
+    "width": True,
+    "lookahead": True,
+    "target": {"resources", "ship"},
+}
 
 
 def identity_of(

@@ -38,7 +38,9 @@ class Setup:
     def workload(self) -> Workload:
         assert self.target is not None
         instances = [*self.instances, *self.test_instances]
-        return Workload(self.target, instances, self.spec.target.resources.cpus)
+        needs, ship = self.spec.target.resources, self.spec.target.ship
+        folder = self.source.parent.absolute() if self.source else Path.cwd()
+        return Workload(self.target, instances, needs.cpus, needs.beside_cpus, ship, folder)
 
     def new_run(self, *, stored: bool = False) -> Run:
         header = Header(

@@ -1,5 +1,6 @@
 """What is settled when a run is created. None of it depends on the number of workers."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,6 +13,13 @@ FreshData = Literal["test instances", "held-back instances", "new seeds"]
 _FEWEST_FRESH_BLOCKS = 5
 _MOST_FRESH_BLOCKS = 50
 _SMALLEST_SEARCH = 10
+_WIDTHS_FOR_LOOKAHEAD = (50, 80, 120)
+_MOST_SHARE_IN_FLIGHT = 1 / 8
+# Evaluations in flight for each worker. If their times vary widely, the first keeps about half of
+# the workers busy, and the second nearly all (see docs/cluster.md).
+_TOO_FEW_A_WORKER = 4
+_ENOUGH_A_WORKER = 16
+_FEW_WORKERS = 8
 UNKNOWN_BUDGET = 400
 """The number of evaluations to plan for under a time budget, until some have been timed."""
 
@@ -50,11 +58,11 @@ def make_plan(spec: Spec, instance_count: int, test_count: int) -> Plan:
     evaluations = spec.budget.evaluations
     # A table is replayed at once, so wide rounds would only waste its cells.
     size = 0 if spec.target.table else evaluations or 2_000
-    width = min(max(size // 100, 8), 256) if size else 1
+    width = spec.width or (min(max(size // 100, 8), 256) if size else 1)
     race, fresh, fresh_data = _split_instances(spec, instance_count, test_count)
     plan = Plan(
-        width=spec.width or width,
-        lookahead=int(size >= 5_000) if spec.lookahead is None else spec.lookahead,
+        width=width,
+        lookahead=_lookahead(spec, width),
         searches=spec.space is not None and not _is_small(spec, len(race)),
         race_instances=tuple(race),
         fresh_instances=tuple(fresh),
@@ -62,6 +70,32 @@ def make_plan(spec: Spec, instance_count: int, test_count: int) -> Plan:
     )
     _check_budget(spec, plan)
     return plan
+
+
+def better_width(spec: Spec, plan: Plan, workers: int) -> int | None:
+    """The width that a new run should have on so many workers, if this one's leaves them idle."""
+    current = plan.width * (plan.lookahead + 1)
+    if current >= workers * (_TOO_FEW_A_WORKER if workers >= _FEW_WORKERS else 1):
+        return None
+    wanted = _ENOUGH_A_WORKER * workers
+    if budget := spec.budget.evaluations:
+        wanted = min(wanted, max(int(budget * _MOST_SHARE_IN_FLIGHT), min(workers, budget // 4)))
+    in_flight = {width: width * (_lookahead(spec, width) + 1) for width in range(1, wanted + 1)}
+    fitting = [width for width in in_flight if 1.5 * current <= in_flight[width] <= wanted]
+    # For about as much in flight, more rounds overlap better than wider ones.
+    most = max(map(in_flight.__getitem__, fitting), default=0)
+    near = [width for width in fitting if in_flight[width] >= 0.9 * most]
+    return max(near, key=lambda width: (_lookahead(spec, width), width), default=None)
+
+
+def _lookahead(spec: Spec, width: int) -> int:
+    """Wide rounds are for many workers, which would otherwise all wait for a round's slowest."""
+    if spec.lookahead is not None:
+        return spec.lookahead
+    rounds = bisect_right(_WIDTHS_FOR_LOOKAHEAD, width)
+    if budget := spec.budget.evaluations:
+        rounds = min(rounds, int(budget * _MOST_SHARE_IN_FLIGHT) // width - 1)
+    return 0 if spec.target.table else max(rounds, 0)
 
 
 def _wanted_fresh_blocks(spec: Spec) -> int:

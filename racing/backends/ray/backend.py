@@ -101,7 +101,7 @@ class RayBackend:
         size = self._backlog.batch_size(self.slots)
         while self._backlog and len(self._batches) < most:
             batch = self._backlog.take(size)
-            self._batches[self._calls.evaluate(pack(batch, "A config"))] = batch
+            self._batches[self._calls.evaluate(batch)] = batch
 
     def collect(self, timeout: float) -> list[Finished]:
         if self._error:

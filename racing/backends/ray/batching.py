@@ -8,17 +8,22 @@ from typing import NamedTuple
 from racing.backends.protocol import Finished
 from racing.evaluation import Attempt, Task
 
-SLICE_SECONDS = 0.1
+SLICE_SECONDS = 0.2
 """A Ray task starts no further evaluation after this long."""
 _BATCH_SECONDS = SLICE_SECONDS / 2
-_WORTH_A_TASK_SECONDS = 0.01
+_WORTH_A_TASK_SECONDS = 0.02
+_HANDLING_SECONDS = 0.0001  # to pass one evaluation to a worker and back
 _MEMORY = 0.9
 # A config may bring down even its node, so no loss is forgiven for ever.
 _FORGIVEN_LOSSES = {"worker": 2, "node": 8}
 
 
 class Report(NamedTuple):
-    """The attempts of a batch's first tasks. If it `goes_on`, that is with the next task alone."""
+    """The attempts of a batch's first tasks. If it `goes_on`, that is with the next task alone.
+
+    `seconds` leaves out waiting and starting, which on a crowded node would make every evaluation
+    look too long to batch.
+    """
 
     attempts: list[Attempt]
     seconds: float
@@ -61,7 +66,8 @@ class Backlog:
         running = count + report.goes_on
         self._tasks.extendleft(reversed(batch[running:]))
         # Capped, since a long evaluation holds its batch up for no more than a slice.
-        self._seconds = _MEMORY * self._seconds + min(report.seconds, SLICE_SECONDS)
+        seconds = min(report.seconds, SLICE_SECONDS) + count * _HANDLING_SECONDS
+        self._seconds = _MEMORY * self._seconds + seconds
         self._count = _MEMORY * self._count + count
         return list(zip(batch, report.attempts, strict=False)), batch[count:running]
 

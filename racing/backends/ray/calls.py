@@ -1,7 +1,7 @@
 """Calling a function of `node` as a Ray task."""
 
 import socket
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import metadata
 from typing import Any
 
@@ -10,6 +10,8 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from racing.backends.ray.census import Node
 from racing.backends.ray.node import Cargo
+from racing.backends.worker import pack_task
+from racing.evaluation import Task
 
 
 class Calls:
@@ -29,8 +31,9 @@ class Calls:
             resources=custom,
         )
 
-    def evaluate(self, tasks: bytes) -> Any:
-        return self._evaluate.remote("evaluate", self._run, self._cargo, tasks)
+    def evaluate(self, tasks: Sequence[Task]) -> Any:
+        packed = [pack_task(task) for task in tasks]
+        return self._evaluate.remote("evaluate", self._run, self._cargo, packed)
 
     def inspect(self, node: Node) -> Any:
         return self._on(node).remote("inspect", self._run, self._cargo)

@@ -75,6 +75,6 @@ def _fits(name: str, have: float, need: float) -> int:
 
 def _amounts(amounts: Mapping[str, float]) -> str:
     return ", ".join(
-        f"{amount / 1e9:.3g} GB of memory" if name == "memory" else f"{amount:g} {name}"
+        f"{round(amount / 1e9, 3):,g} GB of memory" if name == "memory" else f"{amount:g} {name}"
         for name, amount in amounts.items()
     )

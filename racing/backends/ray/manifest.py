@@ -19,7 +19,7 @@ MOST_FILES = 20_000
 _SYSTEM = frozenset(
     {"/bin", "/dev", "/etc", "/lib", "/lib64", "/nix", "/opt", "/proc", "/sbin", "/sys", "/usr"}
 )
-_LEFT_OUT = {"__pycache__", "node_modules"}
+_LEFT_OUT = {"__pycache__", "node_modules", "run.sqlite"}
 _MARKS_OF_LEFT_OUT = {"run.sqlite", "pyvenv.cfg", "conda-meta"}
 
 

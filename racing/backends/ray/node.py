@@ -22,9 +22,10 @@ from racing.backends.ray.depot import Depot, remove_depot
 from racing.backends.ray.manifest import Manifest
 from racing.backends.worker import Worker
 from racing.errors import InputError
-from racing.evaluation import Attempt, Task
+from racing.evaluation import Attempt
 
 _WATCH_SECONDS = 0.5
+_GRACE_SECONDS = 0.05
 _SHUTDOWN_SECONDS = 1.0
 
 
@@ -50,14 +51,19 @@ def vacate(run: str, cargo: None) -> Iterator[None]:
     yield None
 
 
-def evaluate(run: str, cargo: tuple, tasks: bytes) -> Iterator[Report]:
-    """Run tasks for one slice of time. If it ends during one, hand the rest back at once."""
+def evaluate(run: str, cargo: tuple, tasks: list[bytes]) -> Iterator[Report]:
+    """Run tasks for one slice of time. If it ends during a long one, hand the rest back at once.
+
+    They stay packed, since only the child can import the classes that a config may hold.
+    """
     seat = _seat(run, cargo)
-    shift = _Shift(seat, deque(pickle.loads(tasks)))
+    shift = _Shift(seat, deque(tasks))
     try:
         shift.start()
-        if not shift.done.wait(SLICE_SECONDS) and (report := shift.hand_back()):
-            yield report
+        if not shift.done.wait(SLICE_SECONDS) and shift.start_no_more():
+            is_long = not shift.done.wait(_GRACE_SECONDS)
+            if is_long and (report := shift.interim_report()):
+                yield report
         while not shift.done.wait(_WATCH_SECONDS):  # Ray can cancel us only between two waits
             pass
     finally:
@@ -131,14 +137,14 @@ def _check(manifest: Manifest, mirror: Mirror) -> None:
 class _Shift(threading.Thread):
     """Works through a batch, while the task's own thread watches the time."""
 
-    def __init__(self, seat: _Seat, tasks: deque[Task]) -> None:
+    def __init__(self, seat: _Seat, tasks: deque[bytes]) -> None:
         super().__init__(daemon=True)
         self.done = threading.Event()
         self._seat, self._worker, self._tasks = seat, seat.worker, tasks
         self._attempts: list[Attempt] = []
         self._error: Exception | None = None
         self._lock = threading.Lock()
-        self._since = time.perf_counter()
+        self._seconds = 0.0
 
     def run(self) -> None:
         try:
@@ -148,6 +154,7 @@ class _Shift(threading.Thread):
                     with self._lock:
                         self._tasks.popleft()
                         self._attempts.append(attempt)
+                        self._seconds += self._worker.last_seconds
         except InputError as error:
             self._error = InputError(self._seat.mirror.unlocate(str(error)))
         except Exception as error:
@@ -155,22 +162,25 @@ class _Shift(threading.Thread):
         finally:
             self.done.set()
 
-    def hand_back(self) -> Report | None:
-        """Keep only the task that is running. None if it is all that there is to report."""
+    def start_no_more(self) -> bool:
+        """Keep only the task that is running. False if the batch had no other."""
         with self._lock:
-            if not self._tasks or len(self._attempts) + len(self._tasks) == 1:
-                return None
+            size = len(self._attempts) + len(self._tasks)
             while len(self._tasks) > 1:
                 self._tasks.pop()
-            return self._report(goes_on=True)
+            return size > 1
+
+    def interim_report(self) -> Report | None:
+        with self._lock:
+            return self._report(goes_on=True) if self._tasks else None
 
     def last_report(self) -> Report:
         if self._error:
             raise self._error
         return self._report(goes_on=False)
 
-    def _attempt(self, task: Task) -> Attempt:
-        attempt = self._worker.run(task)
+    def _attempt(self, task: bytes) -> Attempt:
+        attempt = self._worker.run_packed(task)
         status = (attempt.extras or {}).get("exit_status")
         if status in (-signal.SIGTERM, -signal.SIGKILL) and not self._worker.is_closed:
             # A node that is being shut down may lose the solver first. If we follow it, the
@@ -179,6 +189,6 @@ class _Shift(threading.Thread):
         return self._seat.mirror.as_at_home(attempt)
 
     def _report(self, *, goes_on: bool) -> Report:
-        attempts, self._attempts = self._attempts, []
-        since, self._since = self._since, time.perf_counter()
-        return Report(attempts, self._since - since, goes_on)
+        report = Report(self._attempts, self._seconds, goes_on)
+        self._attempts, self._seconds = [], 0.0
+        return report

@@ -1,0 +1,1 @@
+"""Runs at cluster scale: python -m benchmarks.cluster --help"""

@@ -1,0 +1,96 @@
+"""A real Ray cluster on this machine, whose worker nodes cannot see the user's folder."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from racing.targets.process_tree import kill_tree, new_mark
+from tests.scenes import wait_until
+
+_HIDING = 'mount -t tmpfs hidden "$0" && exec "$@"'
+_SETTINGS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_enable_worker_prestart": "0",
+    "RAY_memory_monitor_refresh_ms": "0",
+}
+
+
+def can_hide_folders():
+    with suppress(OSError):
+        command = ["unshare", "--mount", "sh", "-c", _HIDING, "/mnt", "true"]
+        return subprocess.run(command, capture_output=True).returncode == 0
+    return False
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+class Node:
+    def __init__(self, folder, prefix, flags, environment):
+        self.scratch = folder
+        folder.mkdir()
+        self._mark, self._log = new_mark(), folder / "log"
+        ports = ["--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
+        start = [Path(sys.executable).with_name("ray"), "start", "--block", *ports, *flags]
+        own = {"TMPDIR": str(folder), "PYTHONUNBUFFERED": "1", self._mark: "1"}
+        with self._log.open("w") as log:
+            self._process = subprocess.Popen(
+                [*prefix, *start, "--node-ip-address=127.0.0.1", "--object-store-memory=200000000"],
+                cwd=folder,
+                env=os.environ | _SETTINGS | own | environment,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+
+    def wait(self):
+        wait_until(lambda: "--block" in self._log.read_text() or self._process.poll() is not None)
+        assert self._process.poll() is None, self._log.read_text()
+        return self
+
+    def process(self, name):
+        return next(p for p in psutil.Process(self._process.pid).children() if p.name() == name)
+
+    def depots(self):
+        return list(self.scratch.glob("racing-depot-*"))
+
+    def kill(self):
+        if self._process.returncode is None:
+            kill_tree(self._process.pid, self._mark)
+            self._process.wait()
+
+
+class Cluster:
+    """The head takes no work. Drivers run beside it."""
+
+    def __init__(self, folder, hidden):
+        self._folder, self._hidden, self._nodes = folder, hidden, []
+        self.address = f"127.0.0.1:{free_port()}"
+
+    def start_head(self):
+        flags = ["--head", f"--port={self.address.split(':')[1]}", "--num-cpus=0"]
+        flags += ["--include-dashboard=false", f"--temp-dir={self._folder}"]
+        self.head = self._start([], flags, {})
+
+    def add_node(self, cpus=2, gpus=0, environment=None, **resources):
+        flags = [f"--address={self.address}", f"--num-cpus={cpus}", f"--num-gpus={gpus}"]
+        flags.append(f"--resources={json.dumps(resources)}")
+        hiding = ["unshare", "--mount", "sh", "-c", _HIDING, self._hidden]
+        return self._start(hiding, flags, environment or {})
+
+    def kill(self):
+        for node in reversed(self._nodes):
+            node.kill()
+
+    def _start(self, prefix, flags, environment):
+        node = Node(self._folder / f"node{len(self._nodes)}", prefix, flags, environment)
+        self._nodes.append(node)
+        return node.wait()

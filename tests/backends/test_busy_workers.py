@@ -1,0 +1,58 @@
+"""The advice on `width`, and the busy share."""
+
+import re
+
+import pytest
+
+from benchmarks.cluster.runs import VirtualCluster, simulate
+from benchmarks.cluster.scenarios import Field
+from racing.api.setups import setup_from_arguments
+from racing.cli.progress import PlainProgress
+from racing.controller import Controller, Listener
+
+
+def advice(caplog, slots, budget, **options):
+    caplog.clear()
+    scenario = Field(budget, mean_seconds=60, count=16, gap=0.01)
+    setup = setup_from_arguments(scenario, scenario.arguments(1) | options)
+    with Controller(setup, None, Listener()) as controller:
+        controller.drive(VirtualCluster(scenario, slots))
+    return [int(width) for width in re.findall(r"--width (\d+)", caplog.text)], scenario
+
+
+@pytest.mark.parametrize(("slots", "budget"), [(8, 1_000), (32, 2_000), (500, 4_000)])
+def test_the_advised_width_works_and_needs_no_more_advice(caplog, slots, budget):
+    (width,), scenario = advice(caplog, slots, budget)
+    before, after = (simulate(scenario, slots, 1, width=each) for each in (None, width))
+    assert after.busy(slots) > 1.5 * before.busy(slots)
+    assert advice(caplog, slots, budget, width=width)[0] == []
+
+
+def test_a_laptop_gets_no_advice(caplog):
+    assert advice(caplog, slots=4, budget=300)[0] == []
+
+
+@pytest.mark.parametrize(
+    ("options", "lookahead"),
+    [
+        ({"budget": 4_000}, 0),
+        ({"budget": 5_000}, 1),
+        ({"budget": 5_000, "width": 128}, 3),
+        ({"budget": 1_000, "width": 128}, 0),
+        ({"budget": 5_000, "width": 128, "lookahead": 0}, 0),
+        ({"budget": {"wall_seconds": 60}, "width": 2_000}, 3),
+    ],
+)
+def test_wide_rounds_bring_the_lookahead_that_the_budget_affords(options, lookahead):
+    setup = setup_from_arguments(print, {"candidates": [{}, {}], "instances": [1]} | options)
+    assert setup.new_run().header.plan.lookahead == lookahead
+
+
+def test_progress_shows_the_busy_share_since_this_command_began(tmp_path):
+    arguments = {"candidates": [{}, {}], "instances": [1], "budget": 10}
+    run, display = setup_from_arguments(print, arguments).new_run(), PlainProgress(tmp_path)
+    run.history.target_seconds, run.progress.slot_seconds = 10.0, 100.0
+    display.start(run)
+    assert "busy" not in display.state(run)
+    run.history.target_seconds, run.progress.slot_seconds = 40.0, 140.0
+    assert "workers 75% busy" in display.state(run)

@@ -1,0 +1,351 @@
+"""Runs on real nodes that share no disk with the user, while things die. The tests share a head."""
+
+import json
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+import racing
+from racing.api.execution import open_backend
+from racing.backends import Workload
+from racing.evaluation import Instance, Task
+from racing.targets.python import PythonTarget
+from tests.backends.nodes import Cluster, can_hide_folders
+from tests.scenes import field, is_gone, lines_of, outcome_of, wait_until
+
+pytestmark = [
+    pytest.mark.ray,
+    pytest.mark.skipif(not can_hide_folders(), reason="needs root, for a mount namespace"),
+]
+
+# It reads a file beside it and its instance. From call number `hold` on, it waits.
+SOLVER = """
+    #!/bin/sh
+    echo "$1 $3" >> {watch}/calls
+    if [ "$(wc -l < {watch}/calls)" -ge "$(cat {watch}/hold)" ]; then
+        echo $$ >> {watch}/held
+        exec sleep 600
+    fi
+    echo $(( $1 * $(cat data/weight) + ($3 + $1 * $1 * $(cat "$2")) % 17 ))
+"""
+SPEC = """
+    target:
+      command: ./solver {config.x} {instance} {seed}
+      resources: RESOURCES
+    instances: ../instances/*
+    candidates: [{x: 1}, {x: 2}, {x: 3}, {x: 4}]
+    budget: 120
+    width: 8
+    lookahead: 1
+"""
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("home")
+
+
+@pytest.fixture(scope="module")
+def cluster(home):
+    import ray
+
+    folder = Path(tempfile.mkdtemp(prefix="ray"))  # short, since Ray's sockets go in it
+    cluster = Cluster(folder, hidden=home)
+    try:
+        cluster.start_head()
+        cluster.steady = cluster.add_node(cpus=2, gpus=2)
+        yield cluster
+    finally:
+        ray.shutdown()
+        cluster.kill()
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@pytest.fixture
+def joined(cluster):
+    """This process as a driver that stays connected, as a notebook does."""
+    import ray
+
+    if not ray.is_initialized():
+        ray.init(cluster.address, log_to_driver=False)
+
+
+@pytest.fixture
+def tmp_path(home):
+    """Each test's project lies in the folder that is hidden."""
+    return Path(tempfile.mkdtemp(dir=home))
+
+
+class Watch:
+    """A folder that every node sees, through which a test follows and holds the solver."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.hold_after(10**6)
+
+    @property
+    def calls(self):
+        return lines_of(self.folder / "calls")
+
+    def hold_after(self, count):
+        (self.folder / "held").unlink(missing_ok=True)
+        (self.folder / "next").write_text(str(len(self.calls) + count))
+        (self.folder / "next").replace(self.folder / "hold")
+
+    def held(self, count=2):
+        """The solvers, once one waits in every slot."""
+        wait_until(lambda: len(lines_of(self.folder / "held")) >= count)
+        return [int(pid) for pid in lines_of(self.folder / "held")]
+
+
+@pytest.fixture
+def watch(tmp_path_factory):
+    return Watch(tmp_path_factory.mktemp("watch"))
+
+
+@pytest.fixture
+def spec(project, watch):
+    def write(resources="{cpus: 1}"):
+        project("work/solver", SOLVER.format(watch=watch.folder), executable=True)
+        project("work/data/weight", "1")
+        for number in range(3):
+            project(f"instances/{number}.txt", str(number + 3))
+        return project("work/race.yaml", SPEC.replace("RESOURCES", resources))
+
+    return write
+
+
+def ray_worker_of(pid):
+    return psutil.Process(pid).parent().parent()
+
+
+def wait_until_gone(pids):
+    wait_until(lambda: all(map(is_gone, pids)))
+
+
+def read_until(process, text):
+    assert any(text in line for line in process.stderr), f"it never said {text!r}"
+
+
+def assert_as_at_home(process, file):
+    printed, errors = process.communicate(timeout=120)
+    assert process.returncode == 0, errors
+    expected = racing.run(file, workers=0)
+    assert json.loads(printed) == expected.to_dict()
+    assert outcome_of(racing.load("runs/race")) == outcome_of(expected)
+    assert set(expected.evaluations.status) == {"ok"}
+
+
+def test_a_function_runs_with_its_own_modules_files_and_arrays_out_of_reach(
+    cluster, joined, project, tmp_path
+):
+    project(
+        "library/own_scaling/__init__.py", "def scale(x): from . import late; return x * late.BY"
+    )
+    project("library/own_scaling/late.py", "BY = 3")
+    project("library/own_choices.py", "import enum\nSize = enum.IntEnum('Size', 'SMALL LARGE')")
+    project("work/offset", "100")
+    instance = project("elsewhere/instance", "20")
+    os.chdir("work")
+    sys.path.append(str(tmp_path / "library"))
+    from own_choices import Size
+    from own_scaling import scale
+
+    def target(config, instance, seed):
+        value = int(instance.read_text()) if isinstance(instance, Path) else instance.sum()
+        metrics = {"reachable": tmp_path.exists(), "depots": len(cluster_depots())}
+        cost = scale(config["x"]) + int(Path("offset").read_text()) + value
+        return racing.Outcome(cost, metrics=metrics)
+
+    def cluster_depots():
+        return list(Path(tempfile.gettempdir()).glob("racing-depot-*"))
+
+    instances = [instance, np.ones(10**6)]
+    candidates = [{"x": size} for size in Size]
+    table = racing.race(target, candidates, instances, budget=8, ray=True).evaluations
+    assert set(table.cost) == {123, 126, 1_000_103, 1_000_106}
+    assert not table["metrics.reachable"].any()
+    assert set(table["metrics.depots"]) == {1}
+    wait_until(lambda: not cluster.steady.depots())
+
+
+def test_a_failure_shows_the_users_own_paths(joined, project, tmp_path):
+    project("solver", "#!/bin/sh\necho cannot read $1; exit 3", executable=True)
+    project("a.txt", "")
+    with pytest.raises(racing.TargetError) as error:
+        target = {"command": f"{tmp_path}/solver {{instance}} {{parameters}}"}
+        racing.race(target, field(2), "*.txt", budget=4, ray=True)
+    assert f"cd {tmp_path} && {tmp_path}/solver {tmp_path}/a.txt" in str(error.value)
+    assert f"cannot read {tmp_path}/a.txt" in str(error.value)
+
+
+def test_without_shipping_a_missing_path_is_named_before_any_call(joined, spec, watch, tmp_path):
+    with pytest.raises(racing.InputError, match=f"node .* cannot see {tmp_path}/work.*ship: false"):
+        racing.run(spec(), ray=True, ship=False)
+    assert watch.calls == []
+
+
+def test_a_program_that_a_node_lacks_is_named(joined, project, monkeypatch, tmp_path):
+    project("bin/only-here", "#!/bin/sh\necho 1", executable=True)
+    monkeypatch.setenv("PATH", f"{tmp_path}/bin", prepend=":")
+    with pytest.raises(racing.InputError, match="no program only-here on the PATH"):
+        racing.race({"command": "only-here {parameters}"}, field(2), [1], budget=4, ray=True)
+
+
+def test_each_evaluation_gets_its_gpu_in_a_worker_that_then_ends(joined, project):
+    def target(*_):
+        time.sleep(0.2)
+        seen = {"gpu": os.environ["CUDA_VISIBLE_DEVICES"], "pid": os.getpid()}
+        return racing.Outcome(0, metrics=seen)
+
+    resources = {"gpus": 1, "memory": "10MB"}
+    table = racing.race(target, field(2), [1], budget=4, ray=True, resources=resources).evaluations
+    assert set(table["metrics.gpu"]) <= {"0", "1"}
+    assert table["metrics.pid"].nunique() == 4
+
+
+def test_workers_limits_the_evaluations_at_once(joined, project):
+    def target(*_):
+        start = time.time()
+        time.sleep(0.2)
+        return racing.Outcome(0, metrics={"start": start, "end": time.time()})
+
+    table = racing.race(target, field(2), [1], budget=6, ray=True, workers=1).evaluations
+    assert all(np.sort(table["metrics.start"])[1:] >= np.sort(table["metrics.end"])[:-1])
+
+
+def run_after_quick_ones(target, configs, until):
+    """The configs are batched, as the quick evaluations before them suggest."""
+    workload = Workload(PythonTarget(target), [Instance("i", 0)])
+    with closing(open_backend(workload, None, ray=True)) as backend:
+        for first, stage in ((0, [{}] * 600), (600, configs)):
+            tasks = [Task(0, b, 1, "c", config, 0, b) for b, config in enumerate(stage, first)]
+            backend.submit(tasks)
+            finished, wanted = [], until if first else len(stage)
+            deadline = time.monotonic() + 90
+            while len(finished) < wanted and time.monotonic() < deadline:
+                finished += backend.collect(0.1)
+    return {task.block - 600: attempt for task, attempt in finished}
+
+
+def test_a_long_evaluation_holds_up_neither_finished_work_nor_the_rest_of_its_batch(
+    joined, project
+):
+    def target(config, instance, seed):
+        time.sleep(config.get("sleep", 0))
+        return os.getpid()
+
+    found = run_after_quick_ones(target, [{}, {}, {"sleep": 600}, *[{}] * 37], until=39)
+    assert sorted(found) == [0, 1, *range(3, 40)]
+    wait_until_gone({int(attempt.cost) for attempt in found.values()})
+
+
+def test_a_config_that_kills_rays_worker_is_the_only_one_blamed(joined, project, watch):
+    log = watch.folder / "calls"
+
+    def target(config, instance, seed):
+        if config:
+            with log.open("a") as file:
+                print("killing", file=file)
+            os.kill(os.getppid(), signal.SIGKILL)
+            time.sleep(600)
+        return 1.0
+
+    found = run_after_quick_ones(target, [{}, {}, {"kills": True}, *[{}] * 17], until=20)
+    assert [found[place].status for place in range(20)] == ["ok"] * 2 + ["crashed"] + ["ok"] * 17
+    assert len(watch.calls) <= 4
+
+
+def test_a_killed_worker_and_a_killed_controller_change_nothing(cluster, spec, watch, start):
+    file = spec()
+    command = ("run", file, "--ray", cluster.address, "--json")
+    watch.hold_after(20)
+    process = start(*command)
+    solvers = watch.held()
+    watch.hold_after(30)
+    for worker in [ray_worker_of(pid) for pid in solvers]:
+        worker.kill()
+    wait_until_gone(solvers)
+
+    solvers = watch.held()
+    wait_until(lambda: racing.load("runs/race").evaluation_count == len(watch.calls) - 4)
+    process.kill()
+    wait_until_gone(solvers)
+
+    watch.hold_after(10)
+    process = start(*command, start_new_session=True)
+    solvers = watch.held()
+    os.killpg(process.pid, signal.SIGINT)
+    printed, errors = process.communicate(timeout=120)
+    assert (process.returncode, json.loads(printed)["finished"]) == (130, False)
+    assert "Traceback" not in errors
+    wait_until_gone(solvers)
+
+    watch.hold_after(10**6)
+    process = start(*command)
+    process.wait(120)
+    calls = Counter(watch.calls)
+    assert_as_at_home(process, file)
+    assert len(calls) == racing.load("runs/race").evaluation_count
+    assert calls.total() <= len(calls) + 6 + 4  # those held, and any that Ctrl-C just beat
+
+
+def test_a_run_waits_for_late_nodes_and_outlives_one(cluster, spec, watch, start):
+    file = spec("{custom: {licence: 1}}")
+    watch.hold_after(20)
+    process = start("run", file, "--ray", cluster.address, "--json")
+    read_until(process, "Waiting for a node to join. An evaluation needs 1 CPU, 1 licence")
+    first = cluster.add_node(licence=2)
+    read_until(process, "can now run 2 at once")
+    solvers = watch.held()
+    watch.hold_after(10**6)
+    first.process("raylet").kill()
+    wait_until_gone(solvers)
+    read_until(process, "Waiting for a node to join")
+    second = cluster.add_node(licence=2)
+    assert_as_at_home(process, file)
+    assert second.depots() == []
+    second.kill()
+
+
+def test_another_version_on_a_node_is_named_before_any_call(cluster, joined, spec, watch):
+    (watch.folder / "racing-9.9.dist-info").mkdir()
+    (watch.folder / "racing-9.9.dist-info/METADATA").write_text("Name: racing\nVersion: 9.9\n")
+    odd = cluster.add_node(cpus=1, environment={"PYTHONPATH": str(watch.folder)})
+    with pytest.raises(racing.InputError, match=r"It has racing 9\.9, and this machine has racing"):
+        racing.run(spec(), ray=True)
+    assert watch.calls == []
+    odd.kill()
+
+
+def test_after_the_head_dies_the_same_command_resumes(cluster, spec, watch, start):
+    import ray
+
+    ray.shutdown()
+    file = spec()
+    command = ("run", file, "--ray", cluster.address, "--json")
+    watch.hold_after(40)
+    process = start(*command)
+    solvers = watch.held()
+    cluster.head.process("gcs_server").kill()
+    _, errors = process.communicate(timeout=120)
+    assert process.returncode == 1
+    assert "the same command resumes" in errors
+    assert racing.load("runs/race").evaluation_count >= 38
+    wait_until_gone(solvers)
+
+    cluster.kill()
+    cluster.start_head()
+    cluster.add_node()
+    watch.hold_after(10**6)
+    assert_as_at_home(start(*command), file)
