@@ -40,7 +40,7 @@ def load(connection: sqlite3.Connection, path: Path) -> Run | None:
         steps = connection.execute("SELECT kind, data FROM steps ORDER BY position").fetchall()
     finally:
         connection.rollback()
-    header = _header(json.loads(about["header"]))
+    header = header_from(json.loads(about["header"]))
     history = header.new_history()
     for name, config in candidates:
         history.apply(Candidate(name, json.loads(config)))
@@ -73,7 +73,7 @@ def refusing_damage(path: Path) -> Iterator[None]:
 _NOT_DAMAGE = ("SQLITE_CANTOPEN", "SQLITE_BUSY", "SQLITE_READONLY", "SQLITE_IOERR", "SQLITE_FULL")
 
 
-def _header(data: dict) -> Header:
+def header_from(data: dict) -> Header:
     plan = {
         key: tuple(item) if isinstance(item, list) else item for key, item in data["plan"].items()
     }
