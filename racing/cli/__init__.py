@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from racing.errors import InputError, RunError
 from racing.shadowing import require_our_stats
 
-_COMMANDS = ("init", "check", "run", "report", "export", "convert", "compare")
+_COMMANDS = ("init", "check", "run", "report", "export", "convert", "compare", "serve")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
