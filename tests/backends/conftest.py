@@ -1,6 +1,10 @@
 import os
+import secrets
 
 import pytest
+
+# A process reads the token once, so every Ray of the tests has the same.
+os.environ.setdefault("RAY_AUTH_TOKEN", secrets.token_hex(32))
 
 
 @pytest.fixture(scope="module")

@@ -266,6 +266,14 @@ def test_a_config_that_kills_rays_worker_is_the_only_one_blamed(joined, project,
     assert len(watch.calls) <= 4
 
 
+def test_a_wrong_token_is_named(cluster, spec, start):
+    environment = os.environ | {"RAY_AUTH_TOKEN": "0" * 64}
+    process = start("run", spec(), "--ray", cluster.address, env=environment)
+    _, errors = process.communicate(timeout=120)
+    assert process.returncode == 1
+    assert "Set RAY_AUTH_TOKEN" in errors
+
+
 def test_a_killed_worker_and_a_killed_controller_change_nothing(cluster, spec, watch, start):
     file = spec()
     command = ("run", file, "--ray", cluster.address, "--json")

@@ -63,6 +63,11 @@ def _init(address: str, **options: Any) -> None:
     try:
         with _keeping_our_sigterm():
             ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options)
+    except ray.exceptions.AuthenticationError as error:
+        raise RunError(
+            f"Ray at {address} did not let us in. Set RAY_AUTH_TOKEN to the token that its head "
+            f"was started with. Ray says: {error}"
+        ) from None
     except (ConnectionError, TimeoutError, ValueError, RuntimeError) as error:
         if address == "local":
             raise RunError(f"Could not start Ray on this machine: {error}") from None
