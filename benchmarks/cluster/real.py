@@ -36,8 +36,8 @@ def warm_ray() -> Iterator[None]:
 
 
 def race() -> Iterator[str]:
-    wide, wide_row = _measure(RACE, advised(RACE, SLOTS))
     narrow, narrow_row = _measure(RACE, NARROW)
+    wide, wide_row = _measure(RACE, advised(RACE, SLOTS))
     yield table(_HEADER, [narrow_row, wide_row])
     yield f"Sooner: {narrow.seconds / wide.seconds:.1f} times (at least 4 wanted)."
     yield f"Busy: {wide.busy(SLOTS):.0%} (at least 85% wanted)."
