@@ -73,7 +73,7 @@ def run(
 ) -> Result:
     """Run a spec file. Keyword arguments replace its keys."""
     with open_spec_file(Path(file).expanduser(), options) as setup:
-        return _result_of(setup, out, workers, ray)
+        return _result_of(setup, out, setup.choose_workers(workers, ray), ray)
 
 
 def load(folder: Folder) -> Result:

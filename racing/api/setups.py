@@ -30,6 +30,9 @@ class FileSetup(Setup):
     is_scenario: bool
     workers: int | None
 
+    def choose_workers(self, asked: int | None, ray: bool | str) -> int | None:
+        return self.workers if asked is None and not ray else asked
+
 
 @contextmanager
 def open_spec_file(

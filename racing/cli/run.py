@@ -61,9 +61,7 @@ def execute(arguments: argparse.Namespace) -> int:
         _output_to_stderr(),
         progress_display(folder) as display,
     ):
-        workers = (
-            setup.workers if arguments.workers is None and not arguments.ray else arguments.workers
-        )
+        workers = setup.choose_workers(arguments.workers, arguments.ray)
         try:
             run = execution.execute(setup, display, folder, workers, arguments.ray)
         except RunError:

@@ -57,10 +57,15 @@ def _command(subject: Subject, name: str, config: Config, spellings: Spellings) 
     }
     command = target["command"]
     words = split_words(command) if isinstance(command, str) else command
-    line = CommandLine(words, switches, spellings)
+    decimals = [
+        name for name, each in subject.spec["parameters"].items() if each["digits"] is not None
+    ]
+    line = CommandLine(words, switches, spellings, decimals)
     instance = header.instance_ids[example.instance]  # the store has no more than its id
+    positions = (candidate, example.instance)
+    built = line.build(name, config, Instance(instance, instance), example.seed, positions)
     return {
-        "text": shlex.join(line.build(name, config, Instance(instance, instance), example.seed)),
+        "text": shlex.join(built),
         "folder": os.path.normpath(PurePath(header.source or "").parent / target["cwd"]),
         "moved": target["cwd"] != ".",
         "instance": instance if "instance" in line.placeholders else None,

@@ -287,3 +287,8 @@ def test_no_break_spaces_from_a_web_page_read_as_spaces(scenario, project):
 def test_the_manual_lists_every_option():
     page = (Path(__file__).parents[3] / "docs/irace.md").read_text()
     assert [name for name in (*OPTIONS, *OLD_NAMES) if f"`{name}`" not in page] == []
+
+
+def test_from_python_too_a_scenario_without_parallel_has_one_worker(scenario):
+    racing.run(scenario(output="echo $PPID >> parents; echo 1"))
+    assert len(set(Path("set up/parents").read_text().split())) == 1
