@@ -25,7 +25,7 @@ _STUDIES = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.rules", description=__doc__)
     parser.add_argument("--study", nargs="+", choices=_STUDIES, default=list(_STUDIES))
-    parser.add_argument("--races", type=int, help="for each cell; by default 200, or 2,000")
+    parser.add_argument("--races", type=int, help="for each cell, in place of a study's own")
     parser.add_argument("--seed", type=int, default=1, help="1 is published: develop on others")
     parser.add_argument("--again", nargs="+", default=[], metavar="METHOD", help="run these anew")
     parser.add_argument("--tables", type=Path, help="the folder of the two ASlib tables")

@@ -49,12 +49,13 @@ def compare(trials: Trials, count: int = 200, tables: Path | None = None) -> Ite
         for name, file, sign, budget in _TABLES
         if tables
     ]
+    counts = [count if each in _SYNTHETIC else max(count // 4, 2) for each in settings]
     runs = {
         setting.name: {
-            name: trials.run("comparison", setting, name, method, count)
+            name: trials.run("comparison", setting, name, method, races)
             for name, method in _METHODS.items()
         }
-        for setting in settings
+        for setting, races in zip(settings, counts, strict=True)
     }
     yield from _measure("Places from the best", runs, lambda m: f"{m.places.mean():.2f}")
     yield from _measure(
@@ -93,7 +94,7 @@ def _against_bayesian(runs: Runs) -> str:
 def widen(trials: Trials, count: int = 200) -> Iterator[str]:
     """What wide rounds and lookahead cost a paced race."""
     rows = []
-    for width, lookahead in ((30, 0), (30, 1), (250, 0), (250, 1), (250, 3)):
+    for width, lookahead in ((30, 0), (250, 0), (250, 1)):
         method = race("bayesian", width=width, lookahead=lookahead)
         name = "bayesian" if width == 30 and not lookahead else f"bayesian {width} {lookahead}"
         places = trials.run("comparison", _SYNTHETIC[0], name, method, count).places

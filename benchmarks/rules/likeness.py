@@ -15,7 +15,7 @@ _SETTINGS = [
 ]
 
 
-def weigh_likeness(trials: Trials, count: int = 200) -> Iterator[str]:
+def weigh_likeness(trials: Trials, count: int = 100) -> Iterator[str]:
     rows = []
     for setting in _SETTINGS:
         on = trials.run("likeness", setting, "bayesian", race("bayesian"), count)
