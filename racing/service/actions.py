@@ -10,6 +10,7 @@ from racing.service.refusal import RefusalError
 from racing.service.scheduler import Scheduler
 from racing.service.specs import open_spec_of, open_spec_text
 from racing.service.tickets import SPEC_NAME, queued_ticket, sound_ticket, write_whole
+from racing.spec import Budget
 from racing.store import read_run
 from racing.store.glance import glance_at
 from racing.store.lock import holder_of
@@ -46,13 +47,13 @@ def cancel(scheduler: Scheduler, folder: Path) -> None:
 
 
 def resume(scheduler: Scheduler, root: Path, folder: Path, budget: Any) -> None:
-    """`budget` is a number of evaluations, a mapping as in a spec, or None for the last one."""
+    """`budget` is a number of evaluations, or a mapping of the limits that are to change."""
     _require_rest(folder)
     glance, ticket = glance_at(folder), sound_ticket(folder)
     last = glance.header.spec["budget"] if glance else ticket and ticket.budget
-    if last and isinstance(budget, int):
-        budget = last | {"evaluations": budget}
-    with open_spec_of(folder, root, last if budget is None else budget) as setup:
+    if last:
+        budget = last | ({} if budget is None else dict(Budget.expand(budget)))
+    with open_spec_of(folder, root, budget) as setup:
         if glance and (found := read_run(folder)).history.evaluations:
             _, extension = setup.resume(found, folder)
             if found.progress.state == "finished" and not extension:

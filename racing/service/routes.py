@@ -26,7 +26,6 @@ from racing.service.specs import spec_text
 from racing.store.glance import read_evaluations
 
 _YAML_TYPES = ("application/yaml", "application/x-yaml", "text/yaml", "text/x-yaml")
-_SPEC = {"schema": {"type": "object", "description": "A spec, with the keys of a YAML file."}}
 _REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 _PROBLEMS = {
     400: "The body cannot be decoded.",
@@ -82,9 +81,9 @@ def _problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
     return {each: {"model": schemas.Problem, "description": _PROBLEMS[each]} for each in statuses}
 
 
-def _text(media_type: str, *statuses: int) -> dict[str, Any]:
+def _text(media_type: str, *statuses: int, schema: Any = None) -> dict[str, Any]:
     """The description of a route that answers with text, and with JSON only when it refuses."""
-    answer = {200: {"content": {media_type: {"schema": {"type": "string"}}}}}
+    answer = {200: {"content": {media_type: {"schema": schema or {"type": "string"}}}}}
     return {"response_class": Response, "responses": answer | _problems(*statuses)}
 
 
@@ -116,7 +115,9 @@ def list_runs(service: TheService) -> Response:
     openapi_extra={
         "requestBody": {
             "required": True,
-            "content": {"application/yaml": _SPEC, "application/json": _SPEC},
+            "content": {
+                f"application/{kind}": {"schema": schemas.SPEC} for kind in ("yaml", "json")
+            },
         }
     },
 )
@@ -174,7 +175,7 @@ def get_report(folder: Folder, service: TheService) -> Response:
     return HTMLResponse(service.reader.report(folder), headers=headers)
 
 
-@api.get("/runs/{id}/events", **_text("text/event-stream", 404, 422))
+@api.get("/runs/{id}/events", **_text("text/event-stream", 404, 422, schema=schemas.EVENT))
 async def watch_run(id: str, folder: Folder, service: TheService) -> Response:
     """Server-sent events named `run`, whose data is a Run, up to twice a second.
 

@@ -13,6 +13,33 @@ from racing.result import Eliminated, Verdict
 State = Literal["queued", "running", "finished", "cancelled", "interrupted", "failed"]
 UNDER_WAY = ("queued", "running")
 
+SPEC = {
+    "description": "A spec, with the keys of a YAML file.",
+    "type": "object",
+    "required": ["target"],
+    "properties": {"target": {"type": "object"}},
+    "examples": [
+        {
+            "target": {"python": "solver.py:solve"},
+            "instances": "instances/*.txt",
+            "parameters": {"x": {"range": [0.0, 1.0]}},
+            "budget": 200,
+        }
+    ],
+}
+EVENT = {
+    "description": "One event of the stream.",
+    "type": "object",
+    "properties": {
+        "event": {"const": "run"},
+        "data": {
+            "type": "string",
+            "contentMediaType": "application/json",
+            "contentSchema": {"$ref": "#/components/schemas/Run"},
+        },
+    },
+}
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -95,7 +122,7 @@ class Problem:
 
 
 class Resumption(BaseModel):
-    """`budget` is the new total, as in a spec. A number of evaluations keeps any time limits."""
+    """`budget` is the new total, as in a spec. Limits that it does not name stay as they are."""
 
     model_config = ConfigDict(extra="forbid")
 

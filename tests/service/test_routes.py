@@ -90,6 +90,8 @@ def test_answers_are_what_the_description_says(server, finished):
                 if response.content:
                     media_type = response.headers["content-type"].partition(";")[0]
                     body = response.json() if media_type == "application/json" else response.text
+                    if media_type == "text/event-stream":
+                        body = dict(line.split(": ", 1) for line in body.strip().split("\n"))
                     jsonschema.validate(
                         body, description | promised["content"][media_type]["schema"]
                     )
@@ -136,7 +138,7 @@ def test_a_taken_name_is_refused(server, finished):
 
 def test_a_run_is_watched_cancelled_resumed_and_extended_without_repeating_work(server):
     server.hold("long", after=20)
-    server.submit("long")
+    server.submit("long", race_spec("long", budget={"evaluations": 60, "wall_seconds": 10**5}))
     with server.client.stream("GET", "/api/runs/long/events") as stream:
         events = events_of(stream)
         progress = next(
@@ -154,7 +156,8 @@ def test_a_run_is_watched_cancelled_resumed_and_extended_without_repeating_work(
     for budget, cause in ((3, "budget: "), ("many", "budget"), ({"wall": 1}, "unknown key")):
         response = server.post("/api/runs/long/resume", json={"budget": budget})
         assert response.status_code == 422 and cause in response.json()["detail"]
-    assert server.post("/api/runs/long/resume").status_code == 200
+    more_time = {"budget": {"wall_seconds": 10**6}}
+    assert server.post("/api/runs/long/resume", json=more_time).status_code == 200
     count = server.wait_for("long", "finished")["result"]["evaluation_count"]
     assert server.post("/api/runs/long/cancel").status_code == 409
     assert "larger budget" in server.post("/api/runs/long/resume").json()["detail"]
