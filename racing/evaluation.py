@@ -1,8 +1,10 @@
 """What goes to a target and what comes back. Workers import this, so it stays light."""
 
+import os
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import KW_ONLY, dataclass, field
+from numbers import Number
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -50,6 +52,14 @@ class Instance(NamedTuple):
     value: Any
     args: tuple[str, ...] = ()
     is_file: bool = False
+
+    @property
+    def essence(self) -> tuple:
+        """Equal for two entries that are the same problem, as far as that is cheap to tell."""
+        if self.is_file:
+            return os.path.realpath(self.value), self.args
+        is_plain = isinstance(self.value, str | Number | os.PathLike)
+        return (self.value if is_plain else ("object", id(self.value))), self.args
 
 
 class Task(NamedTuple):

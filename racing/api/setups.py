@@ -117,12 +117,11 @@ def _setup(
     else:
         spec, instances = _spec_and_instances(data, given, resolve)
         target, code = _target(spec, function, folder, spellings)  # type: ignore[assignment]
-    if shared := {each.id for each in instances[0] if each.is_file} & {
-        each.id for each in instances[1]
-    }:
+    raced = {each.essence for each in instances[0]}
+    if shared := [each.id for each in instances[1] if each.essence in raced]:
         raise SpecError.at(
             ("test_instances",),
-            f"{min(shared)} is also among `instances`, and a verdict needs fresh data. Remove it "
+            f"{shared[0]} is also among `instances`, and a verdict needs fresh data. Remove it "
             "from one, or leave this key out to validate with new seeds.",
         )
     return Setup(

@@ -15,7 +15,7 @@ from racing.controller.setup import Setup
 from racing.engine import Engine
 from racing.engine.plan import better_width
 from racing.engine.records import Cell, Evaluation, Record
-from racing.errors import TargetError
+from racing.errors import RunError, TargetError
 from racing.evaluation import Attempt, Task
 from racing.store import Store
 
@@ -37,6 +37,7 @@ class Controller:
         self._again: list[Task] = []
         self._crashes: Counter[Cell] = Counter()
         self._retries: Counter[Cell] = Counter()
+        self._earlier_seconds: dict[Cell, float] = {}
         self._longest = 0.0
         self._advised_slots = 0
         self._clock = time.monotonic()
@@ -94,8 +95,13 @@ class Controller:
         fatal = None
         records: list[Record] = []
         for task, attempt in finished:
-            failed = attempt.status not in ("ok", "rejected")
-            if failed and self._deserves_another_try(task, attempt):
+            cell, failed = (task.candidate, task.block), attempt.status not in ("ok", "rejected")
+            if cell in self._earlier_seconds:  # every try counts against a time budget
+                attempt = attempt._replace(
+                    seconds=attempt.seconds + self._earlier_seconds.pop(cell)
+                )
+            if failed and self._deserves_another_try(cell, attempt):
+                self._earlier_seconds[cell] = attempt.seconds
                 self._again.append(task)
             elif failed and self._setup.spec.target.on_failure == "stop":
                 fatal = fatal or (task, attempt)  # not stored, so that a resumed run tries it again
@@ -110,6 +116,7 @@ class Controller:
                 "An evaluation failed, and `on_failure` is `stop`.", task, attempt
             )
         self._check_first_round()
+        self._check_that_time_passes()
 
     def _open(self, folder: Path) -> None:
         store = Store(folder)
@@ -141,9 +148,8 @@ class Controller:
                 "a new --out folder, since a run keeps its width. Wider rounds adapt less often."
             )
 
-    def _deserves_another_try(self, task: Task, attempt: Attempt) -> bool:
+    def _deserves_another_try(self, cell: Cell, attempt: Attempt) -> bool:
         """A crash may be the machine's fault, so it is tried again whatever `retries` says."""
-        cell = (task.candidate, task.block)
         if attempt.status == "crashed" and self._crashes[cell] < _TRIES_AFTER_A_CRASH:
             self._crashes[cell] += 1
             return True
@@ -177,6 +183,15 @@ class Controller:
             attempt = Attempt(example.status, None, example.seconds, example.extras)
             raise self._target_error(
                 "Every evaluation of the first round failed.", example, attempt
+            )
+
+    def _check_that_time_passes(self) -> None:
+        spec, history = self._setup.spec, self.run.history
+        has_an_end = spec.budget.evaluations or spec.budget.wall_seconds or spec.target.table
+        if history.decisions and not history.target_seconds and not has_an_end:
+            raise RunError(
+                "No evaluation has taken any time, so `target_seconds` would never be spent. "
+                "Report each as racing.Outcome(cost, seconds=...), or limit `evaluations`."
             )
 
     def _target_error(

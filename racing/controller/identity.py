@@ -32,6 +32,8 @@ def identity_of(
 ) -> dict[str, Any]:
     """Defaults are left out, so that a key which a later release adds is no change."""
     settings = spec.model_dump(exclude_defaults=True, exclude=_FREE_TO_CHANGE)  # type: ignore[arg-type]
+    if spec.parameters:
+        settings["the order of the parameters"] = list(spec.parameters)
     if rule != spec.rule.name:
         settings["rule"] = rule
     identity = {

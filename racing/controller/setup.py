@@ -1,5 +1,6 @@
 """A spec with everything that it names resolved, and the run that it starts or resumes."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
@@ -43,9 +44,10 @@ class Setup:
         return Workload(self.target, instances, needs.cpus, needs.beside_cpus, ship, folder)
 
     def new_run(self, *, stored: bool = False) -> Run:
+        repeats = len({each.essence for each in self.instances}) < len(self.instances)
         header = Header(
             spec=plain(self.spec.model_dump()),
-            plan=make_plan(self.spec, len(self.instances), len(self.test_instances)),
+            plan=make_plan(self.spec, len(self.instances), len(self.test_instances), repeats),
             instance_ids=[each.id for each in (*self.instances, *self.test_instances)],
             identity=self._identity() if stored else {},
             rule=self.rule_name,
@@ -58,7 +60,11 @@ class Setup:
     def resume(self, found: Run, folder: Path) -> tuple[Run, list[Record]]:
         """The stored run under this setup's budget, and the records that the change calls for."""
         header, history = found.header, found.history
-        changes = [*changes_between(header.identity, self._identity()), *self._plan_changes(header)]
+        identity = self._identity()
+        if found.progress.state == "failed" and self.spec.target.on_failure == "stop":
+            # The run stopped so that its target could be mended.
+            header = replace(header, identity=header.identity | {"code": identity["code"]})
+        changes = [*changes_between(header.identity, identity), *self._plan_changes(header)]
         if changes:
             shown = "".join(f"\n  {change}" for change in changes[:10])
             more = f"\n  and {len(changes) - 10} more" if len(changes) > 10 else ""
@@ -79,7 +85,7 @@ class Setup:
 
     def _identity(self) -> dict[str, Any]:
         for name, parameter in self.spec.parameters.items():
-            forms = [repr(plain(choice)) for choice in parameter.choices or ()]
+            forms = [_stored_form(choice) for choice in parameter.choices or ()]
             if len(set(forms)) < len(forms):
                 raise SpecError.at(
                     ("parameters", name, "choices"),
@@ -109,18 +115,22 @@ class Setup:
     def _with_live_values(self, stored: Sequence[Candidate]) -> list[Candidate]:
         """Stored configs are plain data, but a target must get the user's own objects."""
         objects: Mapping[str, dict[str, Any]] = {
-            name: {repr(plain(choice)): choice for choice in parameter.choices or ()}
+            name: {_stored_form(choice): choice for choice in parameter.choices or ()}
             for name, parameter in self.spec.parameters.items()
         }
 
         def revive(candidate: Candidate) -> Candidate:
             config = self.spec.starting_candidates.get(candidate.name) or {
-                name: objects[name].get(repr(value), value)
+                name: objects[name].get(_stored_form(value), value)
                 for name, value in candidate.config.items()
             }
             return Candidate(candidate.name, config)
 
         return [revive(each) for each in stored]
+
+
+def _stored_form(value: Any) -> str:
+    return json.dumps(plain(value))
 
 
 def _allows_more(new: Budget, old: Budget) -> bool:

@@ -122,7 +122,10 @@ class Engine:
         spent = len(history.planned) - history.validation_count
         left = sys.maxsize
         if budget.evaluations is not None:
-            left = budget.evaluations - len(history.planned) - self._plan.reserve(self._spec)
+            reserve = self._plan.reserve(self._spec)
+            if history.validation_count:  # it is needed again only if an extension finds a new pair
+                reserve = min(reserve, (budget.evaluations - history.planned_at_verdict) // 3)
+            left = budget.evaluations - len(history.planned) - reserve
         total = spent + left
         if budget.is_timed:
             estimate = float(UNKNOWN_BUDGET)
@@ -132,7 +135,12 @@ class Engine:
         return Allowance(spent, left, total)
 
     def _race_share_of_time(self) -> float:
-        return 1 - _VERDICT_SHARE_OF_TIME if self._plan.reserve(self._spec) else 1
+        """The verdict gets a fixed share, or more if the user asked for a number of blocks."""
+        reserve = self._plan.reserve(self._spec)
+        if not reserve:
+            return 1
+        asked = reserve * self.time_used / max(len(self.history.evaluations), 1)
+        return 1 - min(max(asked if self._spec.validation else 0, _VERDICT_SHARE_OF_TIME), 0.5)
 
     def _task(self, candidate: int, block: int, round: int) -> Task:
         instance, seed = self._blocks[block] if block >= 0 else self._fresh_blocks[-1 - block]

@@ -35,6 +35,7 @@ class History:
         self.planned: set[Cell] = set()
         self.validation_count = 0
         """How many of the planned evaluations are for the verdict."""
+        self.planned_at_verdict = 0
         self.losses = LossTable()
         self.fresh_losses = LossTable()
         self.live: dict[int, int] = {}
@@ -120,6 +121,7 @@ class History:
         if round.stage == "validation":
             self.validation_count += len(round.cells)
             self.verdict_round = round
+            self.planned_at_verdict = len(self.planned)
         for candidate in round.entrants:
             self.live[candidate] = round.number
             self.dropped.pop(candidate, None)

@@ -53,13 +53,13 @@ class Plan:
         return 0 if self.fresh_data == "test instances" else 2 * self.fresh_blocks(spec)
 
 
-def make_plan(spec: Spec, instance_count: int, test_count: int) -> Plan:
+def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: bool = False) -> Plan:
     """The plan of a new run, or an error that states the least budget that it needs."""
     evaluations = spec.budget.evaluations
     # A table is replayed at once, so wide rounds would only waste its cells.
     size = 0 if spec.target.table else evaluations or 2_000
     width = spec.width or (min(max(size // 100, 8), 256) if size else 1)
-    race, fresh, fresh_data = _split_instances(spec, instance_count, test_count)
+    race, fresh, fresh_data = _split_instances(spec, instance_count, test_count, has_repeats)
     plan = Plan(
         width=width,
         lookahead=_lookahead(spec, width),
@@ -110,13 +110,13 @@ def _wanted_fresh_blocks(spec: Spec) -> int:
 
 
 def _split_instances(
-    spec: Spec, instance_count: int, test_count: int
+    spec: Spec, instance_count: int, test_count: int, has_repeats: bool
 ) -> tuple[list[int], list[int], FreshData]:
     instances = list(range(instance_count))
     if test_count:
         return instances, list(range(instance_count, instance_count + test_count)), "test instances"
     spare = min(_wanted_fresh_blocks(spec), instance_count // 5)
-    if spare >= _FEWEST_FRESH_BLOCKS:
+    if spare >= _FEWEST_FRESH_BLOCKS and not has_repeats:  # a copy would be in the race
         order = shuffled(instances, spec.seed, "held back")
         return sorted(order[spare:]), sorted(order[:spare]), "held-back instances"
     return instances, [] if spec.target.repeats_itself else instances, "new seeds"
@@ -127,7 +127,8 @@ def _is_small(spec: Spec, instance_count: int) -> bool:
     assert spec.space is not None
     budget = (spec.budget.evaluations or UNKNOWN_BUDGET) * 9 // 10
     blocks = min(10, instance_count) if spec.target.repeats_itself else 10
-    most = max(budget // blocks, min(budget // 2, 12))
+    # How many evaluations a time budget buys is unknown, and a search copes with any number.
+    most = max(0 if spec.budget.is_timed else budget // blocks, min(budget // 2, 12))
     return spec.space.enumerate(min(most, 10_000)) is not None
 
 

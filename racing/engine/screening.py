@@ -38,9 +38,11 @@ class Screening:
     def plan_start(self, allowance: Allowance, room: int) -> list[Candidate | Round]:
         """The user's candidates, and configs that fill the space, on two blocks each."""
         history = self._history
-        size, given = self._width, []
+        size = max(_start_size(allowance) - allowance.spent, self._width, 8)
+        given = []
+        if self._spec.budget.is_timed:  # the budget is known only once evaluations have been timed
+            size = min(size, max(allowance.spent, self._width, 16))
         if not history.candidates:
-            size = max(min(int(_START_SHARE * allowance.total), _LARGEST_START), size, 8)
             given = [Candidate(*each) for each in self._spec.starting_candidates.items()]
         pool = self._pool(min(_FIRST_POOL, max(size // 8, 2)))
         blocks = min(2, pool)
@@ -55,6 +57,13 @@ class Screening:
 
     def plan(self, allowance: Allowance, room: int) -> list[Candidate | Round]:
         """More blocks for those who are live, and enough new challengers to fill the round."""
+        still_starting = self._spec.budget.is_timed and 2 * allowance.spent < _start_size(allowance)
+        if (still_starting or not self._history.losses.columns) and (
+            start := self.plan_start(allowance, room)
+        ):
+            return start
+        if not self._history.losses.columns:
+            return []
         beliefs, rng = self._assessor.beliefs(), self._stream()
         need = _need_for_blocks(beliefs.noise_share)
         growth = _POOL_GROWTH * allowance.spent**0.75
@@ -72,6 +81,8 @@ class Screening:
         )
         progress = allowance.spent / allowance.total
         new = self._named(beliefs.propose(count, progress, rng)) if count else []
+        if count and not new:  # nearly everything is forbidden, or has been tried
+            new = self._named(self._space.sample(count, rng).without(self._assessor.points))
         for each, _ in enumerate(new, len(self._history.candidates)):
             cells += [(each, block) for block in rng.permutation(pool)[:blocks].tolist()]
         return self._round(new, cells)
@@ -137,6 +148,10 @@ class Screening:
 
     def _stream(self) -> np.random.Generator:
         return stream(self._spec.seed, "search", len(self._history.rounds) + 1)
+
+
+def _start_size(allowance: Allowance) -> int:
+    return min(int(_START_SHARE * allowance.total), _LARGEST_START)
 
 
 def _need_for_blocks(noise_share: float) -> float:

@@ -35,10 +35,9 @@ class TuningStrategy:
         history = self._history
         if not history.rounds:
             return self._screening.plan_start(allowance, allowance.left)
-        if (room := self._room_to_search(allowance)) > 0:
-            search = self._screening.plan if history.losses.columns else self._screening.plan_start
-            if records := search(allowance, room):
-                return records
+        room = self._room_to_search(allowance)
+        if room > 0 and (records := self._screening.plan(allowance, room)):
+            return records
         number = len(history.rounds) + 1
         if self._in_final():
             cells = self._final_cells(allowance)
@@ -72,7 +71,10 @@ class TuningStrategy:
             return self._race.conclude(allowance)
         means = self._assessor.beliefs().means
         ranking = sorted(self._history.live, key=means.__getitem__)
-        return Ending(tuple(ranking), self._assessor.criterion, self._race.stop_reason(allowance))
+        reason = self._race.stop_reason(allowance)
+        if self._room_to_search(allowance) > 8:
+            reason = f"the search found no untried config, and {reason}"
+        return Ending(tuple(ranking), self._assessor.criterion, reason)
 
     def _room_to_search(self, allowance: Allowance) -> int:
         """The evaluations that the search may still plan before the final race."""

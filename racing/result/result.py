@@ -134,4 +134,6 @@ def _stop_reason(run: Run, finished: bool) -> str:
     on_top = history.validation_count if run.header.plan.fresh_data == "test instances" else 0
     unspent = (budget or 0) - len(history.evaluations) + on_top
     rest = f", so {unspent:,} of the {budget:,} evaluations were not used" if unspent > 0 else ""
+    if rest and not on_top and history.validation_count > len(history.rounds[-1].cells):
+        return f"{history.ending.stop_reason}, and the verdict reused earlier runs{rest}"
     return history.ending.stop_reason + rest

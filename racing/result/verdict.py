@@ -55,6 +55,12 @@ def judge(run: Run) -> Verdict:
     blocks = history.fresh_losses.shared_blocks(winner, baseline)
     if len(blocks) < 2:
         return _not_validated(_why_no_fresh_data(run))
+    failures, baseline_failures = (
+        sum(history.evaluations[each, block].cost is None for block in blocks)
+        for each in (winner, baseline)
+    )
+    if failures == baseline_failures == len(blocks):
+        return _not_validated("every evaluation on fresh data failed")
 
     instances = np.array([history.evaluations[winner, block].instance for block in blocks])
     distinct, units = np.unique(instances, return_inverse=True)
@@ -70,10 +76,6 @@ def judge(run: Run) -> Verdict:
     spread_is_known = observations >= _FEWEST_IN_AGREEMENT or abs(test.statistic) < 1e9
     shown = spread_is_known and test.p_value < 0.05
     name = history.candidates[winner].name
-    failures, baseline_failures = (
-        sum(history.evaluations[each, block].cost is None for block in blocks)
-        for each in (winner, baseline)
-    )
     verdict = Verdict(
         finding=_finding(name, history.sign * test.mean_difference if shown else 0.0),
         text="",

@@ -112,7 +112,7 @@ class Expression:
 
     def holds(self, values: Values) -> bool:
         value = self.value(values)
-        return value is not UNKNOWN and bool(value)
+        return value is not UNKNOWN and _truth(value)
 
 
 def write_name(name: str) -> str:
@@ -180,7 +180,7 @@ class _Compiler:
             case ast.BoolOp(op=op, values=operands):
                 return _connect(each(*operands), decisive=isinstance(op, ast.Or))
             case ast.UnaryOp(op=ast.Not(), operand=operand):
-                return _apply(operator.not_, each(operand))
+                return _apply(lambda value: not _truth(value), each(operand))
             case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _ARITHMETIC:
                 return _apply(_numeric(_ARITHMETIC[type(sign)]), each(operand))
             case ast.BinOp(left=left, op=action, right=right) if type(action) in _ARITHMETIC:
@@ -236,12 +236,27 @@ class _Compiler:
     def _check_choices(self, name: ast.expr, literals: Sequence[ast.expr]) -> None:
         """Refuse a comparison that a typing slip has made false for every config."""
         choices = self._vocabulary.choices.get(self._word(name))
+        is_range = choices is None and self._word(name) in self._vocabulary.choices
         for literal in literals:
+            if is_range and isinstance(literal, ast.Constant) and isinstance(literal.value, str):
+                raise InputError(
+                    f"{self._word(name)} is a number, so {literal.value!r} needs no quotes."
+                )
             if choices and isinstance(literal, ast.Constant) and literal.value not in choices:
                 known = ", ".join(map(repr, choices))
                 raise InputError(
                     f"{literal.value!r} is not a choice of {self._word(name)}, which has {known}."
                 )
+
+
+def _truth(value: Any) -> bool:
+    """Any text would count as true, so `a == "x" or "y"` would always hold."""
+    if isinstance(value, str):
+        raise InputError(
+            f'the text {value!r} stands where a condition is needed. Compare it, as in a == "x" or '
+            'a in ["x", "y"].'
+        )
+    return bool(value)
 
 
 def _call(name: str, arguments: list[Evaluate]) -> Evaluate:
@@ -275,6 +290,8 @@ def _apply(function: Callable[..., Any], operands: list[Evaluate]) -> Evaluate:
             return UNKNOWN
         try:
             return function(*arguments)
+        except InputError:
+            raise
         except (ArithmeticError, ValueError):
             return UNKNOWN
 
@@ -290,7 +307,7 @@ def _connect(operands: list[Evaluate], *, decisive: bool) -> Evaluate:
             value = operand(values)
             if value is UNKNOWN:
                 result = UNKNOWN
-            elif bool(value) == decisive:
+            elif _truth(value) == decisive:
                 return decisive
         return result
 

@@ -18,6 +18,10 @@ _MOST_DRAWS = 50_000
 _MOST_VISITS = 50_000
 
 
+class MissingValueError(InputError):
+    """An active parameter has neither a value nor a default."""
+
+
 @dataclass(frozen=True)
 class Sample:
     """Valid configs, a row each. `points` lie on their values; inactive axes stay as given."""
@@ -232,6 +236,8 @@ def _options(parameter: Parameter, config: Config) -> Sequence[Any] | None:
         return ()
     if parameter.integer and high - low < 5_000:
         return range(int(low), int(high) + 1)
+    if parameter.digits is not None and (steps := (high - low) * 10**parameter.digits) < 5_000:
+        return np.linspace(low, high, round(steps) + 1).round(parameter.digits).tolist()
     return (low,) if low == high else None
 
 
@@ -240,7 +246,7 @@ def _fallback(parameter: Parameter, config: Config, *, guess: bool) -> Any:
     if options is not None and len(options) == 1:
         return options[0]
     if not guess or options == ():
-        raise InputError(f"{parameter.name} needs a value here, or a `default` of its own.")
+        raise MissingValueError(f"{parameter.name} needs a value here, or a `default` of its own.")
     if isinstance(parameter, Choice):
         return parameter.choices[len(parameter.choices) // 2 if parameter.ordered else 0]
     low, high = np.array([_bounds(parameter, config)]).T

@@ -49,6 +49,10 @@ class ParameterSpec(Section):
     def _in_a_fixed_order(cls, choices: Any) -> Any:
         if isinstance(choices, set | frozenset):
             raise ValueError("must be a list: the order of a set differs from run to run.")
+        if isinstance(choices, list | tuple) and any(getattr(each, "ndim", 0) for each in choices):
+            raise ValueError(
+                "an array cannot be a choice. Use a tuple, or a name to look it up by."
+            )
         return choices.tolist() if isinstance(choices, np.ndarray) else choices
 
     @field_validator("range", mode="before")

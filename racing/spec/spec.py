@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from racing.errors import InputError, SpecError, suggest
 from racing.evaluation import Config
 from racing.space import Space
+from racing.space.space import MissingValueError
 from racing.spec.parameter import ParameterSpec, blame, build_space
 from racing.spec.rule import RuleSpec
 from racing.spec.section import Number, Section, Whole, mistakes_in
@@ -126,28 +127,33 @@ class Spec(Section):
         for name, config in self.candidates.items():
             with blame("candidates", name):
                 starts[name] = self.space.complete(config)
-        if any(parameter.has_default for parameter in self.parameters.values()):
-            return self._defaults(self.space, starts) | starts
-        return starts
-
-    def _defaults(self, space: Space, starts: dict[str, Config]) -> dict[str, Config]:
-        """Only a full set of defaults is the baseline: a guess at the rest is not the user's."""
-        try:
-            guessed = space.complete({}, guess=True)
-        except InputError as error:
-            if all(parameter.has_default for parameter in self.parameters.values()):
-                raise SpecError.at(("parameters",), f"the defaults do not fit: {error}") from None
-            return {}
-        name = "partial-defaults"
-        with suppress(InputError):
-            space.complete({})
-            name = "defaults" if DEFAULT in starts else DEFAULT
-        return {} if name != DEFAULT and guessed in starts.values() else {name: guessed}
+        if not any(parameter.has_default for parameter in self.parameters.values()):
+            return starts
+        name, defaults = _default_config(self.space)
+        if name == DEFAULT and DEFAULT not in starts:
+            return {name: defaults} | {
+                key: each for key, each in starts.items() if each != defaults
+            }
+        if not defaults or defaults in starts.values():
+            return starts
+        return {"defaults" if name == DEFAULT else name: defaults} | starts
 
     @property
     def sign(self) -> int:
         """The factor that turns a cost into a loss, of which less is better."""
         return 1 if self.direction == "minimize" else -1
+
+
+def _default_config(space: Space) -> tuple[str, Config]:
+    """Only a full set of defaults is the baseline: a guess at the rest is not the user's."""
+    try:
+        return DEFAULT, space.complete({})
+    except MissingValueError:
+        with suppress(InputError):
+            return "partial-defaults", space.complete({}, guess=True)
+        return "", {}
+    except InputError as error:
+        raise SpecError.at(("parameters",), f"the defaults do not fit: {error}") from None
 
 
 def parse_spec(data: Mapping[str, Any]) -> Spec:

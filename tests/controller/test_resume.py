@@ -1,3 +1,4 @@
+import enum
 import functools
 import shutil
 from pathlib import Path
@@ -151,3 +152,44 @@ def test_a_resumed_target_gets_the_users_own_objects(tmp_path):
     options = {"budget": 60, "out": tmp_path, "workers": 0, "on_failure": "stop"}
     racing.tune(Counting(target, 3), space, [0], **options)
     assert racing.tune(Counting(target), space, [0], **options).best.config["pick"] is min
+
+
+class Kind(enum.StrEnum):
+    FAST = "fast"
+    SLOW = "slow"
+
+
+def test_a_resumed_target_gets_enums_and_not_their_values(tmp_path):
+    def target(config, instance, seed):
+        return len(config["kind"].name) + config["x"]
+
+    space = {"kind": {"choices": list(Kind)}, "x": {"range": [0, 1]}}
+    for budget in (40, 80):
+        result = racing.tune(target, space, [0], budget=budget, out=tmp_path, workers=0)
+    assert set(result.evaluations.status) == {"ok"}
+
+
+def test_reordered_parameters_are_a_change(tmp_path):
+    racing.tune(bowl, cube(2), [0], budget=20, out=tmp_path, workers=0)
+    with pytest.raises(racing.InputError, match="the order of the parameters"):
+        racing.tune(bowl, dict(reversed(cube(2).items())), [0], budget=20, out=tmp_path)
+
+
+def test_a_small_extension_is_not_swallowed_by_the_verdicts_reserve(tmp_path):
+    options = {"search": "sampling", "out": tmp_path, "workers": 0}
+    first, second = (
+        racing.tune(bowl, cube(2), range(9), budget=b, **options) for b in (1000, 1100)
+    )
+    assert first.evaluation_count + 60 <= second.evaluation_count <= 1100
+    assert second.verdict.block_count >= 16
+
+
+def test_a_script_may_be_mended_after_it_stopped_the_run(project):
+    script = project("solve", "#!/bin/sh\n[ $1 = b ] && exit 1\necho $3\n", executable=True)
+    target = {"command": "./solve {instance} {parameters}", "on_failure": "stop"}
+    options = {"budget": 12, "out": "run", "workers": 0}
+    with pytest.raises(racing.TargetError):
+        racing.race(target, field(2), [*"abcdef"], **options)
+    assert racing.load("run").evaluation_count
+    script.write_text("#!/bin/sh\necho $3\n")
+    assert racing.race(target, field(2), [*"abcdef"], **options).finished

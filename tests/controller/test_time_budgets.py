@@ -66,3 +66,40 @@ def test_time_that_ends_before_any_comparison_is_an_error_that_keeps_the_work(tm
         slow, field(5), [0], budget={"target_seconds": 500}, out=tmp_path, workers=0
     )
     assert result.best.name == "l0"
+
+
+def one_second(config, instance, seed):
+    return racing.Outcome(bowl(config, instance, seed) + config.get("n", 0), seconds=1)
+
+
+def test_retries_count_against_the_time():
+    def target(config, instance, seed):
+        return racing.Outcome(float("nan") if config["level"] else 1.0, seconds=1)
+
+    options = {"budget": {"target_seconds": 50}, "retries": 3, "rule": DropsNobody()}
+    table = racing.race(target, field(2), [0], workers=0, **options).evaluations
+    assert set(table.query("status == 'failed'").seconds) == {4}
+    assert table.seconds.sum() <= 53
+
+
+def test_time_that_never_passes_is_an_error_and_not_an_endless_run():
+    race = racing.Race(field(2), [0], budget={"target_seconds": 1}, rule=DropsNobody())
+    with pytest.raises(racing.RunError, match=r"Outcome\(cost, seconds"):
+        for _ in range(3):
+            for job in race.ask():
+                race.tell(job, 1.0)
+
+
+def test_a_space_that_the_time_cannot_cover_is_searched_and_not_enumerated():
+    space = {"n": {"range": [1, 30], "type": "int"}}
+    assert racing.tune(one_second, space, [0], budget={"target_seconds": 25}, workers=0).finished
+
+
+def test_a_short_time_is_not_all_spent_on_the_start():
+    result = racing.tune(one_second, cube(2), [0], budget={"target_seconds": 80}, workers=0)
+    assert len(result.evaluations.query("round == 1")) <= 20
+
+
+def test_the_verdict_gets_the_time_for_the_blocks_that_were_asked_for():
+    options = {"budget": {"target_seconds": 300}, "validation": 30}
+    assert racing.tune(one_second, cube(2), [0], workers=0, **options).verdict.block_count >= 29

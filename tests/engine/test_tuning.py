@@ -147,3 +147,8 @@ def test_a_users_candidates_enter_the_first_round_under_their_names():
     candidates = {"mine": {"x0": 0.3, "x1": 0.3}, "c3": {"x0": 1.0, "x1": 1.0}}
     table = tune(bowl, cube(2), budget=60, candidates=candidates).evaluations
     assert {"mine", "c3", "c3'"} <= set(table.query("round == 1").candidate)
+
+
+def test_a_space_that_is_nearly_all_forbidden_still_uses_its_budget():
+    options = {"forbidden": ["abs(x0 - x1) > 0.002"], "deterministic": True, "search": "sampling"}
+    assert tune(bowl, cube(2), range(2), budget=100, **options).evaluation_count >= 90

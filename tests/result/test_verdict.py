@@ -37,6 +37,15 @@ def test_instances_are_held_back_when_there_are_enough():
     assert result.verdict.block_count * 2 <= 100
 
 
+def test_nothing_is_held_back_from_a_list_with_repeats():
+    assert race(instances=[*range(6)] * 6).verdict.fresh_data == "new seeds"
+
+
+def test_fresh_evaluations_that_all_fail_validate_nothing():
+    result = race(lambda c, i, s: noisy(c, i, s) if i < 100 else None, test_instances=[100, 101])
+    assert (result.verdict.finding, result.verdict.cost) == ("not validated", None)
+
+
 def test_with_few_instances_new_seeds_are_used_and_the_verdict_says_so():
     result = race()
     fresh, raced = fresh_and_raced(result, "seed")

@@ -50,6 +50,11 @@ def test_digits_round_inside_the_range():
     }
 
 
+def test_a_range_with_few_digits_is_enumerated():
+    space = spec_of({"x": {"range": [0, 1], "digits": 1}}).space
+    assert [each["x"] for each in space.enumerate(20)] == [step / 10 for step in range(11)]
+
+
 def test_a_small_space_is_enumerated_under_conditions_and_rules():
     parameters = {
         "n": {"range": [1, "m"], "type": "int", "when": "a == 'x'"},
@@ -72,7 +77,7 @@ def test_a_small_space_is_enumerated_under_conditions_and_rules():
             {"default": {"b": 3}},
             {"defaults": {"a": 1, "b": 2}, "default": {"a": 1, "b": 3}},
         ),
-        ({"when": "a > 1"}, {"mine": {"b": 3}}, {"default": {"a": 1}, "mine": {"a": 1}}),
+        ({"when": "a > 1"}, {"mine": {"b": 3}}, {"default": {"a": 1}}),
     ],
 )
 def test_defaults_enter_and_complete_the_candidates(second, candidates, expected):

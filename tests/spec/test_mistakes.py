@@ -2,6 +2,8 @@
 
 import pytest
 
+import racing
+
 GOOD = {
     "target": "target: {command: 'echo {parameters}'}",
     "instances": "instances: [1, 2]",
@@ -55,6 +57,8 @@ GOOD = {
         ),
         ("forbidden: [a == 'z']", "'z' is not a choice of a"),
         ("forbidden: [a = 'x']", "cannot read the expression"),
+        ("forbidden: [n == '1']", "n is a number, so '1' needs no quotes"),
+        ("test_instances: [2, 3]", "test_instances: 2 is also among `instances`"),
         ("forbidden: [n > 0]", "forbidden: no config was found"),
         ("candidates: {mine: {a: x}}", "candidates.mine: n needs a value"),
         ("candidates: {mine: {a: x, n: 10}}", "outside its range [1, 9]"),
@@ -68,6 +72,29 @@ def test_a_mistake_is_located_and_explained(project, cli, text, message):
     assert (done.status, done.out) == (2, "")
     assert done.err.startswith(f"tune.yaml:{len(lines) + 1}: ")
     assert message in done.err
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ("a == 'x' or 'y'", "the text 'y' stands where a condition is needed"),
+        ("not a", "stands where a condition is needed"),
+        ("a == 'x'", "the defaults do not fit: this config is forbidden"),
+    ],
+)
+def test_a_rule_that_would_silently_do_harm_is_refused(rule, message):
+    parameters = {
+        "a": {"choices": ["y", "x"], "default": "y" if "or" in rule else "x"},
+        "q": {"range": [0, 1], "when": "a == 'y'"},
+    }
+    with pytest.raises(racing.InputError, match=message):
+        racing.Tuning(parameters, [0], budget=50, forbidden=[rule])
+
+
+def test_a_test_file_is_known_for_a_training_file_under_another_path(project, cli):
+    project("data/a.txt", "")
+    lines = GOOD | {"instances": "instances: data/*\ntest_instances: ./data/../data/*"}
+    assert "is also among" in cli("check", project("a.yaml", "\n".join(lines.values()))).err
 
 
 def test_several_mistakes_come_at_once_each_on_its_line(project, cli):
