@@ -60,7 +60,7 @@ def read_spec_file(path: Path, irace_flags: Mapping[str, str]) -> SpecFile:
         return SpecFile(kind, _parse_space(text, path, kind), path.parent)
     document = parse_yaml(text, str(path))
     with document.locating_mistakes():
-        _include_parameter_file(document, path.parent)
+        include_parameter_file(document, path.parent)
     return SpecFile(kind, document, path.parent)
 
 
@@ -82,7 +82,7 @@ def _parse_space(text: str, path: Path, kind: Kind) -> Document:
     return translate_parameters(parse_parameters(text, str(path)))
 
 
-def _include_parameter_file(document: Document, folder: Path) -> None:
+def include_parameter_file(document: Document, folder: Path) -> None:
     data = document.data
     if not isinstance(data, dict) or not isinstance(data.get("parameters"), str):
         return

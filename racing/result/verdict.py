@@ -8,7 +8,7 @@ import numpy as np
 import stats
 from racing.engine.verdict_round import baseline_of
 from racing.result.wording import number
-from racing.spec import DEFAULT
+from racing.spec import DEFAULT, Budget
 from racing.store import Run
 
 Finding = Literal[
@@ -150,6 +150,8 @@ def _why_no_fresh_data(run: Run) -> str:
         spec["target"]["deterministic"] or spec["target"]["table"]
     ):
         return "the target repeats itself, and too few instances were held back or given as tests"
+    if spec["validation"] is None and not Budget(**spec["budget"]).is_timed:
+        return "a tenth of this budget buys too few fresh blocks (see `validation`)"
     return "the budget left nothing for fresh blocks"
 
 

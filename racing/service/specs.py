@@ -13,7 +13,7 @@ from typing import Any
 
 from racing.api.setups import FileSetup, open_spec_file, setup_from_document
 from racing.errors import InputError
-from racing.formats.spec_file import _include_parameter_file
+from racing.formats.spec_file import include_parameter_file
 from racing.formats.text import decode, read_text
 from racing.formats.yaml_file import MAX_BYTES, parse_yaml
 from racing.service.tickets import SPEC_NAME
@@ -45,7 +45,7 @@ def open_spec_text(text: str, root: Path, overrides: Mapping[str, Any]) -> Itera
     """The setup of a file with this text in the root. Later mistakes get their lines too."""
     document = parse_yaml(text, SPEC_NAME)
     with document.locating_mistakes():
-        _include_parameter_file(document, root)
+        include_parameter_file(document, root)
         setup = setup_from_document(document, root, overrides)
         fields: dict[str, Any] = vars(setup) | {"source": root / SPEC_NAME}
         yield FileSetup(**fields, is_scenario=False, workers=None)

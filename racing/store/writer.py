@@ -80,7 +80,8 @@ class Store:
         """Remove failed evaluations, so that they are run again once the target has been mended."""
         self.commit()
         with self._transaction() as execute:
-            execute("DELETE FROM evaluations WHERE status != 'ok'")
+            removed = execute("DELETE FROM evaluations WHERE status != 'ok'").rowcount
+            self._progress.evaluation_count -= removed
 
     def close(self) -> None:
         self._closing.set()
