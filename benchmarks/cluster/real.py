@@ -1,7 +1,6 @@
 """Measurements on real Ray slots. Each gives the lines to print."""
 
 import os
-import statistics
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,17 +52,13 @@ def tuning() -> Iterator[str]:
 
 def throughput() -> Iterator[str]:
     bare = ray.remote(lambda config, instance, seed: 0.0)
-    theirs, ours = [], []
-    for _ in range(3):
-        start = time.perf_counter()
-        ray.get([bare.remote({"place": 1}, 1, seed) for seed in range(_BARE_TASKS)])
-        theirs.append(_BARE_TASKS / (time.perf_counter() - start))
-        outcome = run_on_ray(NOTHING, SEED, rule=DropsNobody())
-        ours.append(outcome.evaluations / outcome.seconds)
-    for name, rates in (("One bare Ray task each", theirs), ("racing", ours)):
-        yield f"{name}: {', '.join(f'{rate:,.0f}' for rate in rates)} a second."
-    ratio = statistics.median(ours) / statistics.median(theirs)
-    yield f"Ratio of the medians: {ratio:.1f} (at least 3 wanted)."
+    start = time.perf_counter()
+    ray.get([bare.remote({"place": 1}, 1, seed) for seed in range(_BARE_TASKS)])
+    theirs = _BARE_TASKS / (time.perf_counter() - start)
+    yield f"One bare Ray task each: {theirs:,.0f} a second."
+    outcome = run_on_ray(NOTHING, SEED, rule=DropsNobody())
+    ours = outcome.evaluations / outcome.seconds
+    yield f"racing: {ours:,.0f} a second, {ours / theirs:.1f} times as many (at least 3 wanted)."
 
 
 def _measure(scenario: Scenario, options: dict[str, int]) -> tuple[Outcome, list[str]]:

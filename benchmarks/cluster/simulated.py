@@ -39,8 +39,8 @@ def tuning_quality() -> Iterator[str]:
 
 def scale() -> Iterator[str]:
     header = ("Workers", "Width", "Lookahead", "Speed-up", "Busy", "Winner's true cost", "Limit")
-    yield table(header, [_scale_row(LARGE_RACE, workers, 3) for workers in _WORKERS])
-    yield table(header, [_scale_row(LARGE_TUNING, workers, 2) for workers in _WORKERS[::2]])
+    yield table(header, [_scale_row(LARGE_RACE, workers, 2) for workers in _WORKERS])
+    yield table(header, [_scale_row(LARGE_TUNING, workers, 1) for workers in (32, 512, 4_096)])
     yield "The limit is the evaluations a second that would take all of the controller's time."
 
 

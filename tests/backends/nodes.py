@@ -37,6 +37,7 @@ class Node:
     def __init__(self, folder, prefix, flags, environment):
         self.scratch = folder
         folder.mkdir()
+        self._killed = False
         self._mark, self._log = new_mark(), folder / "log"
         ports = ["--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
         start = [Path(sys.executable).with_name("ray"), "start", "--block", *ports, *flags]
@@ -51,10 +52,13 @@ class Node:
                 start_new_session=True,
             )
 
-    def wait(self):
-        wait_until(lambda: "--block" in self._log.read_text() or self._process.poll() is not None)
-        assert self._process.poll() is None, self._log.read_text()
-        return self
+    @property
+    def output(self):
+        return self._log.read_text()
+
+    def comes_up(self):
+        wait_until(lambda: "--block" in self.output or self._process.poll() is not None, 200)
+        return self._process.poll() is None
 
     def process(self, name):
         return next(p for p in psutil.Process(self._process.pid).children() if p.name() == name)
@@ -63,7 +67,8 @@ class Node:
         return list(self.scratch.glob("racing-depot-*"))
 
     def kill(self):
-        if self._process.returncode is None:
+        if not self._killed:
+            self._killed = True
             kill_tree(self._process.pid, self._mark)
             self._process.wait()
 
@@ -86,11 +91,21 @@ class Cluster:
         hiding = ["unshare", "--mount", "sh", "-c", _HIDING, self._hidden]
         return self._start(hiding, flags, environment or {})
 
+    def status(self):
+        """What the autoscaler sees."""
+        command = [Path(sys.executable).with_name("ray"), "status", f"--address={self.address}"]
+        return subprocess.check_output(command, text=True)
+
     def kill(self):
         for node in reversed(self._nodes):
             node.kill()
 
     def _start(self, prefix, flags, environment):
-        node = Node(self._folder / f"node{len(self._nodes)}", prefix, flags, environment)
-        self._nodes.append(node)
-        return node.wait()
+        """Ray gives a node 30 s to start, which on an overloaded machine may take a second try."""
+        for _ in range(3):
+            node = Node(self._folder / f"node{len(self._nodes)}", prefix, flags, environment)
+            self._nodes.append(node)
+            if node.comes_up():
+                return node
+            node.kill()
+        raise AssertionError(node.output)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import sys
@@ -25,6 +26,7 @@ from tests.scenes import field, is_gone, lines_of, outcome_of, wait_until
 
 pytestmark = [
     pytest.mark.ray,
+    pytest.mark.timeout(600),
     pytest.mark.skipif(not can_hide_folders(), reason="needs root, for a mount namespace"),
 ]
 
@@ -134,7 +136,10 @@ def wait_until_gone(pids):
 
 
 def read_until(process, text):
-    assert any(text in line for line in process.stderr), f"it never said {text!r}"
+    said = ""
+    while text not in said:
+        assert (line := process.stderr.readline()), said
+        said += line
 
 
 def assert_as_at_home(process, file):
@@ -177,6 +182,12 @@ def test_a_function_runs_with_its_own_modules_files_and_arrays_out_of_reach(
     assert not table["metrics.reachable"].any()
     assert set(table["metrics.depots"]) == {1}
     wait_until(lambda: not cluster.steady.depots())
+
+
+def test_a_table_needs_no_files(joined, project):
+    project("costs.csv", "instance,a,b\n" + "".join(f"i{row},1,2\n" for row in range(9)))
+    spec = project("table.yaml", "target: {table: costs.csv}")
+    assert outcome_of(racing.run(spec, ray=True)) == outcome_of(racing.run(spec))
 
 
 def test_a_failure_shows_the_users_own_paths(joined, project, tmp_path):
@@ -313,6 +324,7 @@ def test_a_run_waits_for_late_nodes_and_outlives_one(cluster, spec, watch, start
     watch.hold_after(20)
     process = start("run", file, "--ray", cluster.address, "--json")
     read_until(process, "Waiting for a node to join. An evaluation needs 1 CPU, 1 licence")
+    wait_until(lambda: re.search(r"licence.*: \d+\+ pending", cluster.status()))
     first = cluster.add_node(licence=2)
     read_until(process, "can now run 2 at once")
     solvers = watch.held()
