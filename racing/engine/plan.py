@@ -16,7 +16,7 @@ _SMALLEST_SEARCH = 10
 _WIDTHS_FOR_LOOKAHEAD = (50, 80, 120)
 _MOST_SHARE_IN_FLIGHT = 1 / 8
 # Evaluations in flight for each worker. If their times vary widely, the first keeps about half of
-# the workers busy, and the second nearly all (see docs/cluster.md).
+# the workers busy, and the second most (see docs/cluster.md).
 _TOO_FEW_A_WORKER = 4
 _ENOUGH_A_WORKER = 16
 _FEW_WORKERS = 8

@@ -138,7 +138,8 @@ def wait_until_gone(pids):
 def read_until(process, text):
     said = ""
     while text not in said:
-        assert (line := process.stderr.readline()), said
+        line = process.stderr.readline()
+        assert line, said
         said += line
 
 
