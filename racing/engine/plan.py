@@ -79,7 +79,9 @@ def better_width(spec: Spec, plan: Plan, workers: int) -> int | None:
         return None
     wanted = _ENOUGH_A_WORKER * workers
     if budget := spec.budget.evaluations:
-        wanted = min(wanted, max(int(budget * _MOST_SHARE_IN_FLIGHT), min(workers, budget // 4)))
+        # A race may go further to give each worker something. A search would have too few rounds.
+        one_each = 0 if plan.searches else min(workers, budget // 4)
+        wanted = min(wanted, max(int(budget * _MOST_SHARE_IN_FLIGHT), one_each))
     in_flight = {width: width * (_lookahead(spec, width) + 1) for width in range(1, wanted + 1)}
     fitting = [width for width in in_flight if 1.5 * current <= in_flight[width] <= wanted]
     # For about as much in flight, more rounds overlap better than wider ones.

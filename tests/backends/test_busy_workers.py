@@ -9,6 +9,7 @@ from benchmarks.cluster.scenarios import Field
 from racing.api.setups import setup_from_arguments
 from racing.cli.progress import PlainProgress
 from racing.controller import Controller, Listener
+from racing.engine.plan import better_width
 
 
 def advice(caplog, slots, budget, **options):
@@ -26,6 +27,12 @@ def test_the_advised_width_works_and_needs_no_more_advice(caplog, slots, budget)
     before, after = (simulate(scenario, slots, 1, width=each) for each in (None, width))
     assert after.busy(slots) > 1.5 * before.busy(slots)
     assert advice(caplog, slots, budget, width=width)[0] == []
+
+
+def test_a_tuning_is_never_advised_a_width_that_leaves_it_few_rounds():
+    arguments = {"parameters": {"x": {"range": [0, 1]}}, "instances": [1], "budget": 20_000}
+    setup = setup_from_arguments(print, arguments)
+    assert better_width(setup.spec, setup.new_run().header.plan, workers=4_096) == 625
 
 
 def test_a_laptop_gets_no_advice(caplog):
