@@ -19,7 +19,7 @@ from racing.service.schemas import UNDER_WAY, Run, to_json
 from racing.service.tickets import LOG_NAME
 from racing.targets.output import tail
 
-_TICK_SECONDS = 0.5
+_TICK_SECONDS = 1.0
 _QUIET_SECONDS = 15
 """Proxies close a stream that says nothing for long."""
 
@@ -64,7 +64,8 @@ class Events:
         sent: tuple[bytes, ...] = ()
         sent_at = time.monotonic()
         while not self._is_closing():
-            look = await feed.latest(fresh=not sent)
+            # A stream that ends when the run rests must not start from an old look.
+            look = await feed.latest(fresh=not sent and not for_page)
             current = (look.run_event, look.sections_event)
             news = b"".join(event for event in current if event not in sent)
             if news or time.monotonic() - sent_at > _QUIET_SECONDS:
