@@ -136,4 +136,5 @@ def _stop_reason(run: Run, finished: bool) -> str:
     rest = f", so {unspent:,} of the {budget:,} evaluations were not used" if unspent > 0 else ""
     if rest and not on_top and history.validation_count > len(history.rounds[-1].cells):
         return f"{history.ending.stop_reason}, and the verdict reused earlier runs{rest}"
-    return history.ending.stop_reason + rest
+    tests = f"; {on_top:,} on test instances came on top" if on_top else ""
+    return history.ending.stop_reason + rest + tests

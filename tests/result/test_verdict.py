@@ -25,6 +25,7 @@ def test_test_instances_are_used_only_for_the_verdict_and_come_on_top():
     result = race(instances=range(5), test_instances=range(100, 130), budget=12)
     fresh, raced = fresh_and_raced(result, "instance")
     assert fresh == {str(each) for each in range(100, 130)}
+    assert result.stop_reason.endswith("; 60 on test instances came on top")
     assert not fresh & raced
     assert (result.verdict.finding, result.verdict.baseline) == ("better", "default")
 
