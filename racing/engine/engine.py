@@ -35,7 +35,7 @@ class Engine:
 
     @property
     def done(self) -> bool:
-        return self.history.verdict_round is not None and not self.history.open_rounds
+        return self.history.is_finished
 
     def advance(self) -> list[Record]:
         """Take every step that the outcomes so far allow, and return the records of those steps."""

@@ -70,6 +70,10 @@ class History:
                 self.ending = self.verdict_round = None
                 self.just_extended = True
 
+    @property
+    def is_finished(self) -> bool:
+        return self.verdict_round is not None and not self.open_rounds
+
     def is_complete(self, round: Round) -> bool:
         return self._waiting[round.number] == 0
 

@@ -97,7 +97,6 @@ def summarize(run: Run) -> Result:
     history = run.history
     names = [candidate.name for candidate in history.candidates]
     best = best_so_far(history)
-    finished = history.verdict_round is not None and not history.open_rounds
     return Result(
         best=None
         if best is None
@@ -117,16 +116,16 @@ def summarize(run: Run) -> Result:
             for each in history.dropped.values()
         ],
         evaluation_count=len(history.evaluations),
-        finished=finished,
-        stop_reason=_stop_reason(run, finished),
+        finished=history.is_finished,
+        stop_reason=_stop_reason(run),
         warnings=warnings_for(history),
         _table=EvaluationTable.of(run),
     )
 
 
-def _stop_reason(run: Run, finished: bool) -> str:
+def _stop_reason(run: Run) -> str:
     history, progress = run.history, run.progress
-    if not finished or history.ending is None:
+    if not history.is_finished or history.ending is None:
         if progress.state == "failed":
             return f"it failed: {(progress.error or '').partition(chr(10))[0].rstrip('.')}"
         return "interrupted" if progress.state == "interrupted" else "unfinished"

@@ -47,7 +47,7 @@ class Verdict:
 
 def judge(run: Run) -> Verdict:
     history = run.history
-    if history.ending is None or history.verdict_round is None or history.open_rounds:
+    if history.ending is None or not history.is_finished:
         return _not_validated("the run has not finished")
     winner, baseline = history.ending.ranking[0], baseline_of(history)
     if baseline is None:
