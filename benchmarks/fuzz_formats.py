@@ -14,11 +14,11 @@ from itertools import count
 from pathlib import Path
 from random import Random
 
-from racing.api.setups import setup_from_document
-from racing.errors import InputError
-from racing.formats.spec_file import read_spec_file
-from racing.formats.yaml_file import parse_yaml
-from racing.formats.yaml_writer import write_yaml
+from racing._api.setups import setup_from_document
+from racing._errors import InputError
+from racing._formats.spec_file import read_spec_file
+from racing._formats.yaml_file import parse_yaml
+from racing._formats.yaml_writer import write_yaml
 
 SAMPLES = {
     "scenario.txt": """

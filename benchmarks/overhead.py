@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from racing.api.execution import open_backend
-from racing.api.setups import setup_from_arguments
-from racing.controller import Controller, Listener
-from racing.result import summarize
-from racing.rules import Drop, RaceView, build_rule
-from racing.spec import RuleSpec
+from racing._api.execution import open_backend
+from racing._api.setups import setup_from_arguments
+from racing._controller import Controller, Listener
+from racing._result import summarize
+from racing._rules import Drop, RaceView, build_rule
+from racing._spec import RuleSpec
 
 WORKERS = 2
 REPEATS = 3

@@ -1,20 +1,20 @@
 """Find the best settings of a solver from few evaluations.
 
-The names in `__all__` are the public interface. Every submodule is private, and is imported only
-when it is needed, so that the command line and worker processes start quickly.
+The names in `__all__` are the public interface. Each is imported only when it is needed, so
+that the command line and worker processes start quickly.
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from racing.errors import InputError, RunError, TargetError
+from racing._errors import InputError, RunError, TargetError
 
 if TYPE_CHECKING:
-    from racing.api.ask_tell import Job, Race, Tuning
-    from racing.api.functions import load, race, run, tune
-    from racing.evaluation import Context, Outcome
-    from racing.result import Result
-    from racing.rules import Drop, RaceView, Rule
+    from racing._api.ask_tell import Job, Race, Tuning
+    from racing._api.functions import load, race, run, tune
+    from racing._evaluation import Context, Outcome
+    from racing._result import Result
+    from racing._rules import Drop, RaceView, Rule
 
 __all__ = [
     "Context",
@@ -36,11 +36,11 @@ __all__ = [
 ]
 
 _MODULES = {
-    "api.ask_tell": ("Job", "Race", "Tuning"),
-    "api.functions": ("load", "race", "run", "tune"),
-    "evaluation": ("Context", "Outcome"),
-    "result": ("Result",),
-    "rules": ("Drop", "RaceView", "Rule"),
+    "_api.ask_tell": ("Job", "Race", "Tuning"),
+    "_api.functions": ("load", "race", "run", "tune"),
+    "_evaluation": ("Context", "Outcome"),
+    "_result": ("Result",),
+    "_rules": ("Drop", "RaceView", "Rule"),
 }
 
 
@@ -48,8 +48,8 @@ def __getattr__(name: str) -> Any:
     module = next((module for module, names in _MODULES.items() if name in names), None)
     if module is None:
         raise AttributeError(f"module 'racing' has no attribute {name!r}")
-    if module != "evaluation":  # a target may use these beside a stats.py of its own
-        importlib.import_module("racing.shadowing").require_our_stats()
+    if module != "_evaluation":  # a target may use these beside a stats.py of its own
+        importlib.import_module("racing._shadowing").require_our_stats()
     value = globals()[name] = getattr(importlib.import_module(f"racing.{module}"), name)
     return value
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from racing.cli import main
+from racing._cli import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -19,7 +19,7 @@ from stats._checks import (
     replicability,
 )
 from stats._compare import compare
-from stats._compare_result import Comparison, Posterior
+from stats._compare.result import Comparison, Posterior
 from stats._contrast import contrast_estimation
 from stats._critical import (
     approximate_rank_sum_p,

@@ -8,12 +8,12 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from racing.api.execution import open_backend
-from racing.api.setups import setup_from_arguments
-from racing.backends.protocol import Finished
-from racing.controller import Controller, Listener
-from racing.engine.plan import better_width
-from racing.evaluation import Attempt, Task
+from racing._api.execution import open_backend
+from racing._api.setups import setup_from_arguments
+from racing._backends.protocol import Finished
+from racing._controller import Controller, Listener
+from racing._engine.plan import better_width
+from racing._evaluation import Attempt, Task
 
 from .scenarios import INSTANCES, Scenario
 

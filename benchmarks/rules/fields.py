@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 import stats
-from racing.formats.tables import read_means
+from racing._formats.tables import read_means
 
 
 @dataclass(frozen=True)

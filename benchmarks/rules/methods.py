@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 import stats
-from racing.engine import Engine, History, make_plan
-from racing.engine.records import Elimination
-from racing.evaluation import Attempt
-from racing.rules import Drop, RaceView, Rule, build_rule
-from racing.spec import parse_spec
+from racing._engine import Engine, History, make_plan
+from racing._engine.records import Elimination
+from racing._evaluation import Attempt
+from racing._rules import Drop, RaceView, Rule, build_rule
+from racing._spec import parse_spec
 
 from .fields import Field
 

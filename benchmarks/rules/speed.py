@@ -6,8 +6,8 @@ from typing import get_args
 
 import numpy as np
 
-from racing.rules import RaceView, build_rule
-from racing.spec.rule import RuleName, RuleSpec
+from racing._rules import RaceView, build_rule
+from racing._spec.rule import RuleName, RuleSpec
 
 from . import fields
 from .markdown import table

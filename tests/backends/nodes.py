@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from racing.targets.process_tree import kill_tree, new_mark
+from racing._targets.process_tree import kill_tree, new_mark
 from tests.scenes import wait_until
 
 _HIDING = 'mount -t tmpfs hidden "$0" && exec "$@"'

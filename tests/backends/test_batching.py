@@ -1,8 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from racing.backends.ray.batching import Backlog, Report
-from racing.evaluation import Attempt, Task
+from racing._backends.ray.batching import Backlog, Report
+from racing._evaluation import Attempt, Task
 
 
 def backlog_of(count, seconds=None):

@@ -6,10 +6,10 @@ import pytest
 
 from benchmarks.cluster.runs import VirtualCluster, simulate
 from benchmarks.cluster.scenarios import Field
-from racing.api.setups import setup_from_arguments
-from racing.cli.progress import PlainProgress
-from racing.controller import Controller, Listener
-from racing.engine.plan import better_width
+from racing._api.setups import setup_from_arguments
+from racing._cli.progress import PlainProgress
+from racing._controller import Controller, Listener
+from racing._engine.plan import better_width
 
 
 def advice(caplog, slots, budget, **options):

@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 
 import racing
-from racing.api.execution import open_backend
-from racing.backends import Workload
-from racing.evaluation import Instance, Task
-from racing.targets.command import CommandTarget
-from racing.targets.command_line import CommandLine
-from racing.targets.python import PythonTarget, Reference
+from racing._api.execution import open_backend
+from racing._backends import Workload
+from racing._evaluation import Instance, Task
+from racing._targets.command import CommandTarget
+from racing._targets.command_line import CommandLine
+from racing._targets.python import PythonTarget, Reference
 from tests.scenes import (
     STUBBORN_TREE,
     bowl,

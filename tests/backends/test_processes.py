@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import racing
-from racing.backends.processes import _cgroup_quotas
+from racing._backends.processes import _cgroup_quotas
 from tests.scenes import field, noisy
 
 

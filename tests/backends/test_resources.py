@@ -4,7 +4,7 @@ import threading
 import pytest
 
 import racing
-from racing.spec.resources import Resources
+from racing._spec.resources import Resources
 from tests.scenes import field, noisy
 
 

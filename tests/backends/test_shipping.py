@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 
 import racing
-from racing.api.setups import open_spec_file
-from racing.backends.ray import depot, manifest, parcels
-from racing.backends.ray.depot import Depot
-from racing.backends.ray.manifest import manifest_of
-from racing.backends.ray.parcels import pack_files, unpack_files
+from racing._api.setups import open_spec_file
+from racing._backends.ray import depot, manifest, parcels
+from racing._backends.ray.depot import Depot
+from racing._backends.ray.manifest import manifest_of
+from racing._backends.ray.parcels import pack_files, unpack_files
 
 REST = "\ninstances: ../instances/*\ncandidates: [{x: 1}, {x: 2}]\nbudget: 10\n"
 

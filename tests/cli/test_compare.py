@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from racing.cli import main
+from racing._cli import main
 
 WIDE = "problem,old,new\n" + "".join(f"p{i},{10 + 2 * i},{i}\n" for i in range(8))
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from racing.cli import main
+from racing._cli import main
 
 TABLE = "problem,old,new\n" + "".join(f"p{i},{10 + 2 * i},{i}\n" for i in range(8))
 

@@ -3,10 +3,10 @@ from collections import Counter
 import pytest
 
 import racing
-from racing.api.setups import setup_from_arguments
-from racing.controller import Controller, Listener
-from racing.evaluation import Attempt
-from racing.result import summarize
+from racing._api.setups import setup_from_arguments
+from racing._controller import Controller, Listener
+from racing._evaluation import Attempt
+from racing._result import summarize
 from tests.scenes import field, noisy, outcome_of
 
 

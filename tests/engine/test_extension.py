@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import racing
-from racing.engine import Engine, History, make_plan
-from racing.engine.records import Decision, Extension, Round
-from racing.evaluation import Attempt
-from racing.rules import build_rule
-from racing.spec import parse_spec
+from racing._engine import Engine, History, make_plan
+from racing._engine.records import Decision, Extension, Round
+from racing._evaluation import Attempt
+from racing._rules import build_rule
+from racing._spec import parse_spec
 from tests.scenes import field, noisy
 
 

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from racing.engine.losses import LossTable
+from racing._engine.losses import LossTable
 
 INF = math.inf
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from racing.formats.csv_text import unguard, write_csv
+from racing._formats.csv_text import unguard, write_csv
 
 
 def written(header, *rows):

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from racing.errors import InputError
-from racing.formats.instances import find_instances
+from racing._errors import InputError
+from racing._formats.instances import find_instances
 
 
 @pytest.fixture

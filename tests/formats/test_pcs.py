@@ -2,10 +2,10 @@ import re
 
 import pytest
 
-from racing.errors import InputError
-from racing.formats.pcs import parse_pcs
-from racing.formats.yaml_file import parse_yaml
-from racing.spec.parameter import parse_space
+from racing._errors import InputError
+from racing._formats.pcs import parse_pcs
+from racing._formats.yaml_file import parse_yaml
+from racing._spec.parameter import parse_space
 
 OLD = """
 kind {a, b-c, on}[a]  # why

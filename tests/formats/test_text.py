@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from racing.errors import InputError
-from racing.formats.text import decode, read_text
+from racing._errors import InputError
+from racing._formats.text import decode, read_text
 
 TEXT = "name: Größe\ncafé: 1\n"
 UNICODE = ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from racing.errors import InputError
-from racing.formats.yaml_file import MAX_BYTES, parse_yaml, read_yaml
+from racing._errors import InputError
+from racing._formats.yaml_file import MAX_BYTES, parse_yaml, read_yaml
 
 
 def data(text):

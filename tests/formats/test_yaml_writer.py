@@ -1,9 +1,9 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from racing.formats.document import Document
-from racing.formats.yaml_file import parse_yaml
-from racing.formats.yaml_writer import write_yaml
+from racing._formats.document import Document
+from racing._formats.yaml_file import parse_yaml
+from racing._formats.yaml_writer import write_yaml
 
 TEXTS = st.text() | st.sampled_from(["", "1e3", "010", "no", "null", "<<", "a: b", "{x}", " a"])
 VALUES = st.recursive(

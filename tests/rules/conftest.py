@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from racing import RaceView
-from racing.engine.losses import LossTable
-from racing.rules import build_rule
-from racing.spec import RuleSpec
+from racing._engine.losses import LossTable
+from racing._rules import build_rule
+from racing._spec import RuleSpec
 
 
 @pytest.fixture(scope="session")

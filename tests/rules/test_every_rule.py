@@ -10,9 +10,9 @@ from hypothesis.extra.numpy import arrays
 
 import racing
 import stats
-from racing.errors import InputError, RunError
-from racing.formats.tables import read_means
-from racing.spec.rule import RuleName
+from racing._errors import InputError, RunError
+from racing._formats.tables import read_means
+from racing._spec.rule import RuleName
 from tests.scenes import field, noisy
 
 NAMES = get_args(RuleName)

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from racing.search import Evidence, build_search
-from racing.search.features import Features
-from racing.search.gaussian_process import GaussianProcess, Kernel, fit_kernel, prior_settings
-from racing.search.model import MOST_CANDIDATES
-from racing.spec.parameter import ParameterSpec, build_space
+from racing._search import Evidence, build_search
+from racing._search.features import Features
+from racing._search.gaussian_process import GaussianProcess, Kernel, fit_kernel, prior_settings
+from racing._search.model import MOST_CANDIDATES
+from racing._spec.parameter import ParameterSpec, build_space
 
 PARAMETERS = {
     "x": {"range": [0, 1]},

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import racing
-from racing.service.access import MOST_BODY_BYTES
+from racing._service.access import MOST_BODY_BYTES
 from tests.scenes import field, noisy
 from tests.service.servers import Server, race_spec
 

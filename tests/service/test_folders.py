@@ -1,4 +1,4 @@
-from racing.service.folders import find_folder, new_folder, run_folders
+from racing._service.folders import find_folder, new_folder, run_folders
 
 
 def make_run(folder):

@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 import racing
-from racing.service import readings
-from racing.service.catalog import Catalog
-from racing.service.readings import Reader
+from racing._service import readings
+from racing._service.catalog import Catalog
+from racing._service.readings import Reader
 from tests.scenes import DropsNobody, field, noisy
 
 

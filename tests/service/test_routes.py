@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import racing
-from racing.store.lock import lock_folder
+from racing._store.lock import lock_folder
 from tests.scenes import field, lines_of, noisy, wait_until
 from tests.service.servers import events_of, race_spec
 

@@ -3,9 +3,9 @@ import signal
 
 import pytest
 
-from racing.service.processes import start_job
-from racing.service.scheduler import MOST_WAITING
-from racing.service.tickets import Ticket, read_ticket, write_ticket
+from racing._service.processes import start_job
+from racing._service.scheduler import MOST_WAITING
+from racing._service.tickets import Ticket, read_ticket, write_ticket
 from tests.scenes import is_gone, wait_until
 from tests.service.servers import Server, race_spec
 

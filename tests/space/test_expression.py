@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from racing.errors import InputError
-from racing.space.expression import UNKNOWN, Expression, Vocabulary
+from racing._errors import InputError
+from racing._space.expression import UNKNOWN, Expression, Vocabulary
 
 WORDS = Vocabulary(
     {

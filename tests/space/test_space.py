@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import racing
-from racing.search.mutation import mutate
-from racing.spec import parse_spec
+from racing._search.mutation import mutate
+from racing._spec import parse_spec
 
 
 def spec_of(parameters, **rest):

@@ -4,10 +4,10 @@ import threading
 import pytest
 
 import racing
-from racing.errors import InputError
-from racing.store import read_run
-from racing.store.glance import glance_at
-from racing.store.lock import is_locked, lock_folder
+from racing._errors import InputError
+from racing._store import read_run
+from racing._store.glance import glance_at
+from racing._store.lock import is_locked, lock_folder
 from tests.scenes import field, noisy
 
 

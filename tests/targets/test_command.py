@@ -4,10 +4,10 @@ import sys
 
 import pytest
 
-from racing.api.setups import open_spec_file
-from racing.evaluation import Instance, Task
-from racing.targets.command import CommandTarget
-from racing.targets.command_line import CommandLine
+from racing._api.setups import open_spec_file
+from racing._evaluation import Instance, Task
+from racing._targets.command import CommandTarget
+from racing._targets.command_line import CommandLine
 from tests.scenes import is_gone, wait_until
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from racing.targets.output import last_number
+from racing._targets.output import last_number
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from racing.api.targets import command_line
-from racing.formats.spec_file import read_spec_file
-from racing.spec import parse_spec
+from racing._api.targets import command_line
+from racing._formats.spec_file import read_spec_file
+from racing._spec import parse_spec
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 CONFIGS = 200

@@ -2,10 +2,10 @@ import re
 
 import pytest
 
-from racing.api.targets import command_line
-from racing.errors import InputError
-from racing.formats.irace.parameters import parse_parameters, translate_parameters
-from racing.spec import parse_spec
+from racing._api.targets import command_line
+from racing._errors import InputError
+from racing._formats.irace.parameters import parse_parameters, translate_parameters
+from racing._spec import parse_spec
 
 PARENTS = """
 kind "" c (a, b, c)

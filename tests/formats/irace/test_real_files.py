@@ -6,18 +6,18 @@ from collections import Counter
 
 import pytest
 
-from racing.errors import InputError
-from racing.formats.document import Origin
-from racing.formats.instances import find_instances
-from racing.formats.irace.configurations import add_configurations
-from racing.formats.irace.parameters import parse_parameters, translate_parameters
-from racing.formats.irace.r_syntax import parse_statements
-from racing.formats.irace.settings import read_settings
-from racing.formats.spec_file import read_spec_file
-from racing.formats.text import read_text
-from racing.formats.yaml_file import parse_yaml
-from racing.formats.yaml_writer import write_yaml
-from racing.spec import parse_spec
+from racing._errors import InputError
+from racing._formats.document import Origin
+from racing._formats.instances import find_instances
+from racing._formats.irace.configurations import add_configurations
+from racing._formats.irace.parameters import parse_parameters, translate_parameters
+from racing._formats.irace.r_syntax import parse_statements
+from racing._formats.irace.settings import read_settings
+from racing._formats.spec_file import read_spec_file
+from racing._formats.text import read_text
+from racing._formats.yaml_file import parse_yaml
+from racing._formats.yaml_writer import write_yaml
+from racing._spec import parse_spec
 
 MISTAKES = {
     "tevador__RandomJS/parameters.txt": r":44: UnaryOperators_Exp: the range \(0, 0\) has no width",

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import racing
-from racing.formats.irace.options import OLD_NAMES, OPTIONS
-from racing.formats.spec_file import read_spec_file
+from racing._formats.irace.options import OLD_NAMES, OPTIONS
+from racing._formats.spec_file import read_spec_file
 
 PARAMETERS = 'kind "--kind " c (a, b)\nsize "--size=" c (1, 2) | kind == "b"\n'
 RUNNER = '#!/bin/sh\nfor word; do printf "%s|" "$word"; done >> calls; echo >> calls\n'

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from racing.errors import InputError
-from racing.formats.irace.settings import read_settings
+from racing._errors import InputError
+from racing._formats.irace.settings import read_settings
 
 
 def read(text):

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from racing.errors import InputError
-from racing.formats.csv_text import write_csv
-from racing.formats.tables import read_means
+from racing._errors import InputError
+from racing._formats.csv_text import write_csv
+from racing._formats.tables import read_means
 
 CLEAN = "problem,B,A\nwine red,1.5,2\niris,-0.25,1234.5\nzoo,3,4\n"
 EXPECTED = {

@@ -2,8 +2,8 @@
 
 import pytest
 
-from racing.errors import InputError
-from racing.formats.tables import TableOptions, read_means, read_results
+from racing._errors import InputError
+from racing._formats.tables import TableOptions, read_means, read_results
 
 EXPORT = """\
 round,candidate,instance,seed,status,cost,seconds,config.alpha,config.mode,metrics.steps

@@ -2,8 +2,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from racing.errors import InputError
-from racing.formats.tables import TableOptions, read_means, read_results
+from racing._errors import InputError
+from racing._formats.tables import TableOptions, read_means, read_results
 
 TABLE = [["problem", "NA", "1e3"], [7, 0.1, 2], ["iris", 1 / 3, None]]
 

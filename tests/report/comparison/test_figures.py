@@ -5,8 +5,8 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import stats
-from racing.report.comparison.figures import illustrations
-from racing.report.figures import style
+from racing._report.comparison.figures import illustrations
+from racing._report.figures import style
 
 
 @pytest.mark.parametrize(("k", "n"), [(2, 20), (3, 20), (6, 40), (40, 20)])

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import stats
-from racing.report.comparison import render
+from racing._report.comparison import render
 
 
 class Page(HTMLParser):

@@ -2,9 +2,9 @@ import matplotlib
 import numpy as np
 import pytest
 
-from racing.report.figures.export import figure_bytes, inline_svg
-from racing.report.figures.residuals import histogram_plot, qq_plot
-from racing.report.figures.style import has_glyphs, label
+from racing._report.figures.export import figure_bytes, inline_svg
+from racing._report.figures.residuals import histogram_plot, qq_plot
+from racing._report.figures.style import has_glyphs, label
 
 SAMPLE = [1, 2, 2, 3, 3, 3, 9]
 

@@ -4,8 +4,8 @@ from html.parser import HTMLParser
 import pytest
 
 import racing
-from racing.report.run import render_sections
-from racing.store import read_run
+from racing._report.run import render_sections
+from racing._store import read_run
 
 
 class Page(HTMLParser):

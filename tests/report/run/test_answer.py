@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import racing
-from racing.formats.yaml_file import parse_yaml
-from racing.report.run.yaml_text import config_yaml
+from racing._formats.yaml_file import parse_yaml
+from racing._report.run.yaml_text import config_yaml
 
 TEXTS = st.text(max_size=20) | st.sampled_from(["no", "1e3", "010", "~", "a: b", ":\xa0", "Null"])
 VALUES = st.recursive(

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import racing
-from racing.report.run import write_report
-from racing.store import read_run
+from racing._report.run import write_report
+from racing._store import read_run
 
 PAIR = {"one": {"x": 1}, "two": {"x": 2}}
 
@@ -46,7 +46,7 @@ def test_a_fault_in_reporting_costs_only_the_report(tmp_path, monkeypatch, caplo
     def broken(run):
         raise fault
 
-    monkeypatch.setattr("racing.report.run.file.render_report", broken)
+    monkeypatch.setattr("racing._report.run.file.render_report", broken)
     (tmp_path / "report.html").write_text("of an earlier state")
     assert race(lambda c, i, s: c["x"], tmp_path).best.name == "one"
     assert f"racing report {tmp_path}" in caplog.text
@@ -68,7 +68,7 @@ def test_a_write_that_fails_halfway_leaves_the_old_report_whole(raced, tmp_path,
 
 def test_a_report_loads_no_slow_library(raced):
     code = (
-        "import sys; from racing.cli import main; main(['report', sys.argv[1]]); "
+        "import sys; from racing._cli import main; main(['report', sys.argv[1]]); "
         "print({'matplotlib', 'pandas', 'scipy.stats', 'ray'} & set(sys.modules))"
     )
     output = subprocess.check_output([sys.executable, "-c", code, raced[0]], text=True)

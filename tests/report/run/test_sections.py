@@ -1,8 +1,8 @@
 import pytest
 
 import racing
-from racing.report.run import SECTIONS, render_report, render_sections
-from racing.store import read_run
+from racing._report.run import SECTIONS, render_report, render_sections
+from racing._store import read_run
 
 HOSTILE = ["<b>a_1 & 50%", "=1+1", '"><script>alert(1)</script>', "{{ 7 * 7 }}"]
 PAIR = {"one": {"x": 1}, "two": {"x": 2}}

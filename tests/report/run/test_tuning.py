@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import racing
-from racing.report.run.importance import parameters
-from racing.report.run.main_effects import fit_main_effects
-from racing.report.run.quality import quality
-from racing.report.run.subject import Subject
-from racing.store import read_run
+from racing._report.run.importance import parameters
+from racing._report.run.main_effects import fit_main_effects
+from racing._report.run.quality import quality
+from racing._report.run.subject import Subject
+from racing._store import read_run
 
 UNIT = {"range": [0.0, 1.0], "default": 0.9}
 SPACE = {

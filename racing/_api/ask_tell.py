@@ -1,0 +1,136 @@
+"""Races and tunings for users who run the evaluations themselves."""
+
+import weakref
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self, Unpack
+
+from racing._api.options import Candidates, Folder, Options, Parameters, TuningOptions, as_path
+from racing._api.reporting import leave_report
+from racing._api.setups import ASK_AND_TELL, setup_from_arguments
+from racing._controller import Controller, Listener
+from racing._errors import InputError
+from racing._evaluation import Attempt, Config, Outcome, Task, copy_config
+from racing._result import Result, summarize
+from racing._targets.protocol import attempt_from
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """An evaluation to run. It can be pickled, if its instance can."""
+
+    candidate: str
+    config: Config
+    instance: Any
+    seed: int
+    _task: Task = field(repr=False)
+
+
+def _finish(controller: Controller, folder: Path | None) -> None:
+    controller.close()
+    leave_report(controller.run, folder, Listener())
+
+
+class _AskAndTell:
+    def __init__(self, arguments: dict[str, Any], out: Folder | None) -> None:
+        setup = setup_from_arguments(ASK_AND_TELL, arguments)
+        self._instances = [*setup.instances, *setup.test_instances]
+        folder = as_path(out)
+        self._controller = Controller(setup, folder, Listener())
+        self._close = weakref.finalize(
+            self, _finish, self._controller, folder and folder.absolute()
+        )
+        self._handed_out: dict[tuple[int, int], Task] = {}
+        self._ready = self._controller.ask()
+        if self.done:
+            self.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def done(self) -> bool:
+        return self._controller.done
+
+    def ask(self) -> list[Job]:
+        """The jobs that are planned and not yet handed out. Empty while others are awaited."""
+        self._require_open()
+        tasks, self._ready = filter(self._controller.wants, self._ready), []
+        return [self._hand_out(task) for task in tasks]
+
+    def tell(self, job: Job, cost: float | Outcome | Exception | None) -> None:
+        """Report a job, in any order. An exception, None or NaN is a failure."""
+        task = self._handed_out.pop((job._task.candidate, job._task.block), None)
+        if task is None:
+            raise InputError(f"This job of {job.candidate} was told before, or is not from here.")
+        if not self._controller.wants(task):  # a time budget has ended its round
+            return
+        self._require_open()
+        attempt = attempt_from(cost, 0.0)
+        if isinstance(cost, Exception):
+            attempt = Attempt.failure("failed", 0.0, f"The target raised {cost!r:.500}")
+        try:
+            self._controller.tell([(task, attempt)])
+            self._ready += self._controller.ask()
+        except Exception as error:
+            self._controller.close(error)
+            self.close()
+            raise
+        if self.done:
+            self.close()
+
+    def result(self) -> Result:
+        """The result, or the result so far."""
+        return summarize(self._controller.run)
+
+    def close(self) -> None:
+        """Free the run folder of an unfinished run. A finished run frees it by itself."""
+        self._close()
+
+    def _require_open(self) -> None:
+        if not self._close.alive and not self.done:
+            raise InputError("This run has been closed. Create it again, with `out`, to resume.")
+
+    def _hand_out(self, task: Task) -> Job:
+        self._handed_out[task.candidate, task.block] = task
+        instance = self._instances[task.instance].value
+        return Job(task.name, copy_config(task.config), instance, task.seed, task)
+
+
+class Race(_AskAndTell):
+    """`racing.race`, with the evaluations left to the caller.
+
+    >>> race = Race({"one": {"x": 1}, "two": {"x": 2}}, ["a", "b", "c"], budget=50)
+    >>> while not race.done:
+    ...     for job in race.ask():
+    ...         race.tell(job, job.config["x"])
+    >>> race.result().best.name
+    'one'
+    """
+
+    def __init__(
+        self,
+        candidates: Candidates,
+        instances: Any,
+        *,
+        out: Folder | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__({"candidates": candidates, "instances": instances, **options}, out)
+
+
+class Tuning(_AskAndTell):
+    """`racing.tune`, with the evaluations left to the caller. It is used like `Race`."""
+
+    def __init__(
+        self,
+        parameters: Parameters,
+        instances: Any,
+        *,
+        out: Folder | None = None,
+        **options: Unpack[TuningOptions],
+    ) -> None:
+        super().__init__({"parameters": parameters, "instances": instances, **options}, out)

@@ -1,0 +1,54 @@
+"""Running a setup to its end on the backend that the user chose."""
+
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from racing._api.reporting import leave_report
+from racing._backends import Backend, Workload
+from racing._backends.in_process import InProcessBackend
+from racing._backends.processes import ProcessBackend
+from racing._controller import Controller, Listener, Setup
+from racing._errors import InputError
+from racing._store import Run
+
+
+def execute(
+    setup: Setup, listener: Listener, out: Path | None, workers: int | None, ray: bool | str
+) -> Run:
+    """The run, which is unfinished if it was interrupted."""
+    if workers is not None and (not isinstance(workers, int) or workers < 0):
+        raise InputError(f"workers: must be a whole number from 0 up, got {workers!r}.")
+    if ray and workers == 0:
+        raise InputError("0 workers means running in this process, which does not go with Ray.")
+    if workers is None and setup.spec.target.table and not ray:
+        workers = 0  # looking a cell up is quicker than asking a worker to
+    folder = out and out.absolute()  # a target in this process may change the working folder
+    controller = Controller(setup, out, listener)
+    try:
+        with controller:
+            if not controller.done:
+                backend = open_backend(setup.workload, workers, ray, listener.notice)
+                with closing(backend):
+                    controller.drive(backend)
+    finally:
+        leave_report(controller.run, folder, listener)
+    return controller.run
+
+
+def open_backend(
+    workload: Workload,
+    workers: int | None,
+    ray: bool | str,
+    notice: Callable[[str], None] = lambda text: None,
+) -> Backend:
+    if ray:
+        from racing._backends.ray.backend import RayBackend
+
+        return RayBackend(workload, ray if isinstance(ray, str) else None, workers, notice)
+    if workload.needs:
+        notice(
+            f"Without --ray only `cpus` is reserved, and not {', '.join(workload.needs)}. "
+            "Limit the evaluations at once with --workers."
+        )
+    return InProcessBackend(workload) if workers == 0 else ProcessBackend(workload, workers)

@@ -1,0 +1,89 @@
+"""`race`, `tune`, `run` and `load`."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Unpack
+
+from racing._api.execution import execute
+from racing._api.options import Candidates, Folder, Options, Parameters, TuningOptions, as_path
+from racing._api.setups import open_spec_file, setup_from_arguments
+from racing._controller import Listener, Setup
+from racing._result import Result, summarize
+from racing._store import read_run
+
+TargetArgument = Callable[..., Any] | Mapping[str, Any]
+
+
+def race(
+    target: TargetArgument,
+    candidates: Candidates,
+    instances: Any,
+    *,
+    out: Folder | None = None,
+    workers: int | None = None,
+    ray: bool | str = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Race named configs on the instances, and name the best.
+
+    `target(config, instance, seed)` returns a cost or an `Outcome`. The target may also be a
+    mapping like the YAML section, such as `{"command": "./solver {instance} {parameters}"}`.
+    With `out`, the run is stored there, and the same call resumes it. `workers=0` runs in this
+    process. `ray` is True or the address of a cluster. Ctrl-C returns the result so far.
+
+    >>> def miss(config, instance, seed):
+    ...     return abs(config["aim"] - instance)
+    >>> candidates = {"low": {"aim": 0}, "middle": {"aim": 10}, "high": {"aim": 30}}
+    >>> race(miss, candidates, range(5, 15), budget=200, workers=0).best.name
+    'middle'
+    """
+    arguments = {"candidates": candidates, "instances": instances, **options}
+    return _result_of(setup_from_arguments(target, arguments), out, workers, ray)
+
+
+def tune(
+    target: TargetArgument,
+    parameters: Parameters,
+    instances: Any,
+    *,
+    out: Folder | None = None,
+    workers: int | None = None,
+    ray: bool | str = False,
+    **options: Unpack[TuningOptions],
+) -> Result:
+    """Search a parameter space for the best config. The other arguments are those of `race`.
+
+    >>> def miss(config, instance, seed):
+    ...     return abs(config["aim"] - 3) + instance
+    >>> result = tune(miss, {"aim": {"range": [0.0, 10.0]}}, [1, 2], budget=200, workers=0)
+    >>> round(result.best.config["aim"])
+    3
+    """
+    arguments = {"parameters": parameters, "instances": instances, **options}
+    return _result_of(setup_from_arguments(target, arguments), out, workers, ray)
+
+
+def run(
+    file: Folder,
+    *,
+    out: Folder | None = None,
+    workers: int | None = None,
+    ray: bool | str = False,
+    **options: Unpack[TuningOptions],
+) -> Result:
+    """Run a spec file. Keyword arguments replace its keys."""
+    with open_spec_file(Path(file).expanduser(), options) as setup:
+        return _result_of(setup, out, setup.choose_workers(workers, ray), ray)
+
+
+def load(folder: Folder) -> Result:
+    """The result of the run in a folder, finished or not."""
+    return summarize(read_run(Path(folder).expanduser()))
+
+
+def _result_of(setup: Setup, out: Folder | None, workers: int | None, ray: bool | str) -> Result:
+    listener = Listener()
+    result = summarize(execute(setup, listener, as_path(out), workers, ray))
+    if not result.finished:
+        listener.notice("The run was interrupted. This is the result so far.")
+    return result

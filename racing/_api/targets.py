@@ -1,0 +1,88 @@
+"""Building the target that a spec describes."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from racing._errors import InputError
+from racing._spec import Spec
+from racing._spec.parameter import blame
+from racing._targets.command import CommandTarget
+from racing._targets.command_line import (
+    CommandLine,
+    Spellings,
+    refuse_shell_syntax,
+    split_switch,
+    split_words,
+)
+from racing._targets.python import PythonTarget, Reference
+
+_INTERPRETER = re.compile(r"\{python\}|python[\d.]*|(ba|z|da)?sh|Rscript|java|julia|node|perl|ruby")
+
+
+def python_target(spec: Spec, function: Any, folder: Path) -> tuple[PythonTarget, Any]:
+    """The target and its code. A function that is named in text runs in the spec's folder."""
+    settings = spec.target
+    source, code = function, function
+    if function is None:
+        with blame("target", "python"):
+            source = Reference.parse(settings.python or "", folder)
+        code = source.file
+    cwd = _working_folder(spec, folder) if function is None or settings.cwd != "." else None
+    return PythonTarget(source, settings.timeout, settings.cost == "time", cwd), code
+
+
+def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[CommandTarget, Any]:
+    """The target and the file of its program or script, if that is the user's own."""
+    settings = spec.target
+    line = command_line(spec, spellings)
+    cwd = _working_folder(spec, folder)
+    target = CommandTarget(
+        line,
+        cwd,
+        settings.timeout,
+        tuple(settings.ok_exit_codes),
+        cost_is_time=settings.cost == "time",
+        regex=getattr(settings.cost, "regex", None),
+        prints_cost_and_time=settings.cost == "cost-and-time",
+        par=(par.bound, par.bound * par.factor) if (par := settings.par) else None,
+    )
+    return target, _own_program(line.words, cwd)
+
+
+def command_line(spec: Spec, spellings: Spellings) -> CommandLine:
+    command = spec.target.command or ""
+    with blame("target", "command"):
+        words = split_words(command) if isinstance(command, str) else command
+        if isinstance(command, str):
+            refuse_shell_syntax(words, command)
+    switches = {}
+    for name, parameter in spec.parameters.items():
+        if parameter.switch is not None:
+            with blame("parameters", name, "switch"):
+                switches[name] = split_switch(
+                    name, parameter.switch, parameter.choices or (), spellings
+                )
+    decimals = {name for name, each in spec.parameters.items() if each.digits is not None}
+    line = CommandLine(words, switches, spellings, decimals)
+    with blame("target", "command"):
+        line.check(spec.parameters or {name for each in spec.candidates.values() for name in each})
+    return line
+
+
+def _working_folder(spec: Spec, folder: Path) -> Path:
+    cwd = Path(os.path.abspath(folder / spec.target.cwd))  # noqa: PTH100
+    if not cwd.is_dir():
+        with blame("target", "cwd"):
+            raise InputError(f"there is no folder {cwd}.")
+    return cwd
+
+
+def _own_program(words: Sequence[str], cwd: Path) -> Path | None:
+    """Other words that name files may be logs, and an installed program differs by machine."""
+    program = words[0] if os.sep in words[0] else ""
+    if _INTERPRETER.fullmatch(Path(words[0]).name):
+        program = next((word for word in words[1:] if not word.startswith("-")), "")
+    return cwd / program if os.path.isfile(cwd / program) else None  # noqa: PTH113

@@ -1,0 +1,109 @@
+"""The default backend: worker processes on this machine."""
+
+import math
+import os
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+
+from racing._backends.protocol import Finished, Workload, pack
+from racing._backends.worker import Worker
+from racing._errors import RunError
+from racing._evaluation import Task
+
+
+def usable_cpus() -> int:
+    """The processors that we may use: fewer than we see, under Slurm or in a container."""
+    count = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    for quota in _cgroup_quotas():
+        count = min(count, max(math.floor(quota), 1))
+    return count
+
+
+def _cgroup_quotas(root: Path = Path("/sys/fs/cgroup")) -> list[float]:
+    own = "/"
+    with suppress(OSError, IndexError):
+        own = Path("/proc/self/cgroup").read_text().split("0::")[1].splitlines()[0]
+    group = root / own.lstrip("/")
+    sources = [[folder / "cpu.max"] for folder in (group, *group.parents)]
+    sources.append([root / "cpu/cpu.cfs_quota_us", root / "cpu/cpu.cfs_period_us"])
+    quotas = []
+    for files in sources:
+        with suppress(OSError, ValueError):  # no such file, or "max"
+            quota, period = map(int, " ".join(file.read_text() for file in files).split())
+            quotas += [quota / period] if quota > 0 else []
+    return quotas
+
+
+class ProcessBackend:
+    """A thread tends each worker, so they are fed and timed while the controller is deciding."""
+
+    def __init__(self, workload: Workload, workers: int | None = None) -> None:
+        self.slots = workers or max(int(usable_cpus() / workload.cpus), 1)
+        self._workload = workload
+        self._packed = pack(workload, "The target or an instance")
+        self._reset()
+
+    def submit(self, tasks: Sequence[Task]) -> None:
+        for task in tasks:
+            self._tasks.put(task)
+        self._unfinished += len(tasks)
+        while len(self._workers) < min(self.slots, self._unfinished):
+            worker = Worker(self._packed, self._workload.target.kill_after, self._workload.cpus)
+            thread = threading.Thread(
+                target=_tend, args=(worker, self._tasks, self._finished), daemon=True
+            )
+            self._workers.append((worker, thread))
+            thread.start()
+
+    def collect(self, timeout: float) -> list[Finished]:
+        try:
+            items = [self._finished.get(timeout=timeout)]
+        except Empty:
+            return []
+        items += [self._finished.get() for _ in range(self._finished.qsize())]
+        finished = [item for item in items if not isinstance(item, Exception)]
+        errors = [item for item in items if isinstance(item, Exception)]
+        if errors and not finished:
+            raise errors[0]
+        for error in errors:  # it can wait until the finished work has been stored
+            self._finished.put(error)
+        self._unfinished -= len(finished)
+        return finished
+
+    def cancel(self) -> None:
+        with suppress(Empty):
+            while True:
+                self._tasks.get_nowait()
+        for worker, _ in self._workers:
+            self._tasks.put(None)
+            worker.close()
+        for _, thread in self._workers:
+            thread.join()
+        self._reset()
+
+    close = cancel
+
+    def _reset(self) -> None:
+        self._tasks: SimpleQueue[Task | None] = SimpleQueue()
+        self._finished: SimpleQueue[Finished | Exception] = SimpleQueue()
+        self._workers: list[tuple[Worker, threading.Thread]] = []
+        self._unfinished = 0
+
+
+def _tend(
+    worker: Worker, tasks: SimpleQueue[Task | None], finished: SimpleQueue[Finished | Exception]
+) -> None:
+    try:
+        while (task := tasks.get()) is not None:
+            finished.put((task, worker.run(task)))
+    except OSError as error:
+        finished.put(RunError(f"A worker could not be started: {error}. Try fewer workers."))
+    except Exception as error:
+        finished.put(error)
+    finally:
+        worker.release()

@@ -1,0 +1,207 @@
+"""The driver's side: it keeps Ray's own queue filled with batches, and Ray places them."""
+
+import os
+import pickle
+import secrets
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import ray
+from ray import exceptions
+
+from racing._backends.processes import usable_cpus
+from racing._backends.protocol import Finished, Workload, pack
+from racing._backends.ray import connection
+from racing._backends.ray.batching import Backlog
+from racing._backends.ray.calls import Calls
+from racing._backends.ray.census import Census
+from racing._backends.ray.manifest import manifest_of
+from racing._backends.ray.node import Cargo
+from racing._backends.ray.parcels import pack_files
+from racing._errors import InputError, RunError
+from racing._evaluation import Task
+
+# What waits in Ray's queue feeds the workers while the controller decides, and is the demand that
+# the autoscaler sees.
+_BATCHES_A_SLOT = 8
+_LEAST_BATCHES = 256
+_INSPECTION_SECONDS = 60
+_REMINDER_SECONDS = 60
+_CLOSING_SECONDS = 5
+_HEAD_SILENCE_SECONDS = 30  # at 60, Ray ends this process without a word
+_LOST_NODE = (exceptions.NodeDiedError, exceptions.LocalRayletDiedError, exceptions.ObjectLostError)
+_LOST_WORKER = (
+    exceptions.WorkerCrashedError,
+    exceptions.OutOfMemoryError,
+    exceptions.TaskCancelledError,
+)
+
+
+class RayBackend:
+    """Uses this process's Ray, or joins the one at `address` or RAY_ADDRESS, or starts one here.
+
+    At most `workers` evaluations run at once.
+    """
+
+    def __init__(
+        self,
+        workload: Workload,
+        address: str | None,
+        workers: int | None,
+        notice: Callable[[str], None],
+    ) -> None:
+        self._workers, self._notice = workers, notice
+        self._backlog = Backlog()
+        self._batches: dict[Any, list[Task]] = {}
+        self._inspections: set[Any] = set()
+        self._inspected: set[str] = set()
+        self._announced: tuple[int | None, float] = (None, 0.0)
+        self._error: Exception | None = None
+        if address in (None, "auto"):
+            address = os.environ.get("RAY_ADDRESS") or address
+        starts_here = address in (None, "local") and not ray.is_initialized()
+        packed = pack(workload, "The target or an instance")
+        manifest = manifest_of(replace(workload, ship=False) if starts_here else workload)
+        needs = {"CPU": workload.cpus, **workload.needs}
+        with ExitStack() as stack:
+            if not ray.is_initialized():
+                stack.callback(ray.shutdown)
+                if address and not starts_here:
+                    connection.join(address)
+                else:
+                    connection.start_here(workers * workload.cpus if workers else usable_cpus())
+            self._census = Census(needs)
+            stack.callback(self._census.stop)
+            if starts_here and not self.slots:
+                raise InputError(f"This machine is too small. {self._census.describe_shortage()}")
+            self._cap = None if starts_here and self._census.slots == workers else workers
+            cargo = Cargo(
+                pickle.PickleBuffer(packed),
+                pickle.PickleBuffer(pickle.dumps(manifest)),
+                [ray.put(parcel) for parcel in pack_files(manifest.entries)],
+                workload.target.kill_after,
+                workload.cpus,
+            )
+            self._calls = Calls(secrets.token_hex(8), cargo, needs)
+            stack.callback(self._vacate)
+            self._inspect_first_nodes()
+            self._exits = stack.pop_all()
+
+    @property
+    def slots(self) -> int:
+        return min(self._census.slots, self._workers or self._census.slots)
+
+    def submit(self, tasks: Sequence[Task]) -> None:
+        self._backlog.add(tasks)
+        most = self._cap or max(_BATCHES_A_SLOT * self.slots, _LEAST_BATCHES)
+        size = self._backlog.batch_size(self.slots)
+        while self._backlog and len(self._batches) < most:
+            batch = self._backlog.take(size)
+            self._batches[self._calls.evaluate(batch)] = batch
+
+    def collect(self, timeout: float) -> list[Finished]:
+        if self._error:
+            raise self._error
+        self._follow_the_cluster()
+        # Ray starts tasks in order, so only the oldest can have news, and looking is not free.
+        streams = [*self._inspections, *islice(self._batches, 2 * self.slots + 64)]
+        finished = []
+        for stream in _with_news(streams, timeout):
+            try:
+                if stream in self._inspections:
+                    self._read_inspection(stream)
+                else:
+                    finished += self._read_batch(stream)
+            except (InputError, RunError) as error:
+                if not finished:
+                    raise
+                self._error = error  # it can wait until the finished work has been stored
+                return finished
+        self.submit(())
+        return finished
+
+    def cancel(self) -> None:
+        self._backlog.clear()
+        while self._batches:
+            ray.cancel(self._batches.popitem()[0])  # the newest first, so that none of them starts
+
+    def close(self) -> None:
+        self._exits.close()
+
+    def _read_batch(self, stream: Any) -> list[Finished]:
+        batch = self._batches[stream]
+        try:
+            finished, running = self._backlog.settle(batch, _next_answer(stream))
+        except (*_LOST_NODE, *_LOST_WORKER) as error:
+            lost = "node" if isinstance(error, _LOST_NODE) else "worker"
+            finished, running = self._backlog.lose(batch, lost, str(error)[:1_000]), []
+        if running:
+            self._batches[stream] = running
+        else:
+            del self._batches[stream]
+        return finished
+
+    def _inspect_first_nodes(self) -> None:
+        """A node that is slower than this is still checked, before it evaluates anything."""
+        deadline = time.monotonic() + _INSPECTION_SECONDS
+        self._follow_the_cluster()
+        while self._inspections and time.monotonic() < deadline:
+            self.collect(1)
+
+    def _read_inspection(self, stream: Any) -> None:
+        self._inspections.remove(stream)
+        try:
+            _next_answer(stream)
+        except (*_LOST_NODE, *_LOST_WORKER, exceptions.TaskUnschedulableError):
+            pass  # the node has left, or else each of its workers makes the same check
+
+    def _follow_the_cluster(self) -> None:
+        if self._census.silent_seconds > _HEAD_SILENCE_SECONDS:
+            raise RunError(
+                f"Ray's head has not answered for {_HEAD_SILENCE_SECONDS} s. Finished work is in "
+                "the run folder. Start the cluster again, and the same command resumes the run."
+            )
+        for node in self._census.nodes:
+            if node.id not in self._inspected:
+                self._inspected.add(node.id)
+                self._inspections.add(self._calls.inspect(node))
+        slots, (announced, when) = self.slots, self._announced
+        if slots == announced and (slots or time.monotonic() - when < _REMINDER_SECONDS):
+            return
+        self._announced = (slots, time.monotonic())
+        if not slots:
+            self._notice(f"Waiting for a node to join. {self._census.describe_shortage()}")
+        elif announced is not None:
+            self._notice(f"The cluster can now run {slots:,} at once.")
+
+    def _vacate(self) -> None:
+        if self._census.silent_seconds < _CLOSING_SECONDS:
+            self.cancel()
+            visits = [self._calls.vacate(node).completed() for node in self._census.nodes]
+            if visits:
+                ray.wait(visits, num_returns=len(visits), timeout=_CLOSING_SECONDS)
+
+
+def _with_news(streams: list[Any], timeout: float) -> list[Any]:
+    if not streams:
+        time.sleep(timeout)
+        return []
+    ready, _ = ray.wait(streams, num_returns=len(streams), timeout=0)
+    return ready or ray.wait(streams, timeout=timeout)[0]
+
+
+def _next_answer(stream: Any) -> Any:
+    """Raises Ray's own error if the worker or node was lost."""
+    try:
+        answer = ray.get(next(stream))
+    except (*_LOST_NODE, *_LOST_WORKER, exceptions.TaskUnschedulableError):
+        raise
+    except exceptions.RayError as error:
+        raise RunError(f"Ray could not run an evaluation: {error}") from None
+    if isinstance(answer, str):
+        raise InputError(answer)
+    return answer

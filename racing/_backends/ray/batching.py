@@ -1,0 +1,86 @@
+"""Which evaluations go into one Ray task, and what becomes of those that do not come back."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from racing._backends.protocol import Finished
+from racing._evaluation import Attempt, Task
+
+SLICE_SECONDS = 0.2
+"""A Ray task starts no further evaluation after this long."""
+_BATCH_SECONDS = SLICE_SECONDS / 2
+_WORTH_A_TASK_SECONDS = 0.02
+_HANDLING_SECONDS = 0.0001  # to pass one evaluation to a worker and back
+_MEMORY = 0.9
+# A config may bring down even its node, so no loss is forgiven for ever.
+_FORGIVEN_LOSSES = {"worker": 2, "node": 8}
+
+
+class Report(NamedTuple):
+    """The attempts of a batch's first tasks. If it `goes_on`, that is with the next task alone.
+
+    `seconds` leaves out waiting and starting, which on a crowded node would make every evaluation
+    look too long to batch.
+    """
+
+    attempts: list[Attempt]
+    seconds: float
+    goes_on: bool
+
+
+class Backlog:
+    """The tasks that are with no Ray task just now."""
+
+    def __init__(self) -> None:
+        self._tasks: deque[Task] = deque()
+        self._suspects: deque[Task] = deque()
+        self._losses: Counter[tuple[int, int, str]] = Counter()
+        self._count = self._seconds = 0.0
+
+    def __len__(self) -> int:
+        return len(self._tasks) + len(self._suspects)
+
+    def add(self, tasks: Sequence[Task]) -> None:
+        self._tasks += tasks
+
+    def clear(self) -> None:
+        self._tasks.clear()
+        self._suspects.clear()
+
+    def batch_size(self, slots: int) -> int:
+        """Enough to give every slot some, unless they are so short that a task costs more."""
+        per_second = self._count / self._seconds if self._seconds else 0.0
+        shared = max(math.ceil(len(self) / max(slots, 1)), per_second * _WORTH_A_TASK_SECONDS)
+        return max(int(min(shared, per_second * _BATCH_SECONDS)), 1)
+
+    def take(self, size: int) -> list[Task]:
+        if self._suspects:
+            return [self._suspects.popleft()]
+        return [self._tasks.popleft() for _ in range(min(size, len(self._tasks)))]
+
+    def settle(self, batch: list[Task], report: Report) -> tuple[list[Finished], list[Task]]:
+        """What the report finishes, and what is still running. The rest is queued again."""
+        count = len(report.attempts)
+        running = count + report.goes_on
+        self._tasks.extendleft(reversed(batch[running:]))
+        # Capped, since a long evaluation holds its batch up for no more than a slice.
+        seconds = min(report.seconds, SLICE_SECONDS) + count * _HANDLING_SECONDS
+        self._seconds = _MEMORY * self._seconds + seconds
+        self._count = _MEMORY * self._count + count
+        return list(zip(batch, report.attempts, strict=False)), batch[count:running]
+
+    def lose(self, batch: list[Task], lost: str, cause: str) -> list[Finished]:
+        """Queue the tasks of a lost `worker` or `node` to run alone, so that blame can be placed.
+
+        One that has been lost alone too often is finished, as a crash.
+        """
+        if len(batch) == 1:
+            key = (batch[0].candidate, batch[0].block, lost)
+            self._losses[key] += 1
+            if self._losses[key] > _FORGIVEN_LOSSES[lost]:
+                error = f"Ray's {lost} died each time that it ran this evaluation: {cause}"
+                return [(batch[0], Attempt.failure("crashed", 0.0, error))]
+        self._suspects += batch
+        return []

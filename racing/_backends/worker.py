@@ -1,0 +1,170 @@
+"""A worker process, seen from outside: started on demand, timed, and killed with all it started."""
+
+import contextlib
+import os
+import pickle
+import select
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from racing._backends.mirror import Mirror
+from racing._backends.protocol import pack
+from racing._errors import InputError
+from racing._evaluation import Attempt, Task
+from racing._targets.output import describe_exit, tail
+from racing._targets.process_tree import kill_tree, new_mark
+
+# A fresh interpreter: forking is unsafe beside threads, and `multiprocessing` would run the user's
+# script again. -P keeps a user's own random.py or select.py from hiding Python's while we start.
+_PROGRAM = (
+    "import sys; sys.path.append(sys.argv[1]); from racing._backends.worker_process import serve; "
+    "serve(int(sys.argv[2]), int(sys.argv[3]), sys.argv[4])"
+)
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+)
+_LIVENESS_CHECK_SECONDS = 0.5
+
+
+class Worker:
+    """One thread calls `run`. Any other may call `close`."""
+
+    def __init__(
+        self, workload: bytes, kill_after: float | None, cpus: float, mirror: Mirror | None = None
+    ) -> None:
+        self._workload, self._kill_after, self._cpus = workload, kill_after, cpus
+        self._mirror = mirror
+        self._process: _Process | None = None
+        self._lock = threading.Lock()
+        self.is_closed = False
+        self.last_seconds = 0.0
+        """How long the last evaluation really took, whatever seconds its target reported."""
+
+    def run(self, task: Task) -> Attempt:
+        return self.run_packed(pack_task(task))
+
+    def run_packed(self, message: bytes) -> Attempt:
+        start = time.perf_counter()
+        try:
+            process = self._process or self._start()
+            start = time.perf_counter()
+            process.connection.send_bytes(message)
+            if process.answers_within(self._kill_after):
+                self.last_seconds, *fields = pickle.loads(process.connection.recv_bytes())
+                return process.with_output(Attempt(*fields))
+        except (EOFError, OSError):
+            if self._process is None and not self.is_closed:
+                raise
+            self.last_seconds = seconds = time.perf_counter() - start
+            status, output = self._stop(patience=1.0)
+            error = f"The worker process {describe_exit(status)}."
+            return Attempt.failure("crashed", seconds, error, exit_status=status, output=output)
+        self.last_seconds = seconds = time.perf_counter() - start
+        return Attempt.timed_out(seconds, self._kill_after or 0, output=self._stop()[1])
+
+    def close(self) -> None:
+        with self._lock:
+            self.is_closed = True
+            if self._process:
+                self._process.kill()
+
+    def release(self) -> None:
+        """Free the descriptors of a closed worker, once no thread is in `run`."""
+        self._stop()
+
+    def _start(self) -> "_Process":
+        with self._lock:
+            if self.is_closed:
+                raise EOFError
+            process = self._process = _Process(self._cpus)
+        process.connection.send([os.path.abspath(entry) for entry in sys.path])  # noqa: PTH100
+        process.connection.send(self._mirror)
+        process.connection.send_bytes(self._workload)
+        process.answers_within(None)
+        if problem := process.connection.recv():
+            self._stop()
+            raise InputError(problem)
+        return process
+
+    def _stop(self, patience: float = 0.0) -> tuple[int, str]:
+        with self._lock:
+            process, self._process = self._process, None
+        return process.finish(patience) if process else (-9, "")
+
+
+class _Process:
+    def __init__(self, cpus: float) -> None:
+        self._mark = new_mark()
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        ours, theirs = socket.socketpair()
+        watched, self._lifeline = os.pipe()
+        passed = (theirs.fileno(), watched)
+        threads = dict.fromkeys(_THREAD_LIMITS, str(max(int(cpus), 1)))
+        if any(name in os.environ for name in _THREAD_LIMITS):
+            threads = {}
+        home = str(Path(__file__).parents[2])
+        self._popen = subprocess.Popen(
+            [sys.executable, "-P", "-u", "-c", _PROGRAM, home, *map(str, passed), self._mark],
+            env=threads | dict(os.environ) | {self._mark: "1"},
+            stdin=subprocess.DEVNULL,
+            stdout=self._log,
+            stderr=self._log,
+            pass_fds=passed,
+            start_new_session=True,
+        )
+        theirs.close()
+        os.close(watched)
+        ours.setblocking(True)
+        self.connection = Connection(ours.detach())
+        self._poll = select.poll()
+        self._poll.register(self.connection, select.POLLIN)
+        self._killed = False
+
+    def answers_within(self, seconds: float | None) -> bool:
+        """A forked child may hold the socket open, so this looks at the process too."""
+        deadline = time.monotonic() + (seconds or float("inf"))
+        while (left := deadline - time.monotonic()) > 0:
+            if self._poll.poll(1000 * min(left, _LIVENESS_CHECK_SECONDS)):
+                return True
+            if self._popen.poll() is not None:
+                raise EOFError
+        return False
+
+    def with_output(self, attempt: Attempt) -> Attempt:
+        """Add what a failed Python target printed, before its traceback."""
+        if attempt.extras is None or attempt.status == "ok" or not (printed := tail(self._log)):
+            return attempt
+        output = f"{printed}{attempt.extras.get('output', '')}"
+        return attempt._replace(extras=attempt.extras | {"output": output})
+
+    def kill(self) -> None:
+        if not self._killed:
+            kill_tree(self._popen.pid, self._mark)
+            self._killed = True
+
+    def finish(self, patience: float) -> tuple[int, str]:
+        """Kill whatever is left, and give the exit status and the end of the output."""
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._popen.wait(patience)
+        self.kill()
+        status, output = self._popen.wait(), tail(self._log)
+        self.connection.close()
+        self._log.close()
+        os.close(self._lifeline)
+        return status, output
+
+
+def pack_task(task: Task) -> bytes:
+    if all(type(value) in (str, int, float, bool) for value in task.config.values()):
+        return pickle.dumps(tuple(task))
+    return pack(tuple(task), f"The config of {task.name}")

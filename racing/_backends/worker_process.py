@@ -1,0 +1,80 @@
+"""The program that a worker process runs. It loads neither NumPy nor our `stats`."""
+
+import os
+import pickle
+import sys
+import time
+import traceback
+from multiprocessing.connection import Connection
+
+from racing._backends.mirror import Mirror
+from racing._backends.protocol import Workload
+from racing._errors import InputError
+from racing._evaluation import Task
+from racing._targets.process_tree import kill_tree
+
+
+def serve(channel: int, lifeline: int, mark: str) -> None:
+    """Load the workload, say so, then answer each task with its time and its attempt."""
+    os.set_inheritable(channel, False)
+    _post_guard(channel, lifeline, mark)
+    connection = Connection(channel)
+    try:
+        import_path, mirror = connection.recv(), connection.recv()
+        sys.path[:] = import_path
+        problem = None
+        try:
+            workload = _load(connection.recv_bytes(), mirror)
+            workload.target.prepare()
+        except InputError as error:
+            problem = str(error)
+        except Exception:
+            problem = f"A worker could not load the target:\n{traceback.format_exc()}"
+        connection.send(problem)
+        while True:
+            task = Task(*pickle.loads(connection.recv_bytes()))
+            _forget_output()
+            start = time.perf_counter()
+            attempt = workload.evaluate(task)
+            connection.send_bytes(pickle.dumps((time.perf_counter() - start, *attempt)))
+    except (EOFError, ConnectionError):
+        os._exit(0)
+
+
+def _load(packed: bytes, mirror: Mirror | None) -> Workload:
+    if mirror is None:
+        return pickle.loads(packed)
+    mirror.enter()
+    return mirror.relocate(pickle.loads(packed))
+
+
+def _post_guard(channel: int, lifeline: int, mark: str) -> None:
+    """Leave a process behind that kills this one's tree when the parent is gone.
+
+    The parent never writes to the lifeline, so reading it ends only when the parent does. A thread
+    would not do: the target may hold the interpreter's lock, and Ray kills its workers' children
+    without warning. Forking is safe here, since nothing has been loaded or started yet.
+    """
+    worker = os.getpid()
+    if child := os.fork():
+        os.waitpid(child, 0)
+        os.close(lifeline)
+        return
+    try:
+        os.setsid()
+        if os.fork() == 0:
+            os.close(channel)
+            os.read(lifeline, 1)
+            kill_tree(worker, mark)
+    finally:
+        os._exit(0)
+
+
+def _forget_output() -> None:
+    """Empty the log, so that a failure shows only the output of its own evaluation."""
+    try:
+        if os.lseek(1, 0, os.SEEK_CUR):
+            os.ftruncate(1, 0)
+            os.lseek(1, 0, os.SEEK_SET)
+    except OSError:  # the target has put something else in its place
+        pass

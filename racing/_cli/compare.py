@@ -1,0 +1,137 @@
+"""Compare algorithms from any results table."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import io
+import math
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from racing._errors import InputError
+
+if TYPE_CHECKING:
+    from racing._formats.tables import Results
+    from racing._report.figures.export import FigureFormat
+    from stats import Comparison, Direction
+
+_CHOSEN_ON_THESE = (
+    "A race chose which of these evaluations to run, which flatters its winner. "
+    "The verdict in the run's report uses fresh data."
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("table", type=Path, metavar="TABLE", help="a CSV, TSV, text or xlsx file")
+    parser.add_argument(
+        "--direction", choices=["minimize", "maximize"], help="whether lower or higher is better"
+    )
+    parser.add_argument("--control", metavar="NAME", help="compare each algorithm with this one")
+    parser.add_argument(
+        "--alpha", type=float, default=0.05, help="the chance of any false difference (0.05)"
+    )
+    parser.add_argument(
+        "--format", choices=["text", "json", "html", "latex", "markdown"], default="text"
+    )
+    parser.add_argument("--figures", type=Path, metavar="DIR", help="save the figures here")
+    parser.add_argument("--figure-format", choices=["svg", "pdf", "png"], help="(svg)")
+
+    reading = parser.add_argument_group("when the table is ambiguous")
+    reading.add_argument(
+        "--problem",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="the column of problem names; repeat it to combine columns",
+    )
+    reading.add_argument("--algorithm", metavar="COLUMN", help="a long table's algorithm names")
+    reading.add_argument("--score", metavar="COLUMN", help="a long table's scores")
+    reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    reading.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark")
+    reading.add_argument("--encoding", metavar="NAME", help="a code page, such as cp1250")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from racing._report.comparison import render
+
+    if arguments.figure_format and not arguments.figures:
+        raise InputError("--figure-format needs --figures DIR, the folder to save them in.")
+    comparison = _compare(_read(arguments), arguments)
+    if arguments.figures:
+        _save_figures(comparison, arguments.figures, arguments.figure_format or "svg")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # as HTML and LaTeX expect, in any locale
+    sys.stdout.write(render(comparison, arguments.format, source=arguments.table.name))
+    return 0
+
+
+def _read(arguments: argparse.Namespace) -> Results:
+    from racing._formats.tables import TableOptions, read_results
+
+    options = TableOptions(
+        problem=tuple(arguments.problem),
+        algorithm=arguments.algorithm,
+        score=arguments.score,
+        sheet=arguments.sheet,
+        decimal=arguments.decimal,
+        encoding=arguments.encoding,
+    )
+    results = read_results(arguments.table, options)
+    for note in results.notes:
+        _note(note)
+    return results
+
+
+def _compare(results: Results, arguments: argparse.Namespace) -> Comparison:
+    import stats
+
+    direction = arguments.direction or _implied_direction(results, arguments.table)
+    scores = results.scores.copy()
+    scores.loc[results.failed, "score"] = math.inf if direction == "minimize" else -math.inf
+    try:
+        comparison = stats.compare(
+            scores, direction=direction, control=arguments.control, alpha=arguments.alpha
+        )
+    except ValueError as error:
+        raise InputError(f"{arguments.table}: {error}") from None
+    if results.is_export:
+        return dataclasses.replace(comparison, warnings=(_CHOSEN_ON_THESE, *comparison.warnings))
+    return comparison
+
+
+def _implied_direction(results: Results, table: Path) -> Direction:
+    if results.direction is None:
+        raise InputError(
+            f"{table}: the table does not say whether lower or higher is better. "
+            "Give --direction minimize or --direction maximize."
+        )
+    _note(f"Took --direction {results.direction} from the column name {results.measure!r}.")
+    return results.direction
+
+
+def _save_figures(comparison: Comparison, folder: Path, file_format: FigureFormat) -> None:
+    from racing._report.comparison.figures import MOST_IN_A_DIAGRAM, illustrations
+    from racing._report.figures.export import figure_bytes
+    from racing._report.figures.style import has_glyphs
+
+    for name, illustration in illustrations(comparison).items():
+        path = folder / f"{name}.{file_format}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(figure_bytes(illustration.figure, file_format))
+        except OSError as error:
+            raise InputError(
+                f"{path}: cannot be written: {error.strerror}. Give --figures another folder."
+            ) from None
+        _note(f"Wrote {path}")
+    names = comparison.algorithms.index
+    if len(names) > MOST_IN_A_DIAGRAM:
+        _note(f"A critical-difference diagram is drawn for up to {MOST_IN_A_DIAGRAM} algorithms.")
+    if file_format != "svg" and not has_glyphs("".join(names)):
+        _note("No font here has every letter of the names. SVG uses the viewer's fonts instead.")
+
+
+def _note(text: str) -> None:
+    print(text, file=sys.stderr)

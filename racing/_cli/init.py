@@ -1,0 +1,33 @@
+"""Write a small project that runs as it is."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from racing._errors import InputError
+
+_STARTER = Path(__file__).with_name("starter")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder", type=Path, nargs="?", default=Path(), metavar="DIR", help="where (default: here)"
+    )
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    folder: Path = arguments.folder
+    files = sorted(path for path in _STARTER.iterdir() if path.is_file())
+    if taken := [str(folder / file.name) for file in files if (folder / file.name).exists()]:
+        raise InputError(
+            f"{', '.join(taken)}: already there. Nothing was written. Name a new folder."
+        )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for file in files:
+            (folder / file.name).write_bytes(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
+    print(f"Wrote {', '.join(file.name for file in files)}. Next:")
+    print(f"  racing run {shlex.quote(str(folder / 'tune.yaml'))}")
+    return 0

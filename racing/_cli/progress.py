@@ -1,0 +1,103 @@
+"""Progress on standard error: plain lines in a log, a live display in a terminal."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from racing._controller import Listener
+from racing._engine.records import Decision, Ending, Record
+from racing._result.description import describe_duration, describe_elimination, describe_plan
+from racing._store import Run
+
+_NAMED_A_ROUND = 5
+
+
+@contextmanager
+def progress_display(folder: Path) -> Iterator[Listener]:
+    if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+        from racing._cli.live import LiveProgress
+
+        with LiveProgress(folder) as display:
+            yield display
+    else:
+        yield PlainProgress(folder)
+
+
+class PlainProgress(Listener):
+    """A line for each event, and one on the state of the run now and then."""
+
+    seconds_between_updates = 10.0
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._introduced = False
+        self._shown_at = self._started_at = time.monotonic()
+        self._used_at_start = 0.0
+        self._seconds_at_start = (0.0, 0.0)
+
+    def start(self, run: Run) -> None:
+        self._used_at_start = run.budget_used
+        self._seconds_at_start = (run.history.target_seconds, run.progress.slot_seconds)
+        if count := len(run.history.evaluations):
+            self.notice(f"Resuming {self._folder} after {count:,} evaluations.")
+
+    def update(self, run: Run, steps: Sequence[Record]) -> None:
+        if not self._introduced:
+            self._introduced = True
+            plan = describe_plan(run)
+            self.notice(f"{plan['Job'].capitalize()}, with {plan['Budget']}, in {self._folder}.")
+        for step in steps:
+            for line in _lines_for(run, step):
+                self.notice(line)
+        if time.monotonic() - self._shown_at >= self.seconds_between_updates:
+            self._shown_at = time.monotonic()
+            self.show_state(run)
+
+    def notice(self, text: str) -> None:
+        print(text, file=sys.stderr, flush=True)
+
+    def show_state(self, run: Run) -> None:
+        history = run.history
+        leader = (
+            "" if history.leader is None else f", {history.candidates[history.leader].name} leads"
+        )
+        self.notice(f"{self.state(run)}{leader}.")
+
+    def state(self, run: Run) -> str:
+        history = run.history
+        if history.ending:
+            left = len(history.planned) - len(history.evaluations)
+            return f"Validating on fresh data, {left:,} evaluations to go"
+        budget = run.header.spec["budget"]["evaluations"]
+        parts = [f"{len(history.evaluations):,}{f' of {budget:,}' if budget else ''} evaluations"]
+        if history.failure_count:
+            parts.append(f"{history.failure_count:,} failed")
+        parts.append(f"{len(history.live):,} live")
+        if busy := self._busy_share(run):
+            parts.append(f"workers {busy:.0%} busy")
+        if (gained := run.budget_used - self._used_at_start) > 0:
+            seconds = (time.monotonic() - self._started_at) * (1 - run.budget_used) / gained
+            parts.append(f"up to {describe_duration(seconds)} left")
+        return ", ".join(parts)
+
+    def _busy_share(self, run: Run) -> float | None:
+        """Since this command began. A target that reports its own seconds may give any share."""
+        used, offered = self._seconds_at_start
+        used, offered = run.history.target_seconds - used, run.progress.slot_seconds - offered
+        return min(used / offered, 1) if 0 < used <= 1.05 * offered else None
+
+
+def _lines_for(run: Run, step: Record) -> Iterator[str]:
+    """Screening drops hundreds of candidates, so it gets no lines."""
+    if isinstance(step, Ending):
+        yield f"The race is over: {step.stop_reason}."
+    if isinstance(step, Decision):
+        dropped = [each for each in step.eliminations if each.reason != "screened"]
+        for each in dropped[:_NAMED_A_ROUND]:
+            name = run.history.candidates[each.candidate].name
+            yield f"Round {step.round}: dropped {name}, {describe_elimination(run, each)}."
+        if len(dropped) > _NAMED_A_ROUND:
+            yield f"Round {step.round}: dropped {len(dropped) - _NAMED_A_ROUND:,} more."

@@ -1,0 +1,205 @@
+"""The controller. Every way in goes through it."""
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+from racing._backends import Backend
+from racing._backends.protocol import Finished
+from racing._controller.interrupts import Interrupts
+from racing._controller.listener import Listener
+from racing._controller.setup import Setup
+from racing._engine import Engine
+from racing._engine.plan import better_width
+from racing._engine.records import Cell, Evaluation, Record
+from racing._errors import RunError, TargetError
+from racing._evaluation import Attempt, Task
+from racing._store import Store
+
+_TRIES_AFTER_A_CRASH = 2
+_WAIT_SECONDS = 0.2
+_MOST_MARGIN = 0.04
+
+
+class Controller:
+    """Opens or resumes a run. Either `drive` it with a backend, or `ask` and `tell` by hand."""
+
+    def __init__(self, setup: Setup, folder: Path | None, listener: Listener) -> None:
+        self._setup, self._listener = setup, listener
+        self._store: Store | None = None
+        self.run = setup.new_run(stored=folder is not None)
+        if folder is not None:
+            self._open(folder)
+        self._engine = Engine(setup.spec, self.run.header.plan, setup.rule, self.run.history)
+        self._again: list[Task] = []
+        self._crashes: Counter[Cell] = Counter()
+        self._retries: Counter[Cell] = Counter()
+        self._earlier_seconds: dict[Cell, float] = {}
+        self._longest = 0.0
+        self._advised_slots = 0
+        self._clock = time.monotonic()
+        self._keep_time(slots=0)
+        listener.start(self.run)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        self.close(error)
+
+    def close(self, error: BaseException | None = None) -> None:
+        """Note how the run ended, commit, and free the folder. Only the first call counts."""
+        progress = self.run.progress
+        if progress.state != "running":
+            return
+        progress.state = "finished" if self.done else "interrupted"
+        if isinstance(error, Exception) and not self.done:
+            progress.state, progress.error = "failed", str(error)
+        if self._store:
+            self._store.close()
+
+    @property
+    def done(self) -> bool:
+        return self._engine.done
+
+    def drive(self, backend: Backend) -> None:
+        """Run to the end, or to an interrupt, after which `done` is false."""
+        self._clock = time.monotonic()
+        with Interrupts() as interrupts, suppress(KeyboardInterrupt):
+            while not self.done:
+                if self._engine.is_out_of_time:
+                    backend.cancel()
+                backend.submit(self.ask())
+                self._advise_on_width(backend.slots)
+                if not self.done:
+                    self.tell(interrupts.allowed(backend.collect, _WAIT_SECONDS), backend.slots)
+
+    def ask(self) -> list[Task]:
+        """Let the engine decide and plan, and return the tasks not yet handed out."""
+        steps = self._engine.advance()
+        self._record(steps)
+        self._listener.update(self.run, steps)
+        again, self._again = self._again, []
+        return [task for task in again if self.wants(task)] + self._engine.ask()
+
+    def wants(self, task: Task) -> bool:
+        """False once a task has been told, or a time budget has cut its round short."""
+        history = self.run.history
+        is_open = task.round > len(history.decisions)
+        return is_open and (task.candidate, task.block) not in history.evaluations
+
+    def tell(self, finished: Sequence[Finished], slots: int = 0) -> None:
+        fatal = None
+        records: list[Record] = []
+        for task, attempt in finished:
+            cell, failed = (task.candidate, task.block), attempt.status not in ("ok", "rejected")
+            if cell in self._earlier_seconds:  # every try counts against a time budget
+                attempt = attempt._replace(
+                    seconds=attempt.seconds + self._earlier_seconds.pop(cell)
+                )
+            if failed and self._deserves_another_try(cell, attempt):
+                self._earlier_seconds[cell] = attempt.seconds
+                self._again.append(task)
+            elif failed and self._setup.spec.target.on_failure == "stop":
+                fatal = fatal or (task, attempt)  # not stored, so that a resumed run tries it again
+            else:
+                records.append(self._engine.tell(task, attempt))
+                self._longest = max(self._longest, attempt.seconds)
+        self._keep_time(slots)
+        self._record(records)
+        if fatal:
+            task, attempt = fatal
+            raise self._target_error(
+                "An evaluation failed, and `on_failure` is `stop`.", task, attempt
+            )
+        self._check_first_round()
+        self._check_that_time_passes()
+
+    def _open(self, folder: Path) -> None:
+        store = Store(folder)
+        try:
+            records: list[Record] = []
+            # A run without a single evaluation has nothing to lose, so its spec may be mended.
+            if store.found and store.found.history.evaluations:
+                self.run, records = self._setup.resume(store.found, folder)
+            store.begin(self.run, records)
+        except BaseException:
+            store.close()
+            raise
+        self._store = store
+
+    def _record(self, records: Sequence[Record]) -> None:
+        if self._store:
+            self._store.add(records)
+
+    def _advise_on_width(self, slots: int) -> None:
+        """At the start, and again whenever a cluster has doubled."""
+        if slots < max(2 * self._advised_slots, 1) or self.run.history.ending:
+            return
+        plan = self.run.header.plan
+        self._advised_slots = slots
+        if width := better_width(self._setup.spec, plan, slots):
+            self._listener.notice(
+                f"Width {plan.width:,} with lookahead {plan.lookahead} will leave many of "
+                f"{slots:,} workers idle. To finish sooner, start again with --width {width} and "
+                "a new --out folder, since a run keeps its width. Wider rounds adapt less often."
+            )
+
+    def _deserves_another_try(self, cell: Cell, attempt: Attempt) -> bool:
+        """A crash may be the machine's fault, so it is tried again whatever `retries` says."""
+        if attempt.status == "crashed" and self._crashes[cell] < _TRIES_AFTER_A_CRASH:
+            self._crashes[cell] += 1
+            return True
+        self._retries[cell] += 1
+        return self._retries[cell] <= self._setup.spec.target.retries
+
+    def _keep_time(self, slots: int) -> None:
+        progress, now = self.run.progress, time.monotonic()
+        progress.evaluation_count = len(self.run.history.evaluations)
+        progress.wall_seconds += now - self._clock
+        progress.slot_seconds += (now - self._clock) * slots
+        self._clock = now
+        if self._setup.spec.budget.is_timed:
+            # Stop early by about one evaluation, since its length is known only once it has ended.
+            limit = self._setup.spec.budget.target_seconds
+            margin = min(self._longest * max(slots, 1) / limit, _MOST_MARGIN) if limit else 0.0
+            self._engine.time_used = self.run.time_used + margin
+
+    def _check_first_round(self) -> None:
+        history = self.run.history
+        if history.decisions or not history.failure_count:
+            return
+        first = history.rounds[0]
+        if not history.is_complete(first):
+            return
+        evaluations = [history.evaluations[cell] for cell in first.cells]
+        if all(each.cost is None for each in evaluations):
+            if self._store:
+                self._store.forget_failures()
+            example = evaluations[0]
+            attempt = Attempt(example.status, None, example.seconds, example.extras)
+            raise self._target_error(
+                "Every evaluation of the first round failed.", example, attempt
+            )
+
+    def _check_that_time_passes(self) -> None:
+        spec, history = self._setup.spec, self.run.history
+        has_an_end = spec.budget.evaluations or spec.budget.wall_seconds or spec.target.table
+        if history.decisions and not history.target_seconds and not has_an_end:
+            raise RunError(
+                "No evaluation has taken any time, so `target_seconds` would never be spent. "
+                "Report each as racing.Outcome(cost, seconds=...), or limit `evaluations`."
+            )
+
+    def _target_error(
+        self, headline: str, where: Task | Evaluation, attempt: Attempt
+    ) -> TargetError:
+        name = self.run.history.candidates[where.candidate].name
+        instance = self.run.header.instance_ids[where.instance]
+        return TargetError(
+            f"{headline}\nCandidate {name} on instance {instance} with seed {where.seed}:\n"
+            f"{attempt.describe_failure()}"
+        )

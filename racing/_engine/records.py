@@ -1,0 +1,84 @@
+"""The facts of a run. Its whole state follows from these, so they are what the store keeps.
+
+Candidates are named by their position, in the order in which they were created. Blocks count from
+0 for the race, and from -1 downwards for the verdict.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from racing._evaluation import Config, Status
+
+Stage = Literal["race", "search", "final", "validation"]
+Cell = tuple[int, int]
+"""A candidate and a block."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A config with a name."""
+
+    name: str
+    config: Config
+
+
+class Evaluation(NamedTuple):
+    candidate: int
+    block: int
+    round: int
+    instance: int
+    seed: int
+    status: Status
+    cost: float | None
+    seconds: float
+    extras: dict[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Round:
+    """Evaluations that are decided on together. `entrants` are live from this round on."""
+
+    number: int
+    stage: Stage
+    cells: tuple[Cell, ...]
+    entrants: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Elimination:
+    candidate: int
+    round: int
+    reason: str
+    rival: int | None
+    blocks: int
+    evidence: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The close of a round. `notes` are what a search carries to its next step."""
+
+    round: int
+    eliminations: tuple[Elimination, ...] = ()
+    leader: int | None = None
+    notes: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Ending:
+    """The race is over; only the verdict's round follows. `ranking` starts with the winner."""
+
+    ranking: tuple[int, ...]
+    criterion: str
+    stop_reason: str
+
+
+@dataclass(frozen=True)
+class Extension:
+    """The budget was raised, which reopens the race."""
+
+    budget: str
+
+
+Step = Round | Decision | Ending | Extension
+Record = Candidate | Evaluation | Step

@@ -1,0 +1,172 @@
+"""The forms in which a spec names its instances."""
+
+import glob
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from numbers import Number
+from pathlib import Path
+from typing import Any
+
+from racing._errors import InputError, SpecError, suggest
+from racing._evaluation import Instance
+from racing._formats.document import Origin
+from racing._formats.text import read_text
+from racing._spec.parameter import blame
+from racing._targets.command_line import split_words
+
+MAX_INSTANCES = 1_000_000
+MAX_LIST_BYTES = 64 << 20
+_ENTRY_KEYS = ("id", "path", "args")
+
+
+def find_instances(given: Any, folder: Path, key: str) -> list[Instance]:
+    """Instances from a spec file: a glob, a folder, `{list: FILE}`, or a list of entries.
+
+    Paths start at `folder`. A file's id is its path as written, and its value is absolute.
+    """
+    with blame(key):
+        if isinstance(given, str | os.PathLike):
+            return _distinct(_matching(os.fspath(given), folder))
+        if isinstance(given, Mapping) and list(given) == ["list"]:
+            return _distinct(_listed(folder / str(given["list"]), folder))
+        if isinstance(given, Mapping) and given.keys() == {"list", "folder"}:
+            inside = "" if given["folder"] is None else str(given["folder"])
+            return _distinct(_listed_inside(folder / str(given["list"]), inside, folder))
+        if not isinstance(given, list):
+            raise InputError(
+                f"must be a glob, a folder, {{list: FILE}} or a list, got {given!r:.60}. For that "
+                f"one value, write [{given!r:.60}]."
+            )
+        entries = (_entry(each, place, folder, key) for place, each in enumerate(given))
+        return _distinct(entries)
+
+
+def wrap_instances(given: Any, key: str) -> list[Instance]:
+    """Instances from Python: a glob or a folder, or else any objects, in a mapping by id or not."""
+    if isinstance(given, str | os.PathLike):
+        return find_instances(given, Path(), key)
+    with blame(key):
+        if isinstance(given, Mapping):
+            return _distinct(Instance(str(name), value) for name, value in given.items())
+        if isinstance(given, set | frozenset):
+            raise InputError("must be a list: the order of a set differs from run to run.")
+        if not isinstance(given, Iterable):
+            raise InputError(f"must be a list, a mapping, a glob or a folder, got {given!r:.60}.")
+        return _distinct(Instance(_label(each, place), each) for place, each in enumerate(given))
+
+
+def _matching(pattern: str, folder: Path) -> list[Instance]:
+    path = folder / Path(os.path.expanduser(pattern))  # noqa: PTH111
+    if path.is_dir():
+        inside = glob.glob("**", root_dir=path, recursive=True)  # noqa: PTH207
+        names = [str(Path(pattern, name)) for name in inside if (path / name).is_file()]
+    elif path.is_file():
+        names = [pattern]
+    else:
+        names = glob.glob(os.path.expanduser(pattern), root_dir=folder, recursive=True)  # noqa: PTH111, PTH207
+        names = [name for name in names if (folder / name).is_file()] or names
+    if not names:
+        raise InputError(f"no file matches {pattern} in {folder.absolute()}. Check the path.")
+    return [_file(name, folder) for name in sorted(names, key=_natural_order)]
+
+
+def _listed(path: Path, folder: Path) -> Iterable[Instance]:
+    """A line is an instance and its extra arguments. A path starts at the list or at the spec."""
+    for line, origin in _lines(path, comment=r"(?:^|\s)#.*"):
+        with origin.blamed():
+            whole = any(_exists(base / line) for base in (path.parent, folder))
+            name, *args = [line] if whole else _words(line)
+            base = next((base for base in (path.parent, folder) if _exists(base / name)), None)
+            instance = _value(name, 0, folder) if base is None else _file(name, base)
+        yield instance._replace(id=" ".join([name, *args]), args=tuple(args))
+
+
+def _listed_inside(path: Path, inside: str, folder: Path) -> Iterable[Instance]:
+    """As irace reads a list: each line goes after the folder, if any, and need not name a file."""
+    base = os.path.abspath(folder / os.path.expanduser(inside)) if inside else ""  # noqa: PTH100, PTH111
+    for line, origin in _lines(path, comment="#.*"):
+        with origin.blamed():
+            name, *args = [line] if base and _exists(Path(base, line)) else _words(line)
+        value = os.path.join(base, os.path.expanduser(name))  # noqa: PTH111, PTH118
+        label = " ".join([os.path.join(inside, name), *args])  # noqa: PTH118
+        yield Instance(label, value, tuple(args), value.startswith("/") and _exists(Path(value)))
+
+
+def _lines(path: Path, comment: str) -> Iterable[tuple[str, Origin]]:
+    for number, whole in enumerate(read_text(path, max_bytes=MAX_LIST_BYTES).split("\n"), 1):
+        if line := re.sub(comment, "", whole).strip():
+            yield line, Origin(str(path), number)
+
+
+def _words(line: str) -> list[str]:
+    """A backslash escapes a space or a quote. Elsewhere it is that of a Windows path."""
+    return split_words(re.sub(r"""\\(?![ "'])""", "/", line))
+
+
+def _entry(entry: Any, place: int, folder: Path, key: str) -> Instance:
+    with blame(key, place):
+        if not (isinstance(entry, Mapping) and ("path" in entry or entry.keys() <= {"id", "args"})):
+            return _value(entry, place, folder)
+        for name in entry.keys() - _ENTRY_KEYS:
+            raise SpecError.at((key, place, name), f"unknown key. {suggest(name, _ENTRY_KEYS)}")
+        args = entry.get("args") or []
+        words = tuple(map(str, args if isinstance(args, list) else split_words(str(args))))
+        if "path" in entry:
+            instance = _file(str(entry["path"]), folder)
+        elif "id" in entry:
+            instance = Instance(str(entry["id"]), entry["id"])
+        else:
+            raise InputError("give this instance a `path` or an `id`.")
+        return instance._replace(
+            id=str(entry.get("id", " ".join([instance.id, *words]))), args=words
+        )
+
+
+def _value(value: Any, place: int, folder: Path) -> Instance:
+    """Text that names a file is that file. So is text that plainly should, which is an error."""
+    if isinstance(value, str):
+        looks_like_a_path = re.fullmatch(r"[^:\s]*/[^/\s]*\.[A-Za-z]\w*", value)
+        if looks_like_a_path or _exists(folder / value, files_only=True):
+            return _file(value, folder)
+    return Instance(_label(value, place), value)
+
+
+def _file(name: str, folder: Path) -> Instance:
+    path = folder / os.path.expanduser(name)  # noqa: PTH111
+    if not _exists(path):
+        raise InputError(f"there is no file {name} in {folder.absolute()}.")
+    return Instance(name, os.path.abspath(path), is_file=True)  # noqa: PTH100
+
+
+def _exists(path: Path, *, files_only: bool = False) -> bool:
+    """False, and no error, for text that is too long or too odd to be a path."""
+    return (os.path.isfile if files_only else os.path.exists)(path)
+
+
+def _label(value: Any, place: int) -> str:
+    readable = isinstance(value, str | os.PathLike | Number)
+    return str(value) if readable and len(str(value)) <= 200 else f"#{place + 1}"
+
+
+def _natural_order(name: str) -> tuple[list[Any], str]:
+    parts = re.split(r"([0-9]+)", name)
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
+
+
+def _distinct(found: Iterable[Instance]) -> list[Instance]:
+    """An instance that is listed again counts again, under a numbered id."""
+    instances: list[Instance] = []
+    seen: Counter[str] = Counter()
+    for instance in found:
+        seen[instance.id] += 1
+        again = seen[instance.id]
+        instances.append(
+            instance._replace(id=f"{instance.id} ({again})") if again > 1 else instance
+        )
+        if len(instances) > MAX_INSTANCES:
+            raise InputError(f"there are more than {MAX_INSTANCES:,}, which is the limit.")
+    if not instances:
+        raise InputError("there are none. A run needs at least one instance.")
+    return instances

@@ -1,0 +1,98 @@
+"""Telling the kinds of file apart that a spec, or its parameters, may come from."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from racing._errors import InputError, SpecError
+from racing._formats.document import Document
+from racing._formats.irace import r_syntax
+from racing._formats.irace.parameters import parse_parameters, translate_parameters
+from racing._formats.irace.scenario import translate_scenario
+from racing._formats.pcs import DECLARATION, parse_pcs
+from racing._formats.text import decode, read_bytes, read_text
+from racing._formats.yaml_file import MAX_BYTES, parse_yaml
+from racing._spec.parameter import blame
+
+Kind = Literal["yaml", "scenario", "irace parameters", "pcs"]
+
+_SHAPES: dict[Kind, re.Pattern[str]] = {
+    "yaml": re.compile(r"""---|%YAML|\{\s*(?:"|$)|["']?\w+["']?\s*:(?:\s+[^\s{\[]|\s*$)|\w+: """),
+    "scenario": re.compile(r"[\w.:`]+\s*(?:=|<<?-|\()"),
+    "irace parameters": re.compile(r"""[^\s"']+\s*["'“]|\[(?:global|forbidden)\]"""),
+    "pcs": DECLARATION,
+}
+_OURS = {
+    "--parallel": "--workers",
+    "--max-experiments": "--budget",
+    "--log-file": "--out",
+    "-l": "--out",
+    "--mpi": "--ray",
+}
+
+
+@dataclass(frozen=True)
+class SpecFile:
+    """Paths in the document start at `folder`. Only a scenario can ask for `workers`."""
+
+    kind: Kind
+    document: Document
+    folder: Path
+    workers: int | None = None
+
+
+def read_spec_file(path: Path, irace_flags: Mapping[str, str]) -> SpecFile:
+    """A parameter file gives a document with only `parameters` and `forbidden`."""
+    data = read_bytes(path, max_bytes=MAX_BYTES)
+    text = decode(data, str(path))
+    kind = _kind_of(text, path)
+    if kind != "yaml" and len(data) > r_syntax.MAX_BYTES:
+        raise InputError(f"{path}: larger than the limit of 1 MB for irace's and PCS files.")
+    if kind == "scenario":
+        scenario = translate_scenario(text, path, irace_flags)
+        return SpecFile(kind, scenario.document, path.parent.resolve(), scenario.workers)
+    for flag in irace_flags:
+        advice = f"Use {_OURS[flag]}." if flag in _OURS else "Set it in the file."
+        raise InputError(f"{flag} goes only with an irace scenario, and {path} is none. {advice}")
+    if kind != "yaml":
+        return SpecFile(kind, _parse_space(text, path, kind), path.parent)
+    document = parse_yaml(text, str(path))
+    with document.locating_mistakes():
+        include_parameter_file(document, path.parent)
+    return SpecFile(kind, document, path.parent)
+
+
+def _kind_of(text: str, path: Path) -> Kind:
+    """By the first line that has a known shape, since irace's files have no suffix of their own."""
+    if path.suffix.lower() in (".yaml", ".yml", ".json"):
+        return "yaml"
+    lines = (line.partition("#")[0].strip() for line in text.split("\n"))
+    for line in filter(None, lines):
+        for kind, shape in _SHAPES.items():
+            if shape.match(line):
+                return kind
+    return "pcs" if path.suffix.lower() == ".pcs" else "scenario"
+
+
+def _parse_space(text: str, path: Path, kind: Kind) -> Document:
+    if kind == "pcs":
+        return parse_pcs(text, str(path))
+    return translate_parameters(parse_parameters(text, str(path)))
+
+
+def include_parameter_file(document: Document, folder: Path) -> None:
+    data = document.data
+    if not isinstance(data, dict) or not isinstance(data.get("parameters"), str):
+        return
+    path = folder / data["parameters"]
+    with blame("parameters"):
+        text = read_text(path, max_bytes=r_syntax.MAX_BYTES)
+    if (kind := _kind_of(text, path)) == "yaml":
+        raise SpecError.at(("parameters",), f"{path} is neither a PCS nor an irace parameter file.")
+    if not isinstance(rules := data.pop("forbidden", None) or [], list):
+        rules = [rules]
+    if rules:
+        data["forbidden"] = rules
+    document.include(_parse_space(text, path, kind))

@@ -1,0 +1,35 @@
+"""A comparison as GitHub's Markdown."""
+
+import re
+
+from racing._report.comparison import content
+from stats import Comparison
+
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+_MARKUP = re.compile(r"[\\`*_\[\]|$~#]")
+_LIST_MARK = re.compile(r"^(\d*)([-+.)] )")
+
+
+def as_markdown(comparison: Comparison, source: str) -> str:
+    parts = [
+        f"# {_escape(content.title(source))}",
+        content.subtitle(comparison),
+        _escape(" ".join(comparison.answer)),
+        *(f"> **Note:** {_escape(warning)}" for warning in comparison.warnings),
+        *map(_table, content.tables(comparison)),
+        "## Why these tests",
+        _escape(" ".join(comparison.reasons)),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _escape(text: str) -> str:
+    escaped = _MARKUP.sub(r"\\\g<0>", content.one_line(text)).translate(_ENTITIES)
+    return _LIST_MARK.sub(r"\1\\\2", escaped)
+
+
+def _table(table: content.Table) -> str:
+    rule = [":--" if column < table.names else "--:" for column in range(len(table.header))]
+    rows = [table.header, rule, *([_escape(cell) for cell in row] for row in table.rows)]
+    lines = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    return "\n\n".join(filter(None, [f"## {table.title}", lines, _escape(table.note)]))

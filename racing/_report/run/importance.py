@@ -1,0 +1,84 @@
+"""Which parameters of a tuning mattered."""
+
+import numpy as np
+from scipy import special
+
+from racing._engine import History
+from racing._plain import plain
+from racing._report.run.main_effects import AdditiveFit, fit_main_effects
+from racing._report.run.subject import Subject, Values
+
+_MOST_CONFIGS = 2_000
+_MOST_BLOCKS = 300
+_MOST_SHOWN = 30
+
+
+def parameters(subject: Subject) -> Values | None:
+    history = subject.history
+    if not subject.plan.searches or not history.losses.columns:
+        return None
+    tried = sorted(each for each, met in history.losses.columns.items() if min(met) < _MOST_BLOCKS)
+    tried = tried[:: -(-len(tried) // _MOST_CONFIGS)]
+    scale, fit = _best_fit(subject, tried) or (None, None)
+    effects = fit.effects if fit else []
+    return {
+        "fit": fit,
+        "scale": scale,
+        "effects": [(each, sureness(each.p_value)) for each in effects[:_MOST_SHOWN]],
+        "unshown": len(effects[_MOST_SHOWN:]),
+        "unvaried": sorted(subject.spec["parameters"].keys() - {each.name for each in effects}),
+        "count": len(tried),
+    }
+
+
+def sureness(p_value: float) -> str:
+    return "clear" if p_value < 0.001 else "likely" if p_value < 0.05 else "not shown"
+
+
+def _best_fit(subject: Subject, tried: list[int]) -> tuple[str, AdditiveFit] | None:
+    """On the scale that suits the model best: ranks resist outliers, but blur large effects."""
+    configs = [plain(subject.history.candidates[each].config) for each in tried]
+    fits = {}
+    for scale, scores in _scores(subject.history, tried).items():
+        if fit := fit_main_effects(subject.spec["parameters"], configs, scores):
+            fits[scale] = fit
+    return max(fits.items(), key=lambda each: each[1].explained, default=None)
+
+
+def _scores(history: History, tried: list[int]) -> dict[str, np.ndarray]:
+    """On each scale, a score for each config that allows for which blocks it met."""
+    cells = [
+        (row, block, loss)
+        for row, candidate in enumerate(tried)
+        for block, loss in history.losses.columns[candidate].items()
+        if block < _MOST_BLOCKS
+    ]
+    rows, blocks, losses = map(np.array, zip(*cells, strict=True))
+    scores = {"ranks": _row_effects(rows, blocks, _normal_scores(blocks, losses))}
+    costs = history.sign * history.losses.finite(losses, blocks)
+    if np.isfinite(costs).all() and costs.any():
+        scores["costs"] = _row_effects(rows, blocks, costs / np.abs(costs).max())
+        if costs.min() > 0:
+            scores["log costs"] = _row_effects(rows, blocks, np.log(costs))
+    return scores
+
+
+def _normal_scores(blocks: np.ndarray, losses: np.ndarray) -> np.ndarray:
+    """Of the mid-ranks within each block."""
+    scores = np.empty(len(losses))
+    for block in np.unique(blocks):
+        own = losses[blocks == block]
+        below, up_to = (np.sort(own).searchsorted(own, side) for side in ("left", "right"))
+        scores[blocks == block] = special.ndtri((below + up_to) / (2 * len(own)))
+    return scores
+
+
+def _row_effects(rows: np.ndarray, blocks: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The least-squares fit of value = row effect + block effect, solved for the blocks first."""
+    met = np.zeros((rows.max() + 1, blocks.max() + 1))
+    met[rows, blocks] = 1
+    shares = met / met.sum(axis=1, keepdims=True)
+    means = np.bincount(rows, values) / np.bincount(rows)
+    normal = np.diag(met.sum(axis=0)) - met.T @ shares
+    levels = np.linalg.lstsq(normal, np.bincount(blocks, values - means[rows]), rcond=1e-10)[0]
+    return means - shares @ levels

@@ -1,0 +1,71 @@
+"""Costs by instance: of the leading candidates in the race, and of the verdict's pair."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from racing._engine.losses import LossTable
+from racing._report.run.subject import Subject, Values
+from racing._result.wording import number
+
+_MOST_COLUMNS = 6
+_MOST_ROWS = 50
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`tone` is `ahead`, `behind` or empty: against the first column, on the blocks of both."""
+
+    text: str
+    tone: str = ""
+
+
+def instances(subject: Subject) -> Values | None:
+    history = subject.history
+    if not history.losses.columns:
+        return None
+    fresh, result = None, subject.result
+    if result.best and result.verdict.baseline:
+        pair = [subject.names.index(name) for name in (result.best.name, result.verdict.baseline)]
+        fresh = _table(subject, history.fresh_losses, pair)
+    return {
+        "race": _table(subject, history.losses, subject.leading(_MOST_COLUMNS)),
+        "fresh": fresh,
+        "fresh_data": subject.plan.fresh_data,
+    }
+
+
+def _table(subject: Subject, losses: LossTable, candidates: list[int]) -> Values:
+    """Of too many instances, those that most of the candidates met."""
+    blocks: dict[int, dict[int, list[int]]] = defaultdict(dict)
+    for candidate in candidates:
+        for block in losses.columns.get(candidate, ()):
+            instance = subject.history.evaluations[candidate, block].instance
+            blocks[instance].setdefault(candidate, []).append(block)
+    shown = sorted(sorted(blocks, key=lambda each: (-len(blocks[each]), each))[:_MOST_ROWS])
+
+    def cost(candidate: int, met: dict[int, list[int]]) -> Cost:
+        if candidate not in met:
+            return Cost("–")
+        text = _mean_cost(subject, candidate, met[candidate])
+        shared = sorted(set(met[candidate]).intersection(met.get(candidates[0], ())))
+        own, first = (
+            losses.finite_column(each, shared).sum() for each in (candidate, candidates[0])
+        )
+        return Cost(text, "ahead" if own < first else "behind" if own > first else "")
+
+    ids = subject.run.header.instance_ids
+    return {
+        "names": [subject.names[each] for each in candidates],
+        "rows": [(ids[row], [cost(each, blocks[row]) for each in candidates]) for row in shown],
+        "total": len(blocks),
+    }
+
+
+def _mean_cost(subject: Subject, candidate: int, blocks: list[int]) -> str:
+    """Of the evaluations that gave one, with the others counted beside it."""
+    found = (subject.history.evaluations[candidate, block].cost for block in blocks)
+    costs = [cost for cost in found if cost is not None]
+    if not costs:
+        return "failed"
+    failed = len(blocks) - len(costs)
+    return number(sum(costs) / len(costs)) + (f" ({failed:,} failed)" if failed else "")

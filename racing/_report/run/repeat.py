@@ -1,0 +1,48 @@
+"""How to repeat a run: its command, its plan and its settings."""
+
+import shlex
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from racing._report.run.subject import Subject, Values
+from racing._report.run.yaml_text import flow
+from racing._result.description import describe_plan
+from racing._result.wording import clip
+
+_MOST_ENTRIES = 200
+
+
+def repeat(subject: Subject) -> Values:
+    header, spec = subject.run.header, subject.spec
+    command = None
+    if header.source:
+        flags = {
+            "seed": spec["seed"],
+            "budget": spec["budget"]["evaluations"],
+            "width": spec["width"],
+        }
+        given = [f"--{flag} {value}" for flag, value in flags.items() if value is not None]
+        command = " ".join(["racing run", shlex.quote(header.source), *given])
+    return {
+        "command": command,
+        "plan": describe_plan(subject.run) | {"Release": f"racing {header.version}"},
+        "settings": "\n".join(clip(line, 1_000) for line in _settings(spec)),
+    }
+
+
+def _settings(spec: dict[str, Any]) -> Iterator[str]:
+    for key, value in _given(spec).items():
+        if not isinstance(value, dict):
+            yield f"{key}: {flow(value)}"
+            continue
+        yield f"{key}:"
+        entries = value if key == "candidates" else _given(value)
+        for name, item in islice(entries.items(), _MOST_ENTRIES):
+            yield f"  {flow(name)}: {flow(_given(item) if key == 'parameters' else item)}"
+        if len(entries) > _MOST_ENTRIES:
+            yield f"  # and {len(entries) - _MOST_ENTRIES:,} more"
+
+
+def _given(section: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in section.items() if value not in (None, [], {})}

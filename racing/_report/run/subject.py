@@ -1,0 +1,45 @@
+"""The run that a report is about, with what several sections need worked out once."""
+
+from functools import cached_property
+from typing import Any
+
+from racing._result import Result, summarize
+from racing._result.standings import Standing, standings
+from racing._spec import DEFAULT
+from racing._store import Run
+
+Values = dict[str, Any]
+"""What a section's template is filled with."""
+
+MOST_CANDIDATES = 50
+
+
+class Subject:
+    def __init__(self, run: Run) -> None:
+        self.run, self.history = run, run.history
+        self.spec, self.plan = run.header.spec, run.header.plan
+        self.names = [candidate.name for candidate in run.history.candidates]
+        self.default = self.names.index(DEFAULT) if DEFAULT in self.names else None
+
+    @cached_property
+    def result(self) -> Result:
+        return summarize(self.run)
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        """The top of the standings."""
+        return standings(self.history, MOST_CANDIDATES)
+
+    def leading(self, most: int) -> list[int]:
+        """The first so many candidates of the standings. The default is among them in any case."""
+        top = [row.candidate for row in self.standings[:most]]
+        return top if self.default is None or self.default in top else [*top[:-1], self.default]
+
+    @cached_property
+    def spent(self) -> list[int]:
+        """By round number, the evaluations made up to its end, those of the verdict aside."""
+        spent = [0]
+        for round in self.history.rounds:
+            cells = () if round.stage == "validation" else round.cells
+            spent.append(spent[-1] + sum(map(self.history.evaluations.__contains__, cells)))
+        return spent

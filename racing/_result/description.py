@@ -1,0 +1,70 @@
+"""A run's plan and its eliminations, in words."""
+
+import shlex
+
+from racing._engine.records import Elimination
+from racing._result.wording import counted
+from racing._spec import Budget
+from racing._store import Run
+
+
+def describe_plan(run: Run) -> dict[str, str]:
+    """A short text under each label."""
+    spec, plan = run.header.spec, run.header.plan
+    target = spec["target"]
+    kind = next(kind for kind in ("python", "command", "table") if target[kind] is not None)
+    shown = shlex.join(target[kind]) if isinstance(target[kind], list) else target[kind]
+    count = len(run.history.candidates)
+    if plan.searches:
+        job = f"tune {counted(len(spec['parameters']), 'parameter')}"
+    else:
+        job = f"race {counted(count, 'candidate')}" + (
+            ", the whole space" if spec["parameters"] else ""
+        )
+    fresh = f"on {len(plan.fresh_instances):,} {plan.fresh_data}"
+    if plan.fresh_data == "new seeds":
+        fresh = "with new seeds on the same instances"
+    if spec["validation"] == 0 or not plan.fresh_instances:
+        fresh = "not validated"
+    return {
+        "Job": f"{job}, to {spec['direction']} the cost",
+        "Target": f"{shown} ({kind})",
+        "Instances": f"{len(plan.race_instances):,}",
+        "Budget": str(Budget(**spec["budget"])),
+        "Rule": run.header.rule,
+        "Rounds": f"width {plan.width}, lookahead {plan.lookahead}, seed {spec['seed']}",
+        "Verdict": fresh,
+    }
+
+
+def describe_elimination(run: Run, elimination: Elimination) -> str:
+    """As in "worse than fast after 10 blocks"."""
+    rival = None if elimination.rival is None else run.history.candidates[elimination.rival].name
+    link = {
+        "worse": "worse than",
+        "indistinguishable": "indistinguishable from",
+        "budget": "out of budget, behind",
+        "screened": "screened out, behind",
+    }.get(elimination.reason, f"{elimination.reason}, against")
+    cause = f"{link} {rival}" if rival else elimination.reason
+    return f"{cause} after {counted(elimination.blocks, 'block')}"
+
+
+def describe_evidence(elimination: Elimination) -> str:
+    return ", ".join(
+        f"{key.replace('_', ' ')} {value:.4g}"
+        if isinstance(value, float)
+        else f"{key.replace('_', ' ')} {value}"
+        for key, value in elimination.evidence.items()
+    )
+
+
+def describe_duration(seconds: float) -> str:
+    """
+    >>> describe_duration(4.2), describe_duration(3725)
+    ('4 s', '1 h 2 min')
+    """
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return f"{minutes // 60:,} h {minutes % 60} min"
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"

@@ -1,0 +1,59 @@
+"""Every evaluation of a run as a row of a table."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from racing._engine.records import Candidate, Evaluation
+from racing._store import Run
+
+_COLUMNS = ("round", "stage", "candidate", "instance", "seed", "status", "cost", "seconds", "error")
+
+
+@dataclass(frozen=True)
+class EvaluationTable:
+    """A snapshot, in the order of planning, which is the same whatever finished first."""
+
+    evaluations: Sequence[Evaluation]
+    candidates: Sequence[Candidate]
+    stages: Sequence[str]
+    instance_ids: Sequence[str]
+
+    @classmethod
+    def of(cls, run: Run) -> "EvaluationTable":
+        history = run.history
+        found = (
+            evaluation
+            for round in history.rounds
+            for cell in round.cells
+            if (evaluation := history.evaluations.get(cell)) and evaluation.round == round.number
+        )
+        stages = [round.stage for round in history.rounds]
+        return cls(list(found), list(history.candidates), stages, run.header.instance_ids)
+
+    def header_and_rows(self) -> tuple[list[str], Iterator[list[Any]]]:
+        parameters = list({name: None for each in self.candidates for name in each.config})
+        metrics = list({name: None for each in self.evaluations for name in _metrics(each)})
+        settings = [[each.config.get(name) for name in parameters] for each in self.candidates]
+        rows = (
+            [
+                each.round,
+                self.stages[each.round - 1],
+                self.candidates[each.candidate].name,
+                self.instance_ids[each.instance],
+                each.seed,
+                each.status,
+                each.cost,
+                each.seconds,
+                (each.extras or {}).get("error"),
+                *settings[each.candidate],
+                *map(_metrics(each).get, metrics),
+            ]
+            for each in self.evaluations
+        )
+        header = [*_COLUMNS, *(f"config.{name}" for name in parameters)]
+        return [*header, *(f"metrics.{name}" for name in metrics)], rows
+
+
+def _metrics(evaluation: Evaluation) -> dict[str, Any]:
+    return (evaluation.extras or {}).get("metrics", {})

@@ -1,0 +1,64 @@
+"""What a reader of the result should know before trusting it."""
+
+import numpy as np
+
+import stats
+from racing._engine import History
+
+_FEWEST_BLOCKS = 5
+
+
+def warnings_for(history: History) -> list[str]:
+    found = [_failures(history), _rank_against_mean(history)]
+    return [warning for warning in found if warning]
+
+
+def _failures(history: History) -> str | None:
+    if not history.failure_count:
+        return None
+    failed = (each for each in history.evaluations.values() if each.cost is None)
+    first = min(failed, key=lambda each: (each.round, abs(each.block), each.candidate))
+    return (
+        f"{history.failure_count:,} of {len(history.evaluations):,} evaluations failed. The first, "
+        f"of {history.candidates[first.candidate].name}: {(first.extras or {}).get('error')}"
+    )
+
+
+def _rank_against_mean(history: History) -> str | None:
+    """The rival with the most evidence that the other meaning of "best" would prefer it."""
+    if history.ending is None:
+        return None
+    best, losses = history.ending.ranking[0], history.losses
+    by_mean = "mean cost" in history.ending.criterion
+    screened = {each for each, why in history.dropped.items() if why.reason == "screened"}
+    disputes = []
+    for rival in losses.columns.keys() - screened - {best}:
+        blocks = losses.shared_blocks(best, rival)
+        if len(blocks) < _FEWEST_BLOCKS:
+            continue
+        lead = losses.finite_column(rival, blocks) - losses.finite_column(best, blocks)
+        wins, defeats = int(np.sum(lead > 0)), int(np.sum(lead < 0))
+        prefers = np.sign([lead.mean(), wins - defeats])
+        if prefers.tolist() == ([1, -1] if by_mean else [-1, 1]) and _beyond_noise(lead):
+            disputes.append((len(blocks), abs(float(lead.mean())), rival, wins, defeats))
+    if not disputes:
+        return None
+    count, gap, rival, wins, defeats = max(disputes)
+    name, other = history.candidates[best].name, history.candidates[rival].name
+    if by_mean:
+        return (
+            f"Rank and mean disagree: {name} has the best mean cost, but {other} beats it on "
+            f"{defeats} of their {count} blocks and loses on {wins}. If winning often matters more "
+            "than the mean, use rule: bayesian."
+        )
+    return (
+        f"Rank and mean disagree: {name} beats {other} on {wins} of their {count} blocks and loses "
+        f"on {defeats}, but the mean cost of {other} is better by {gap:.4g}. If the mean matters "
+        "more than winning often, use rule: t-race."
+    )
+
+
+def _beyond_noise(lead: np.ndarray) -> bool:
+    """Between near-equals the two meanings often differ, which is not worth a warning."""
+    none = np.zeros_like(lead)
+    return min(stats.sign_test(lead, none).p_value, stats.paired_t(lead, none).p_value) < 0.1

@@ -1,0 +1,34 @@
+"""The race by paired t-tests, for users who care about the mean cost."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+import stats
+from racing._rules.protocol import Criterion, Drop, RaceView
+
+
+@dataclass(frozen=True)
+class TRace:
+    """Drop whoever differs from the leader in a two-sided, uncorrected test, as irace does."""
+
+    alpha: float
+    criterion: ClassVar[Criterion] = "mean cost"
+
+    def decide(self, view: RaceView) -> list[Drop]:
+        leader = view.order(self.criterion)[0]
+        p_values = stats.control_p_values(view.finite_costs, leader, test="t")
+        means = view.mean_costs
+        return [
+            Drop(
+                view.names[loser],
+                rival=view.names[leader],
+                evidence={
+                    "test": "paired t",
+                    "p_value": p_values[loser],
+                    "mean_difference": means[loser] - means[leader],
+                },
+            )
+            for loser in np.flatnonzero(p_values < self.alpha)
+        ]

@@ -1,0 +1,80 @@
+"""From a submitted spec, or the file of a run from the command line, to a `Setup`.
+
+Nothing here imports or runs the target.
+"""
+
+import json
+import re
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from racing._api.setups import FileSetup, open_spec_file, setup_from_document
+from racing._errors import InputError
+from racing._formats.spec_file import include_parameter_file
+from racing._formats.text import decode, read_text
+from racing._formats.yaml_file import MAX_BYTES, parse_yaml
+from racing._service.tickets import SPEC_NAME
+from racing._store.glance import glance_at
+
+_PAIR_OR_OTHER_ESCAPE = re.compile(r"(\\ud[89ab]..\\ud[c-f]..)|\\.", re.IGNORECASE)
+
+
+def spec_text(body: bytes, *, is_json: bool) -> str:
+    """The body as YAML, with every key on the line where it stood."""
+    text = decode(body, SPEC_NAME)
+    if not is_json:
+        return text
+    try:
+        json.loads(text, parse_int=str)
+    except (json.JSONDecodeError, RecursionError) as error:
+        line, problem = getattr(error, "lineno", 1), getattr(error, "msg", "It is nested too deep")
+        raise InputError(
+            f"{SPEC_NAME}:{line}: this is not valid JSON: {problem}. Send YAML as application/yaml."
+        ) from None
+    # JSON is YAML, but for tabs and for characters that it writes as two escapes.
+    return _PAIR_OR_OTHER_ESCAPE.sub(
+        lambda match: json.loads(f'"{match[1]}"') if match[1] else match[0], text.replace("\t", " ")
+    )
+
+
+@contextmanager
+def open_spec_text(text: str, root: Path, overrides: Mapping[str, Any]) -> Iterator[FileSetup]:
+    """The setup of a file with this text in the root. Later mistakes get their lines too."""
+    document = parse_yaml(text, SPEC_NAME)
+    with document.locating_mistakes():
+        include_parameter_file(document, root)
+        setup = setup_from_document(document, root, overrides)
+        fields: dict[str, Any] = vars(setup) | {"source": root / SPEC_NAME}
+        yield FileSetup(**fields, is_scenario=False, workers=None)
+
+
+@contextmanager
+def open_spec_of(folder: Path, root: Path, budget: Any) -> Iterator[FileSetup]:
+    """The setup that starts or resumes the run in a folder. `budget` may replace its spec's."""
+    overrides = {"budget": budget}
+    if (folder / SPEC_NAME).exists():
+        opened = open_spec_text(read_text(folder / SPEC_NAME, max_bytes=MAX_BYTES), root, overrides)
+    else:
+        glance = glance_at(folder)
+        if glance is None or glance.header.source is None:
+            raise InputError(
+                f"{folder.name} has no spec file. To resume it, repeat the call that started it."
+            )
+        flags = {key: glance.header.spec[key] for key in ("seed", "width")}
+        opened = open_spec_file(_find(glance.header.source, folder, root), overrides | flags)
+    with opened as setup:
+        yield setup
+
+
+def _find(source: str, folder: Path, root: Path) -> Path:
+    """The store has the path as it was typed, in a working folder that it does not know."""
+    for start in (root, *folder.parents[:2]):
+        if (start / source).is_file():
+            return start / source
+    raise InputError(
+        f"{folder.name} was started from {source}, which is not in {root}. Resume it where it was "
+        f"started: {shlex.join(['racing', 'run', source, '--out', str(folder)])}"
+    )

@@ -1,0 +1,6 @@
+"""Parameter spaces: which configs exist, and how points of the unit cube map to them."""
+
+from racing._space.parameters import Choice, Parameter, Range
+from racing._space.space import Sample, Space
+
+__all__ = ["Choice", "Parameter", "Range", "Sample", "Space"]

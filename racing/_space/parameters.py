@@ -1,0 +1,97 @@
+"""The two kinds of parameter, and the map between their values and the unit interval."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from racing._space.expression import Expression
+
+NO_DEFAULT: Any = object()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """One of a list of values. Each owns an equal stretch of the unit interval."""
+
+    name: str
+    choices: tuple[Any, ...]
+    ordered: bool = False
+    when: Expression | None = None
+    default: Any = NO_DEFAULT
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return self.when.names if self.when else ()
+
+    def positions(self, units: np.ndarray) -> np.ndarray:
+        return np.minimum((units * len(self.choices)).astype(int), len(self.choices) - 1)
+
+    def units(self, positions: np.ndarray | int) -> Any:
+        return (positions + 0.5) / len(self.choices)
+
+    def position_of(self, value: Any) -> int | None:
+        """Where `value` stands among the choices. True is not 1 here."""
+        for position, choice in enumerate(self.choices):
+            if isinstance(choice, bool) == isinstance(value, bool) and choice == value:
+                return position
+        return None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Range:
+    """A real or whole number between two bounds, which may depend on other parameters."""
+
+    name: str
+    low: float | Expression
+    high: float | Expression
+    integer: bool = False
+    log: bool = False
+    digits: int | None = None
+    when: Expression | None = None
+    default: Any = NO_DEFAULT
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        parts = (self.when, self.low, self.high)
+        return tuple(name for part in parts if isinstance(part, Expression) for name in part.names)
+
+    def tighten(self, low: Any, high: Any) -> tuple[Any, Any]:
+        """The least and greatest values within the bounds that the parameter can take."""
+        if not self.integer and self.digits is None:
+            return low, high
+        scale = 1.0 if self.integer else 10.0 ** (self.digits or 0)
+        return np.ceil(np.round(low * scale, 6)) / scale, np.floor(
+            np.round(high * scale, 6)
+        ) / scale
+
+    def values(self, units: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        start, stop = self._ends(low, high)
+        values = start + units * (stop - start)
+        if self.log:
+            values = np.exp(values)
+        return np.clip(self._round(values, high - low), low, high)
+
+    def units(self, values: Any, low: Any, high: Any) -> Any:
+        start, stop = self._ends(low, high)
+        offset = (np.log(values) if self.log else values) - start
+        return np.clip(offset / np.where(stop > start, stop - start, np.inf), 0.0, 1.0)
+
+    def _ends(self, low: Any, high: Any) -> tuple[Any, Any]:
+        if self.integer:  # the bounds get a whole cell each, like the numbers between them
+            low, high = low - 0.5, high + 0.5
+        return (np.log(low), np.log(high)) if self.log else (low, high)
+
+    def _round(self, values: np.ndarray, span: np.ndarray) -> np.ndarray:
+        """Keep reals short enough to read: at least 10,000 steps to the range, or 4 log digits."""
+        if self.integer or self.digits is not None:
+            return np.round(values, 0 if self.integer else self.digits or 0)
+        size = np.where(span > 0, span, 1.0)
+        decimals = 4 - np.floor(np.log10(size))
+        if self.log:
+            decimals = np.maximum(decimals, 3 - np.floor(np.log10(values)))
+        up = 10.0 ** np.clip(decimals, 0, 300)
+        return np.where(decimals > 300, values, np.round(values * up) / up)
+
+
+Parameter = Choice | Range

@@ -1,0 +1,163 @@
+"""The whole spec."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from racing._errors import InputError, SpecError, suggest
+from racing._evaluation import Config
+from racing._space import Space
+from racing._space.space import MissingValueError
+from racing._spec.parameter import ParameterSpec, blame, build_space
+from racing._spec.rule import RuleSpec
+from racing._spec.section import Number, Section, Whole, mistakes_in
+from racing._spec.target import TargetSpec
+
+DEFAULT = "default"
+"""The name of the candidate that the verdict takes as its baseline."""
+
+
+class Budget(Section):
+    """The run ends at the first limit that it meets."""
+
+    evaluations: Whole | None = Field(None, ge=1, le=10**9)
+    wall_seconds: Number | None = Field(None, gt=0)
+    target_seconds: Number | None = Field(None, gt=0)
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return data if isinstance(data, Mapping | Budget) else {"evaluations": data}
+
+    @model_validator(mode="after")
+    def _some_limit(self) -> Self:
+        if not (self.evaluations or self.is_timed):
+            raise ValueError("give `evaluations`, `wall_seconds` or `target_seconds`.")
+        return self
+
+    @property
+    def is_timed(self) -> bool:
+        return bool(self.wall_seconds or self.target_seconds)
+
+    def __str__(self) -> str:
+        units = ("evaluations", "seconds on the clock", "seconds of the target")
+        limits = (self.evaluations, self.wall_seconds, self.target_seconds)
+        pairs = zip(limits, units, strict=True)
+        return " or ".join(f"{limit:,.12g} {unit}" for limit, unit in pairs if limit)
+
+
+class Spec(Section):
+    """Everything but the instances, which the way in resolves, since they may be any objects."""
+
+    target: TargetSpec
+    candidates: dict[str, Config] = Field({}, max_length=100_000)
+    parameters: dict[str, ParameterSpec] = Field({}, max_length=2_000)
+    forbidden: list[str] = Field([], max_length=10_000)
+    direction: Literal["minimize", "maximize"] = "minimize"
+    rule: RuleSpec = Field(default_factory=RuleSpec)
+    search: Literal["model", "sampling"] = "model"
+    budget: Budget
+    validation: Whole | None = Field(None, ge=0, le=10**6)
+    width: Whole | None = Field(None, ge=1, le=10**6)
+    lookahead: Whole | None = Field(None, ge=0, le=64)
+    seed: Whole = Field(0, ge=0)
+
+    @classmethod
+    def advise(cls, key: str) -> str:
+        if key in TargetSpec.model_fields:
+            return "It belongs under `target`."
+        if key in RuleSpec.model_fields:
+            return f"It belongs under `rule`, as in rule: {{name: bayesian, {key}: ...}}."
+        if key in ("workers", "ray", "out"):
+            return f"This is a flag, since it does not change the answer: --{key}."
+        return suggest(key, [*cls.model_fields, "instances", "test_instances"])
+
+    @field_validator("candidates", mode="before")
+    @classmethod
+    def _named(cls, candidates: Any) -> Any:
+        if isinstance(candidates, list | tuple):
+            candidates = {f"c{number}": each for number, each in enumerate(candidates, 1)}
+        if not isinstance(candidates, Mapping):
+            return candidates
+        named: dict[str, Any] = {
+            str(name): {} if each is None else each for name, each in candidates.items()
+        }
+        if len(named) < len(candidates) or not all(name.strip() for name in named):
+            raise ValueError("every candidate needs a name of its own.")
+        return named
+
+    @field_validator("forbidden", mode="before")
+    @classmethod
+    def _one_rule(cls, rules: Any) -> Any:
+        return [rules] if isinstance(rules, str) else rules
+
+    @model_validator(mode="after")
+    def _something_to_race(self) -> Self:
+        if self.forbidden and not self.parameters:
+            raise SpecError.at(("forbidden",), "this needs `parameters`.")
+        if not self.parameters and not self.candidates:
+            raise ValueError("give `candidates` to race, or `parameters` to tune.")
+        if not self.starting_candidates and self.space:
+            with blame("parameters"):
+                found = self.space.sample(1, np.random.default_rng(0))
+            if not len(found):
+                raise SpecError.at(
+                    ("forbidden",) if self.forbidden else ("parameters",),
+                    "no config was found that satisfies the forbidden rules and bounds. Loosen "
+                    "them, or if valid configs are only rare, list one under `candidates`.",
+                )
+        if self.space:
+            with blame("parameters"):  # meet mixed-up types now, and not in mid-run
+                self.space.realize(np.random.default_rng(0).random((100, len(self.parameters))))
+        return self
+
+    @cached_property
+    def space(self) -> Space | None:
+        return build_space(self.parameters, self.forbidden) if self.parameters else None
+
+    @cached_property
+    def starting_candidates(self) -> dict[str, Config]:
+        """The user's candidates, completed from the defaults, and the defaults themselves."""
+        if self.space is None:
+            return self.candidates
+        starts = {}
+        for name, config in self.candidates.items():
+            with blame("candidates", name):
+                starts[name] = self.space.complete(config)
+        if not any(parameter.has_default for parameter in self.parameters.values()):
+            return starts
+        name, defaults = _default_config(self.space)
+        if name == DEFAULT and DEFAULT not in starts:
+            return {name: defaults} | {
+                key: each for key, each in starts.items() if each != defaults
+            }
+        if not defaults or defaults in starts.values():
+            return starts
+        return {"defaults" if name == DEFAULT else name: defaults} | starts
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns a cost into a loss, of which less is better."""
+        return 1 if self.direction == "minimize" else -1
+
+
+def _default_config(space: Space) -> tuple[str, Config]:
+    """Only a full set of defaults is the baseline: a guess at the rest is not the user's."""
+    try:
+        return DEFAULT, space.complete({})
+    except MissingValueError:
+        with suppress(InputError):
+            return "partial-defaults", space.complete({}, guess=True)
+        return "", {}
+    except InputError as error:
+        raise SpecError.at(("parameters",), f"the defaults do not fit: {error}") from None
+
+
+def parse_spec(data: Mapping[str, Any]) -> Spec:
+    try:
+        return Spec.model_validate(data)
+    except ValidationError as error:
+        raise SpecError(*mistakes_in(error)) from None

@@ -1,0 +1,125 @@
+"""The `target` section."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from racing._errors import SpecError, suggest
+from racing._spec.resources import Resources, Ship
+from racing._spec.section import Number, Section, Whole
+
+
+class Regex(Section):
+    regex: str
+
+    @field_validator("regex")
+    @classmethod
+    def _compiles(cls, regex: str) -> str:
+        try:
+            groups = re.compile(regex).groups
+        except (re.error, RecursionError, OverflowError) as error:
+            raise ValueError(f"this is not a regular expression: {error}.") from None
+        if groups > 1:
+            raise ValueError("put only the cost in a group. Write other groups as (?:...).")
+        return regex
+
+
+class Penalty(Section):
+    penalty: Number
+
+
+class Par(Section):
+    """Penalised average runtime: a cost of `bound` or more counts as `factor` times `bound`."""
+
+    bound: Number = Field(gt=0, le=1e100)
+    factor: Number = Field(ge=1, le=1e100)
+
+
+class TargetSpec(Section):
+    python: str | None = None
+    command: str | list[str] | None = None
+    table: str | None = None
+    cost: Literal["last-number", "time", "cost-and-time"] | Regex = "last-number"
+    par: Par | None = None
+    ok_exit_codes: list[Whole] = Field([0], min_length=1)
+    cwd: str = "."
+    timeout: Number | None = Field(None, gt=0, le=1e7)
+    retries: Whole = Field(0, ge=0, le=100)
+    on_failure: Literal["worst", "stop"] | Penalty = "worst"
+    deterministic: bool = False
+    resources: Resources = Field(default_factory=Resources)
+    ship: Ship = True
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        if isinstance(data, str):
+            raise ValueError(
+                "say which kind of target this is, as `python: FILE:FUNCTION`, `command: ...` or "
+                "`table: FILE` under this key."
+            )
+        return data
+
+    @field_validator("command", mode="before")
+    @classmethod
+    def _words(cls, command: Any) -> Any:
+        if isinstance(command, list | tuple):
+            if any(isinstance(word, Mapping) for word in command):
+                raise ValueError('in a list, put each placeholder in quotes, as in "{instance}".')
+            return [str(word) for word in command]
+        if not isinstance(command, str):
+            raise ValueError("must be a line of text or a list of words. Try quotes around it.")
+        return command
+
+    @field_validator("cost", mode="before")
+    @classmethod
+    def _cost(cls, cost: Any) -> Any:
+        words = ["last-number", "time", "cost-and-time"]
+        return _word_or(Regex, cost, words, "{regex: 'Best: (\\S+)'}")
+
+    @field_validator("on_failure", mode="before")
+    @classmethod
+    def _on_failure(cls, choice: Any) -> Any:
+        return _word_or(Penalty, choice, ["worst", "stop"], "{penalty: 600}")
+
+    @field_validator("ok_exit_codes", mode="before")
+    @classmethod
+    def _one_code(cls, codes: Any) -> Any:
+        return [codes] if isinstance(codes, int) else codes
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        kinds = [kind for kind in ("python", "command", "table") if getattr(self, kind) is not None]
+        if len(kinds) != 1:
+            found = f", not {' and '.join(kinds)}" if kinds else ""
+            raise ValueError(f"give one of `python`, `command` and `table`{found}.")
+        if self.command is None and self.ok_exit_codes != [0]:
+            raise SpecError.at(("ok_exit_codes",), "this applies only to a `command`.")
+        if self.command is None and self.par:
+            raise SpecError.at(("par",), "this applies only to a `command`.")
+        if self.command is None and self.cost == "cost-and-time":
+            raise SpecError.at(("cost",), "this applies only to the output of a `command`.")
+        if self.command is None and isinstance(self.cost, Regex):
+            raise SpecError.at(("cost",), "a `regex` applies only to the output of a `command`.")
+        if self.table is not None and self.cost == "time":
+            raise SpecError.at(("cost",), "a table's cells are its costs. Remove this key.")
+        return self
+
+    @property
+    def repeats_itself(self) -> bool:
+        """Whether a second seed on an instance would only give the same cost again."""
+        return self.deterministic or self.table is not None
+
+    @property
+    def penalty(self) -> float | None:
+        return self.on_failure.penalty if isinstance(self.on_failure, Penalty) else None
+
+
+def _word_or(section: type[Section], value: Any, words: list[str], example: str) -> Any:
+    """Settle a union here, since pydantic would report a mistake once for each of its members."""
+    if isinstance(value, Mapping):
+        return section.model_validate(value)
+    if isinstance(value, section) or value in words:
+        return value
+    raise ValueError(f"{value!r} is not known. {suggest(value, [*words, example])}")

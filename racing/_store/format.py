@@ -1,0 +1,83 @@
+"""The stored format: its tables, and the conversion between records and rows."""
+
+import json
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+from racing._engine.records import Decision, Elimination, Ending, Extension, Round, Step
+from racing._errors import InputError
+from racing._plain import plain
+
+FILE_NAME = "run.sqlite"
+VERSION = 1
+APPLICATION_ID = int.from_bytes(b"race")
+
+SCHEMA = (
+    "CREATE TABLE run (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    "CREATE TABLE candidates (id INTEGER PRIMARY KEY, name TEXT NOT NULL, config TEXT NOT NULL)",
+    """CREATE TABLE evaluations (
+        candidate INTEGER NOT NULL, block INTEGER NOT NULL, round INTEGER NOT NULL,
+        instance INTEGER NOT NULL, seed INTEGER NOT NULL, status TEXT NOT NULL,
+        cost REAL, seconds REAL NOT NULL, extras TEXT
+    )""",
+    "CREATE TABLE steps (position INTEGER PRIMARY KEY, kind TEXT NOT NULL, data TEXT NOT NULL)",
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {VERSION}",
+)
+
+
+def connect(path: Path, mode: str) -> sqlite3.Connection:
+    """With the default rollback journal: WAL mode is unsafe on NFS."""
+    return sqlite3.connect(
+        f"{path.absolute().as_uri()}?mode={mode}",
+        uri=True,
+        timeout=60,
+        isolation_level=None,
+        check_same_thread=False,
+    )
+
+
+def holds_a_run(connection: sqlite3.Connection, path: Path) -> bool:
+    """False for an empty database, as a kill in the first moments leaves. Refuses a foreign one."""
+    (owner,) = connection.execute("PRAGMA application_id").fetchone()
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    if owner == 0 and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+        return False
+    if owner != APPLICATION_ID:
+        raise InputError(
+            f"{path} is not a run of racing. It was left as it is. Use another folder."
+        )
+    if version > VERSION:
+        raise InputError(
+            f"{path} has stored format {version}, and this release reads up to {VERSION}. "
+            "It was left as it is. Upgrade racing to open it."
+        )
+    return True
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(plain(value), separators=(",", ":"))
+
+
+def step_to_row(step: Step) -> tuple[str, str]:
+    data = vars(step)
+    if isinstance(step, Decision):
+        data = data | {"eliminations": [vars(each) for each in step.eliminations]}
+    return type(step).__name__.lower(), json.dumps(data, separators=(",", ":"))
+
+
+def step_from_row(kind: str, text: str) -> Step:
+    data = json.loads(text)
+    match kind:
+        case "round":
+            cells = tuple(map(tuple, data["cells"]))
+            return Round(data["number"], data["stage"], cells, tuple(data["entrants"]))
+        case "decision":
+            eliminations = tuple(Elimination(**each) for each in data["eliminations"])
+            return Decision(**data | {"eliminations": eliminations})
+        case "ending":
+            return Ending(**data | {"ranking": tuple(data["ranking"])})
+        case "extension":
+            return Extension(**data)
+    raise ValueError(f"unknown step {kind!r}")

@@ -1,0 +1,102 @@
+"""Reading a little of a run folder, at a cost that hardly grows with the run."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from racing._engine.records import Candidate
+from racing._store import format
+from racing._store.reader import header_from, refusing_damage
+from racing._store.run import Header, Progress
+
+_PATIENCE_MILLISECONDS = 2_000
+
+_LEADER = """
+    SELECT name, config FROM candidates WHERE id = (
+        SELECT coalesce(json_extract(data, '$.ranking[0]'), json_extract(data, '$.leader')) AS id
+        FROM steps WHERE kind IN ('decision', 'ending') AND id IS NOT NULL
+        ORDER BY position DESC LIMIT 1
+    )"""
+_STAGES = """
+    SELECT json_extract(data, '$.number'), json_extract(data, '$.stage')
+    FROM steps WHERE kind = 'round'"""
+_EVALUATIONS = """
+    SELECT round, name, config, instance, seed, status, cost, seconds, extras
+    FROM (SELECT rowid AS place, * FROM evaluations ORDER BY rowid LIMIT ? OFFSET ?)
+    JOIN candidates ON candidates.id = candidate ORDER BY place"""
+
+
+@dataclass(frozen=True)
+class Glance:
+    """`budget_used` is a share, of whichever limit is nearest."""
+
+    header: Header
+    progress: Progress
+    leader: Candidate | None
+    budget_used: float
+
+
+def glance_at(folder: Path) -> Glance | None:
+    """None if the run has not begun."""
+    with _snapshot(folder) as connection:
+        if connection is None:
+            return None
+        header, progress = _about(connection)
+        leader = connection.execute(_LEADER).fetchone()
+        budget = header.spec["budget"]
+        used = {"evaluations": progress.evaluation_count, "wall_seconds": progress.wall_seconds}
+        if budget["target_seconds"]:
+            total = connection.execute("SELECT total(seconds) FROM evaluations")
+            (used["target_seconds"],) = total.fetchone()
+        share = max(amount / budget[limit] for limit, amount in used.items() if budget[limit])
+        return Glance(
+            header, progress, leader and Candidate(leader[0], json.loads(leader[1])), min(share, 1)
+        )
+
+
+def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[dict[str, Any]]]:
+    """Their number, and some of them in the order of storing, which later ones do not upset."""
+    with _snapshot(folder) as connection:
+        if connection is None:
+            return 0, []
+        header, _ = _about(connection)
+        (total,) = connection.execute("SELECT count(*) FROM evaluations").fetchone()
+        stages = dict(connection.execute(_STAGES))
+        rows = connection.execute(_EVALUATIONS, (limit, min(offset, total))).fetchall()
+        connection.rollback()
+        return total, [
+            {
+                "round": round,
+                "stage": stages[round],
+                "candidate": name,
+                "config": json.loads(config),
+                "instance": header.instance_ids[instance],
+                "seed": seed,
+                "status": status,
+                "cost": cost,
+                "seconds": seconds,
+                "extras": json.loads(extras or "{}"),
+            }
+            for round, name, config, instance, seed, status, cost, seconds, extras in rows
+        ]
+
+
+def _about(connection: sqlite3.Connection) -> tuple[Header, Progress]:
+    about = dict(connection.execute("SELECT key, value FROM run"))
+    return header_from(json.loads(about["header"])), Progress(**json.loads(about["progress"]))
+
+
+@contextmanager
+def _snapshot(folder: Path) -> Iterator[sqlite3.Connection | None]:
+    path = folder / format.FILE_NAME
+    if not path.is_file():
+        yield None
+        return
+    with refusing_damage(path), closing(format.connect(path, "rw")) as connection:
+        connection.execute(f"PRAGMA busy_timeout = {_PATIENCE_MILLISECONDS}")
+        connection.execute("BEGIN")
+        yield connection if format.holds_a_run(connection, path) else None

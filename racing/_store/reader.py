@@ -1,0 +1,80 @@
+"""Reading a run folder, which may be in use."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from racing._engine import Plan
+from racing._engine.records import Candidate, Evaluation
+from racing._errors import InputError
+from racing._store import format
+from racing._store.run import Header, Progress, Run
+
+
+def read_run(folder: Path) -> Run:
+    path = folder if folder.name == format.FILE_NAME else folder / format.FILE_NAME
+    run = None
+    if path.is_file():
+        # Not read-only: after a kill, the first reader must roll the last transaction back.
+        with refusing_damage(path), closing(format.connect(path, "rw")) as connection:
+            run = load(connection, path)
+    if run is None:
+        inside = sorted(str(each.parent) for each in folder.glob(f"*/{format.FILE_NAME}"))
+        hint = f"Did you mean {inside[0]}?" if inside else "Name the folder that a run wrote."
+        raise InputError(f"There is no run in {folder}. {hint}")
+    return run
+
+
+def load(connection: sqlite3.Connection, path: Path) -> Run | None:
+    connection.execute("BEGIN")  # one snapshot, held no longer than the fetching takes
+    try:
+        if not format.holds_a_run(connection, path):
+            return None
+        about = dict(connection.execute("SELECT key, value FROM run"))
+        candidates = connection.execute(
+            "SELECT name, config FROM candidates ORDER BY id"
+        ).fetchall()
+        evaluations = connection.execute("SELECT * FROM evaluations ORDER BY rowid").fetchall()
+        steps = connection.execute("SELECT kind, data FROM steps ORDER BY position").fetchall()
+    finally:
+        connection.rollback()
+    header = header_from(json.loads(about["header"]))
+    history = header.new_history()
+    for name, config in candidates:
+        history.apply(Candidate(name, json.loads(config)))
+    for row in evaluations:
+        history.apply(Evaluation(*row[:-1], row[-1] and json.loads(row[-1])))  # type: ignore[call-arg]
+    for kind, data in steps:
+        history.apply(format.step_from_row(kind, data))
+    if len({*history.live, *history.dropped}) != len(history.candidates) or not (
+        history.evaluations.keys() <= history.planned
+    ):
+        raise ValueError("rows are missing")
+    return Run(header, history, Progress(**json.loads(about["progress"])))
+
+
+@contextmanager
+def refusing_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (sqlite3.Error, ValueError, TypeError, LookupError) as error:
+        if getattr(error, "sqlite_errorname", "").startswith(_NOT_DAMAGE):
+            raise InputError(f"{path} cannot be opened: {error}.") from None
+        raise InputError(
+            f"{path} is damaged ({error}). It was left as it is. Restore it from a copy, or use "
+            "another folder."
+        ) from None
+
+
+_NOT_DAMAGE = ("SQLITE_CANTOPEN", "SQLITE_BUSY", "SQLITE_READONLY", "SQLITE_IOERR", "SQLITE_FULL")
+
+
+def header_from(data: dict) -> Header:
+    plan = {
+        key: tuple(item) if isinstance(item, list) else item for key, item in data["plan"].items()
+    }
+    return Header(**data | {"plan": Plan(**plan)})  # type: ignore[arg-type]

@@ -1,0 +1,143 @@
+"""Writing a run folder."""
+
+import errno
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from racing._engine.records import Candidate, Evaluation, Record
+from racing._errors import InputError, RunError
+from racing._store import format
+from racing._store.lock import lock_folder
+from racing._store.reader import load, refusing_damage
+from racing._store.run import Header, Progress, Run
+
+_COMMIT_SECONDS = 0.25
+
+
+class Store:
+    """The one writer of a run folder. `found` is the run that was there, if any.
+
+    Records are committed in batches, since a commit takes milliseconds. A thread commits what would
+    otherwise wait for a long evaluation. Records that were added together are committed together.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        path = folder / format.FILE_NAME
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(lock_folder(folder))
+            except OSError as error:
+                if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                    raise self._write_error(error) from None
+                raise InputError(f"{folder} cannot be a run folder: {error.strerror}.") from None
+            with refusing_damage(path):
+                self._connection = stack.enter_context(closing(format.connect(path, "rwc")))
+                (health,) = self._connection.execute("PRAGMA quick_check(1)").fetchone()
+                if health != "ok":
+                    raise sqlite3.DatabaseError(" ".join(health.split()))
+                self.found = load(self._connection, path)
+            self._resources = stack.pop_all()
+        self._progress = Progress()
+        self._pending: list[Record] = []
+        self._committed_at = time.monotonic()
+        self._failure: RunError | None = None
+        self._lock = threading.Lock()
+        self._closing = threading.Event()
+        self._committer = threading.Thread(target=self._commit_regularly, daemon=True)
+
+    def begin(self, run: Run, records: Sequence[Record] = ()) -> None:
+        """Write the header with its first records. A run that was not found here starts afresh."""
+        self._progress = run.progress
+        with self._transaction() as execute:
+            if self.found is None:
+                for statement in format.SCHEMA:
+                    execute(statement)
+            elif run.history is not self.found.history:
+                for table in ("candidates", "evaluations", "steps"):
+                    execute(f"DELETE FROM {table}")
+            execute("REPLACE INTO run VALUES ('header', ?)", (_header_text(run.header),))
+            self._insert(records)
+        self._committer.start()
+
+    def add(self, records: Sequence[Record]) -> None:
+        with self._lock:
+            self._pending += records
+        if self._failure or time.monotonic() - self._committed_at > _COMMIT_SECONDS:
+            self.commit()
+
+    def commit(self) -> None:
+        with self._transaction():
+            self._insert(self._pending)
+            self._pending = []
+
+    def forget_failures(self) -> None:
+        """Remove failed evaluations, so that they are run again once the target has been mended."""
+        self.commit()
+        with self._transaction() as execute:
+            removed = execute("DELETE FROM evaluations WHERE status != 'ok'").rowcount
+            self._progress.evaluation_count -= removed
+
+    def close(self) -> None:
+        self._closing.set()
+        with self._resources:
+            if self._committer.is_alive():
+                self._committer.join()
+            if self._committer.ident and not self._failure:
+                self.commit()
+
+    def _commit_regularly(self) -> None:
+        with suppress(RunError):  # the next `add` raises it
+            while not self._closing.wait(_COMMIT_SECONDS):
+                if self._pending:
+                    self.commit()
+
+    def _insert(self, records: Sequence[Record]) -> None:
+        execute = self._connection.execute
+        evaluations = []
+        for record in records:
+            if isinstance(record, Evaluation):
+                evaluations.append((*record[:-1], record.extras and format.to_json(record.extras)))
+            elif isinstance(record, Candidate):
+                execute(
+                    "INSERT INTO candidates SELECT coalesce(max(id) + 1, 0), ?, ? FROM candidates",
+                    (record.name, format.to_json(record.config)),
+                )
+            else:
+                execute("INSERT INTO steps (kind, data) VALUES (?, ?)", format.step_to_row(record))
+        self._connection.executemany(
+            "INSERT INTO evaluations VALUES (?,?,?,?,?,?,?,?,?)", evaluations
+        )
+        execute("REPLACE INTO run VALUES ('progress', ?)", (format.to_json(vars(self._progress)),))
+
+    @contextmanager
+    def _transaction(self) -> Iterator:
+        """After one failure nothing more is written, so the file always holds a true prefix."""
+        with self._lock:
+            if self._failure:
+                raise self._failure
+            try:
+                with self._connection:
+                    self._connection.execute("BEGIN IMMEDIATE")
+                    yield self._connection.execute
+            except sqlite3.Error as error:
+                self._failure = self._write_error(error)
+                raise self._failure from None
+            self._committed_at = time.monotonic()
+
+    def _write_error(self, error: Exception) -> RunError:
+        full = isinstance(error, OSError) or getattr(error, "sqlite_errorname", "") == "SQLITE_FULL"
+        cause = "the disk is full" if full else f"{error} (is the disk full, or a quota reached?)"
+        return RunError(
+            f"Cannot write to {self._folder}: {cause}. What was stored before is intact. "
+            "Make room, and run the same command to resume."
+        )
+
+
+def _header_text(header: Header) -> str:
+    return format.to_json(vars(header) | {"plan": asdict(header.plan)})

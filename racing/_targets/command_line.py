@@ -1,0 +1,187 @@
+"""The words of a command. It is split first and filled in after, so a value stays one word."""
+
+import json
+import re
+import shlex
+import sys
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from racing._errors import InputError, suggest
+from racing._evaluation import Config, Instance
+from racing._plain import plain
+
+# Other braces, such as those of JSON or awk, stay as they are. Doubling keeps any from being read.
+_PLACEHOLDER = re.compile(r"\{\{([A-Za-z_][\w.-]*)\}\}|\{([A-Za-z_][\w-]*|config\.[^{}]+)\}")
+_LISTS = ("parameters", "instance_args")
+_WORDS = ("instance", "instance_id", "instance_number", "seed", "candidate", "candidate_number")
+_FIXED = (*_WORDS, *_LISTS, "python")
+_SHELL_WORD = re.compile(r"[|;&<>]|[12]>")
+
+Spellings = Mapping[tuple[str, str], str]
+"""How the user typed a value, by parameter name and the value's `repr`."""
+
+
+def split_words(text: str) -> list[str]:
+    """As a shell would. Text copied from a web page has no-break spaces, which also split."""
+    lexer = shlex.shlex(text.replace("\\\n", " "), posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.whitespace += "\xa0"
+    try:
+        return list(lexer)
+    except ValueError as error:
+        raise InputError(f"cannot split this into words: {str(error).lower()}.") from None
+
+
+def escape(word: str) -> str:
+    """A word of a command in which nothing is taken for a placeholder."""
+    return _PLACEHOLDER.sub(lambda match: f"{{{match[0]}}}", word)
+
+
+def decimal_text(number: float) -> str:
+    """
+    >>> decimal_text(1e-05), decimal_text(5.0), decimal_text(-0.0), decimal_text(0.1 + 0.2)
+    ('0.00001', '5', '0', '0.3')
+    """
+    return str(number) if isinstance(number, int) else f"{Decimal(f'{number + 0.0:.15g}'):f}"
+
+
+def split_switch(
+    name: str, switch: str | dict[Any, str], choices: Sequence[Any], spellings: Spellings
+) -> Sequence[str] | Mapping[str, Sequence[str]]:
+    """A parameter's entry in `CommandLine.switches`."""
+    if not isinstance(switch, dict):
+        if switch and "{value}" not in switch and len(choices) != 1:
+            raise InputError(
+                f'this leaves no place for the value. Try "{switch.strip()} {{value}}".'
+            )
+        return split_words(switch or "")
+    texts = {str(key): text for key, text in switch.items()}
+    by_choice = {}
+    for choice in choices:
+        forms = (spellings.get((name, repr(choice))), str(choice), str(choice).lower())
+        key = next((form for form in forms if form in texts), None)
+        if key is None:
+            raise InputError(f'the choice {forms[0] or choice} has no text. For none, give it "".')
+        by_choice[repr(choice)] = split_words(texts.pop(key))
+    if texts:
+        raise InputError(f"{next(iter(texts))} is not one of the choices.")
+    return by_choice
+
+
+@dataclass(frozen=True)
+class CommandLine:
+    """`switches` holds the words of each parameter's switch, or of each choice by `repr`.
+
+    The parameters in `decimals` are written without an exponent and without trailing zeros.
+    """
+
+    words: Sequence[str]
+    switches: Mapping[str, Sequence[str] | Mapping[str, Sequence[str]]] = field(
+        default_factory=dict
+    )
+    spellings: Spellings = field(default_factory=dict)
+    decimals: Collection[str] = ()
+
+    def check(self, parameters: Collection[str]) -> None:
+        """Refuse a template that cannot mean what its author wanted."""
+        if not self.words:
+            raise InputError("the command is empty.")
+        known = [*_FIXED, *(f"config.{name}" for name in parameters)]
+        for word in self.words:
+            for name in _names_in(word):
+                if name not in known:
+                    hint = f"config.{name}" if name in parameters else name
+                    raise InputError(
+                        f"{{{name}}} is not a placeholder. {suggest(hint, known)} For the braces "
+                        f"themselves, write {{{{{name}}}}}."
+                    )
+                if name in _LISTS and word != f"{{{name}}}":
+                    raise InputError(
+                        f"{{{name}}} stands for several words, so it must stand alone."
+                    )
+        used = self.placeholders
+        if parameters and not any(
+            name.startswith("config.") or name in ("parameters", "candidate") for name in used
+        ):
+            raise InputError("every candidate would run the same command. Add {parameters} to it.")
+
+    @property
+    def placeholders(self) -> set[str]:
+        return {name for word in self.words for name in _names_in(word)}
+
+    def build(
+        self,
+        candidate: str,
+        config: Config,
+        instance: Instance,
+        seed: int,
+        positions: tuple[int, int] = (0, 0),
+    ) -> list[str]:
+        """The command's words. One that names an inactive parameter is left out.
+
+        `positions` are those of the candidate and the instance in the run's lists.
+        """
+        values = {f"config.{name}": self._spell(name, value) for name, value in config.items()}
+        values |= {
+            "instance": _text(instance.value),
+            "instance_id": instance.id,
+            "seed": str(seed),
+            "candidate": candidate,
+            "candidate_number": str(positions[0] + 1),
+            "instance_number": str(positions[1] + 1),
+            "python": sys.executable,
+        }
+        words = []
+        for word in self.words:
+            if word == "{parameters}":
+                words += self.parameter_words(config)
+            elif word == "{instance_args}":
+                words += instance.args
+            elif all(name in values for name in _names_in(word)):
+                words.append(_PLACEHOLDER.sub(lambda m: values[m[2]] if m[2] else m[0][1:-1], word))
+                if "instance" in _names_in(word) and "{instance_args}" not in self.words:
+                    words += instance.args
+        return words
+
+    def parameter_words(self, config: Config) -> list[str]:
+        """What `{parameters}` stands for: each parameter that the command does not place itself."""
+        placed = self.placeholders
+        words: list[str] = []
+        for name, value in config.items():
+            switch = self.switches.get(name, (f"--{name}", "{value}"))
+            if f"config.{name}" not in placed:
+                template = switch[repr(value)] if isinstance(switch, Mapping) else switch
+                words += [word.replace("{value}", self._spell(name, value)) for word in template]
+        return words
+
+    def _spell(self, name: str, value: Any) -> str:
+        write = decimal_text if name in self.decimals else _text
+        return self.spellings.get((name, repr(value))) or write(value)
+
+
+def refuse_shell_syntax(words: Sequence[str], line: str) -> None:
+    """`words` are those of `line`. One that was quoted there is meant as text."""
+    bare = set(line.split())
+    if found := next((word for word in words if word in bare and _SHELL_WORD.match(word)), None):
+        raise InputError(
+            f"{found} would need a shell, and a command is run without one. Put the line in a "
+            "script, or if your program takes this word, put it in quotes."
+        )
+
+
+def _names_in(word: str) -> list[str]:
+    return [name for _, name in _PLACEHOLDER.findall(word) if name]
+
+
+def _text(value: Any) -> str:
+    data = plain(value)
+    return (
+        data
+        if isinstance(data, str)
+        else repr(data)
+        if isinstance(data, float)
+        else json.dumps(data)
+    )

@@ -1,5 +1,0 @@
-"""Backends run evaluations: in this process, in local processes, or on Ray."""
-
-from racing.backends.protocol import Backend, Workload
-
-__all__ = ["Backend", "Workload"]

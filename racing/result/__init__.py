@@ -1,6 +1,0 @@
-"""What a run found, worked out from its stored rows alone."""
-
-from racing.result.result import Eliminated, Result, summarize
-from racing.result.verdict import Verdict
-
-__all__ = ["Eliminated", "Result", "Verdict", "summarize"]

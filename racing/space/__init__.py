@@ -1,6 +1,0 @@
-"""Parameter spaces: which configs exist, and how points of the unit cube map to them."""
-
-from racing.space.parameters import Choice, Parameter, Range
-from racing.space.space import Sample, Space
-
-__all__ = ["Choice", "Parameter", "Range", "Sample", "Space"]

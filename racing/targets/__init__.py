@@ -1,5 +1,0 @@
-"""Targets: the user's algorithm, behind one call. Workers import these, so they stay light."""
-
-from racing.targets.protocol import Target
-
-__all__ = ["Target"]
