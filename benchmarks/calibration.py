@@ -13,6 +13,8 @@ import numpy as np
 from scipy import special
 
 import stats
+from stats._adjust import Adjustment
+from stats._posthoc import PairTest
 
 ALPHA = 0.05
 Rng = np.random.Generator
@@ -32,7 +34,7 @@ def rejects_any(test: Callable[..., Any], /, **options: Any) -> Callable[[np.nda
     return lambda data: test(data, **options)["adjusted_p_value"].min() <= ALPHA
 
 
-def rejects_first_rival(test: stats.PairTest, table: np.ndarray) -> bool:
+def rejects_first_rival(test: PairTest, table: np.ndarray) -> bool:
     return stats.control_p_values(table, 0, test=test)[1] <= ALPHA
 
 
@@ -66,7 +68,7 @@ ON_TABLES: Tests = {
     "page_trend": rejects(stats.page_trend),
     **{
         f"one pair, {test}": partial(rejects_first_rival, test)
-        for test in get_args(stats.PairTest)
+        for test in get_args(PairTest)
         if test not in ("sign", "wilcoxon", "t")
     },
     "any pair, nemenyi": rejects_any(stats.nemenyi),
@@ -99,7 +101,7 @@ def pair_family(rng: Rng, groups: list[int]) -> np.ndarray:
     return 2 * special.ndtr(-abs(means[a] - means[b]) / math.sqrt(2))
 
 
-def rejects_a_true_null(method: stats.Adjustment, p_values: np.ndarray) -> bool:
+def rejects_a_true_null(method: Adjustment, p_values: np.ndarray) -> bool:
     return bool((stats.adjust(p_values, method)[p_values > 0] <= ALPHA).any())
 
 

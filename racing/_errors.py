@@ -1,6 +1,7 @@
 """The errors that a user can act on. Any other exception is a fault of ours."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -10,13 +11,19 @@ KeyPath = tuple[str | int, ...]
 class InputError(ValueError):
     """A spec, file or argument is wrong. The command line exits with status 2."""
 
+    __module__ = "racing"
+
 
 class RunError(RuntimeError):
     """A run could not go on. What it had finished is kept. The command line exits with status 1."""
 
+    __module__ = "racing"
+
 
 class TargetError(RunError):
     """The target failed in a way that stops the run. The message holds its output or traceback."""
+
+    __module__ = "racing"
 
 
 class Mistake(NamedTuple):
@@ -51,3 +58,14 @@ def suggest(word: object, known: Iterable[str]) -> str:
     if nearest := get_close_matches(str(word), words, n=1):
         return f"Did you mean {nearest[0]!r}?"
     return f"Use one of: {', '.join(words[:20])}{', ...' if len(words) > 20 else '.'}"
+
+
+@contextmanager
+def blame(*path: str | int) -> Iterator[None]:
+    """Give an input error the key that caused it."""
+    try:
+        yield
+    except SpecError:
+        raise
+    except InputError as error:
+        raise SpecError.at(path, str(error)) from None

@@ -123,7 +123,7 @@ def indistinguishability(
             "Pass the most promising columns only."
         )
     wins = win_counts(values)
-    codes = np.maximum(wins, wins.T) * np.intp(n + 1) + np.minimum(wins, wins.T)
+    codes = np.maximum(wins, wins.T, dtype=np.intp) * (n + 1) + np.minimum(wins, wins.T)
     distinct, position = _distinct(codes)
     posteriors = [
         _chance_of_small_lead(2 * epsilon, won, lost, n - won - lost + strength)

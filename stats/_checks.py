@@ -1,4 +1,4 @@
-"""Checks of what the parametric tests assume, and Demšar's measures of replicability."""
+"""Checks of what the parametric tests assume."""
 
 import math
 from dataclasses import dataclass
@@ -12,9 +12,7 @@ from scipy import special
 from stats._input import (
     Floats,
     as_finite_table,
-    as_p_values,
     as_sample,
-    check_between,
     check_choice,
     check_count,
 )
@@ -54,14 +52,6 @@ class QQPoints:
     observed: Floats
     intercept: float
     slope: float
-
-
-@dataclass(frozen=True)
-class Replicability:
-    """R(e), the share of pairs of experiments that decide alike, and R(p) = 1 - 2 var(p)."""
-
-    of_decisions: float
-    of_p_values: float
 
 
 def normality(sample: ArrayLike, *, test: NormalityTest = "shapiro-wilk") -> CheckResult:
@@ -149,21 +139,6 @@ def qq_points(sample: ArrayLike) -> QQPoints:
     values = as_sample(sample, "The sample", min_size=2, finite=True)
     positions = (np.arange(1, len(values) + 1) - 0.375) / (len(values) + 0.25)
     return QQPoints(special.ndtri(positions), np.sort(values), *_moments(values))
-
-
-def replicability(p_values: ArrayLike, *, alpha: float = 0.05) -> Replicability:
-    """How well repeated experiments agree, given one p-value from each. 1 is perfectly.
-
-    Both measures can fall a little below 1/2 in a finite sample. Source: Demšar (2006), 4.1.2.
-
-    >>> replicability([0.01, 0.02, 0.03, 0.4]).of_decisions
-    0.5
-    """
-    check_between("alpha", alpha)
-    p = as_p_values(p_values, min_size=2)
-    rejected = int((p <= alpha).sum())
-    alike = math.comb(rejected, 2) + math.comb(len(p) - rejected, 2)
-    return Replicability(alike / math.comb(len(p), 2), 1 - 2 * float(p.var(ddof=1)))
 
 
 def _moments(values: Floats) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from racing._api.execution import open_backend
 from racing._api.setups import setup_from_arguments
 from racing._backends.protocol import Finished
 from racing._controller import Controller, Listener
-from racing._engine.plan import better_width
+from racing._engine.width import better_width
 from racing._evaluation import Attempt, Task
 
 from .scenarios import INSTANCES, Scenario

@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from racing._errors import InputError, SpecError, suggest
+from racing._errors import InputError, SpecError, blame, suggest
 from racing._evaluation import Instance
 from racing._spec import Spec, parse_spec
-from racing._spec.parameter import blame
 from racing._targets.table import TableTarget
 
 

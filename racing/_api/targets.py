@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from racing._errors import InputError
+from racing._errors import InputError, blame
 from racing._spec import Spec
-from racing._spec.parameter import blame
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import (
     CommandLine,

@@ -15,7 +15,8 @@ from racing._errors import InputError
 if TYPE_CHECKING:
     from racing._formats.tables import Results
     from racing._report.figures.export import FigureFormat
-    from stats import Comparison, Direction
+    from stats import Comparison
+    from stats._input import Direction
 
 _CHOSEN_ON_THESE = (
     "A race chose which of these evaluations to run, which flatters its winner. "

@@ -15,7 +15,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from racing._formats.spec_file import read_spec_file
     from racing._formats.yaml_writer import write_yaml
     from racing._spec import parse_spec
-    from racing._spec.parameter import parse_space
+    from racing._spec.space import parse_space
 
     path = chosen_file(arguments)
     file = read_spec_file(path, arguments.irace_flags)

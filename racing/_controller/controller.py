@@ -13,8 +13,8 @@ from racing._controller.interrupts import Interrupts
 from racing._controller.listener import Listener
 from racing._controller.setup import Setup
 from racing._engine import Engine
-from racing._engine.plan import better_width
 from racing._engine.records import Cell, Evaluation, Record
+from racing._engine.width import better_width
 from racing._errors import RunError, TargetError
 from racing._evaluation import Attempt, Task
 from racing._store import Store

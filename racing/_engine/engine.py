@@ -83,7 +83,7 @@ class Engine:
         """Whether the open rounds must be cut short. Test instances come on top of any budget."""
         if self.history.ending is None:
             return self.time_used >= self._race_share_of_time()
-        return self.time_used >= 1 and self._plan.fresh_data != "test instances"
+        return self.time_used >= 1 and not self._plan.verdict_is_on_top
 
     def _plan_round(self) -> list[Record]:
         """Round r + lookahead + 1 is planned as soon as round r is decided, and no sooner."""
@@ -104,7 +104,7 @@ class Engine:
             return Decision(round.number)
         decision = self._strategy.decide(round, self._allowance())
         rejections = tuple(
-            Elimination(each, round.number, "rejected", None, len(history.losses.columns[each]), {})
+            Elimination(each, round.number, "rejected", None, history.losses.count(each), {})
             for each in sorted(
                 history.rejected.intersection(history.live) - {*history.field(round)}
             )

@@ -65,7 +65,7 @@ class History:
             case Decision():
                 self._close(record)
             case Ending():
-                self.ending, self.leader = record, record.ranking[0]
+                self._end(record)
             case Extension():
                 self.ending = self.verdict_round = None
                 self.just_extended = True
@@ -142,3 +142,13 @@ class History:
         for elimination in decision.eliminations:
             del self.live[elimination.candidate]
             self.dropped[elimination.candidate] = elimination
+
+    def _end(self, ending: Ending) -> None:
+        """A time budget may end the race while some who came back are still catching up."""
+        self.ending, self.leader = ending, ending.ranking[0]
+        for each in sorted(self.live.keys() - ending.ranking):
+            del self.live[each]
+            blocks, evidence = self.losses.count(each), {"blocks_to_reach": self.front}
+            self.dropped[each] = Elimination(
+                each, len(self.decisions), "budget", self.leader, blocks, evidence
+            )

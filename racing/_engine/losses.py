@@ -23,6 +23,10 @@ class LossTable:
             if loss > self._highest.get(block, -math.inf):
                 self._highest[block] = loss
 
+    def count(self, candidate: int) -> int:
+        """How many blocks the candidate has met."""
+        return len(self.columns.get(candidate, ()))
+
     def depth(self, candidate: int) -> int:
         """How many blocks, from the first on, the candidate has met without a gap."""
         return len(self._prefix(candidate))

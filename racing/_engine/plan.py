@@ -1,10 +1,10 @@
 """What is settled when a run is created. None of it depends on the number of workers."""
 
-from bisect import bisect_right
 from dataclasses import dataclass
 from typing import Literal
 
 from racing._engine.blocks import shuffled
+from racing._engine.width import lookahead_for, width_for
 from racing._errors import SpecError
 from racing._spec import Spec
 
@@ -13,13 +13,6 @@ FreshData = Literal["test instances", "held-back instances", "new seeds"]
 _FEWEST_FRESH_BLOCKS = 5
 _MOST_FRESH_BLOCKS = 50
 _SMALLEST_SEARCH = 10
-_WIDTHS_FOR_LOOKAHEAD = (50, 80, 120)
-_MOST_SHARE_IN_FLIGHT = 1 / 8
-# Evaluations in flight for each worker. If their times vary widely, the first keeps about half of
-# the workers busy, and the second most (see docs/cluster.md).
-_TOO_FEW_A_WORKER = 4
-_ENOUGH_A_WORKER = 16
-_FEW_WORKERS = 8
 UNKNOWN_BUDGET = 400
 """The number of evaluations to plan for under a time budget, until some have been timed."""
 
@@ -34,6 +27,11 @@ class Plan:
     race_instances: tuple[int, ...]
     fresh_instances: tuple[int, ...]
     fresh_data: FreshData
+
+    @property
+    def verdict_is_on_top(self) -> bool:
+        """Evaluations on test instances are not charged to the budget."""
+        return self.fresh_data == "test instances"
 
     def block_limit(self, spec: Spec) -> int | None:
         """How many blocks there are, if the target would only repeat itself after them."""
@@ -50,19 +48,16 @@ class Plan:
 
     def reserve(self, spec: Spec) -> int:
         """How many evaluations of the budget are kept for the verdict."""
-        return 0 if self.fresh_data == "test instances" else 2 * self.fresh_blocks(spec)
+        return 0 if self.verdict_is_on_top else 2 * self.fresh_blocks(spec)
 
 
 def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: bool = False) -> Plan:
     """The plan of a new run, or an error that states the least budget that it needs."""
-    evaluations = spec.budget.evaluations
-    # A table is replayed at once, so wide rounds would only waste its cells.
-    size = 0 if spec.target.table else evaluations or 2_000
-    width = spec.width or (min(max(size // 100, 8), 256) if size else 1)
+    width = width_for(spec)
     race, fresh, fresh_data = _split_instances(spec, instance_count, test_count, has_repeats)
     plan = Plan(
         width=width,
-        lookahead=_lookahead(spec, width),
+        lookahead=lookahead_for(spec, width),
         searches=spec.space is not None and not _is_small(spec, len(race)),
         race_instances=tuple(race),
         fresh_instances=tuple(fresh),
@@ -70,34 +65,6 @@ def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: boo
     )
     _check_budget(spec, plan)
     return plan
-
-
-def better_width(spec: Spec, plan: Plan, workers: int) -> int | None:
-    """The width that a new run should have on so many workers, if this one's leaves them idle."""
-    current = plan.width * (plan.lookahead + 1)
-    if current >= workers * (_TOO_FEW_A_WORKER if workers >= _FEW_WORKERS else 1):
-        return None
-    wanted = _ENOUGH_A_WORKER * workers
-    if budget := spec.budget.evaluations:
-        # A race may go further to give each worker something. A search would have too few rounds.
-        one_each = 0 if plan.searches else min(workers, budget // 4)
-        wanted = min(wanted, max(int(budget * _MOST_SHARE_IN_FLIGHT), one_each))
-    in_flight = {width: width * (_lookahead(spec, width) + 1) for width in range(1, wanted + 1)}
-    fitting = [width for width in in_flight if 1.5 * current <= in_flight[width] <= wanted]
-    # For about as much in flight, more rounds overlap better than wider ones.
-    most = max(map(in_flight.__getitem__, fitting), default=0)
-    near = [width for width in fitting if in_flight[width] >= 0.9 * most]
-    return max(near, key=lambda width: (_lookahead(spec, width), width), default=None)
-
-
-def _lookahead(spec: Spec, width: int) -> int:
-    """Wide rounds are for many workers, which would otherwise all wait for a round's slowest."""
-    if spec.lookahead is not None:
-        return spec.lookahead
-    rounds = bisect_right(_WIDTHS_FOR_LOOKAHEAD, width)
-    if budget := spec.budget.evaluations:
-        rounds = min(rounds, int(budget * _MOST_SHARE_IN_FLIGHT) // width - 1)
-    return 0 if spec.target.table else max(rounds, 0)
 
 
 def _wanted_fresh_blocks(spec: Spec) -> int:

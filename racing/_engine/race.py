@@ -137,8 +137,8 @@ class RaceStrategy:
             spent=allowance.spent,
             budget=allowance.total,
             rng=stream(self._spec.seed, "rule", round),
-            planned_blocks=tuple(map(self._history.planned_depth, field)),
-            block_limit=self._plan.block_limit(self._spec),
+            _planned_blocks=tuple(map(self._history.planned_depth, field)),
+            _block_limit=self._plan.block_limit(self._spec),
         )
 
     @staticmethod

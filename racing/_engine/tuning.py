@@ -20,6 +20,9 @@ from racing._spec import Spec
 _FINAL_SHARE = 1 / 8
 _NEGLIGIBLE_SHARE = 0.03
 _MOST_FINALISTS = 6
+_CATCH_UP_SHARE = 0.7
+"""Of what is left for the final race, so much may go to blocks that finalists have missed."""
+_SMALLEST_ROOM = 8
 
 
 class TuningStrategy:
@@ -34,7 +37,7 @@ class TuningStrategy:
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
         history = self._history
         if not history.rounds:
-            return self._screening.plan_start(allowance, allowance.left)
+            return self._screening.plan(allowance, allowance.left)
         room = self._room_to_search(allowance)
         if room > 0 and (records := self._screening.plan(allowance, room)):
             return records
@@ -72,7 +75,7 @@ class TuningStrategy:
         means = self._assessor.beliefs().means
         ranking = sorted(self._history.live, key=means.__getitem__)
         reason = self._race.stop_reason(allowance)
-        if self._room_to_search(allowance) > 8:
+        if self._room_to_search(allowance) > _SMALLEST_ROOM:
             reason = f"the search found no untried config, and {reason}"
         return Ending(tuple(ranking), self._assessor.criterion, reason)
 
@@ -81,7 +84,7 @@ class TuningStrategy:
         rest = allowance.total - allowance.spent
         if self._in_final():
             worth = 1.5 * _FINAL_SHARE if self._final_cells(allowance) else _NEGLIGIBLE_SHARE
-            if self._history.open_rounds or rest < max(worth * allowance.total, 8):
+            if self._history.open_rounds or rest < max(worth * allowance.total, _SMALLEST_ROOM):
                 return 0
         finals = (round.number for round in self._history.rounds if round.stage == "final")
         since_a_final = allowance.total - self._spent_before(max(finals, default=0) + 1)
@@ -92,12 +95,12 @@ class TuningStrategy:
         """The elites, and as many of the most promising others as can afford to catch up."""
         history, means = self._history, self._assessor.beliefs().means
         finalists = self._screening.elites(list(history.live))
-        depth = self._screening.block_count(finalists[0])
+        depth = history.losses.count(finalists[0])
 
         def shortfall(candidate: int) -> int:
             return sum((candidate, block) not in history.planned for block in range(depth))
 
-        spare = 0.7 * min(allowance.left, allowance.total - allowance.spent)
+        spare = _CATCH_UP_SHARE * min(allowance.left, allowance.total - allowance.spent)
         for each in np.argsort(means, kind="stable")[: 2 * _MOST_FINALISTS].tolist():
             dropped = history.dropped.get(each)
             eligible = each not in finalists and (

@@ -24,7 +24,7 @@ def plan_verdict_round(spec: Spec, plan: Plan, history: History) -> Round:
     """It may be empty. After an extension, fresh blocks that were already run are used again."""
     assert history.ending is not None
     pair = [each for each in (history.ending.ranking[0], baseline_of(history)) if each is not None]
-    cap = None if plan.fresh_data == "test instances" else spec.budget.evaluations
+    cap = None if plan.verdict_is_on_top else spec.budget.evaluations
     cells: list[Cell] = []
     for block in range(-1, -1 - plan.fresh_blocks(spec), -1):
         row = [(each, block) for each in pair if (each, block) not in history.planned]

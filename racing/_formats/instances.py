@@ -9,11 +9,10 @@ from numbers import Number
 from pathlib import Path
 from typing import Any
 
-from racing._errors import InputError, SpecError, suggest
+from racing._errors import InputError, SpecError, blame, suggest
 from racing._evaluation import Instance
 from racing._formats.document import Origin
 from racing._formats.text import read_text
-from racing._spec.parameter import blame
 from racing._targets.command_line import split_words
 
 MAX_INSTANCES = 1_000_000

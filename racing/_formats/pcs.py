@@ -9,8 +9,7 @@ from racing._errors import InputError, suggest
 from racing._formats.document import Document, Origin
 from racing._formats.yaml_file import numbers_or_texts, scalar
 from racing._space.expression import MAX_LENGTH, write_name, write_value
-
-MAX_PARAMETERS = 2_000
+from racing._spec.parameter import MAX_PARAMETERS
 
 _NAME = r"[^\s{}\[\]|,=]++"
 DECLARATION = re.compile(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from racing._errors import InputError, SpecError
+from racing._errors import InputError, SpecError, blame
 from racing._formats.document import Document
 from racing._formats.irace import r_syntax
 from racing._formats.irace.parameters import parse_parameters, translate_parameters
@@ -14,7 +14,6 @@ from racing._formats.irace.scenario import translate_scenario
 from racing._formats.pcs import DECLARATION, parse_pcs
 from racing._formats.text import decode, read_bytes, read_text
 from racing._formats.yaml_file import MAX_BYTES, parse_yaml
-from racing._spec.parameter import blame
 
 Kind = Literal["yaml", "scenario", "irace parameters", "pcs"]
 

@@ -54,7 +54,7 @@ def standings(history: History, most: int | None = None) -> list[Standing]:
     live, losses = survivors(history), history.losses
     ranks = _mean_ranks(history, live)
     rest = set(range(len(history.candidates))).difference(live)
-    order = [*live, *sorted(rest, key=lambda each: (-len(losses.columns.get(each, ())), each))]
+    order = [*live, *sorted(rest, key=lambda each: (-losses.count(each), each))]
 
     def standing(candidate: int) -> Standing:
         blocks = list(losses.columns.get(candidate, ()))
@@ -64,7 +64,7 @@ def standings(history: History, most: int | None = None) -> list[Standing]:
         return Standing(
             candidate=candidate,
             name=history.candidates[candidate].name,
-            state=_state(history, candidate, is_survivor=candidate not in rest),
+            state=_state(history, candidate),
             blocks=len(blocks),
             failures=failures,
             mean_cost=None if mean is None else history.sign * mean,
@@ -78,12 +78,12 @@ def standings(history: History, most: int | None = None) -> list[Standing]:
     return table[: len(live)] + losers
 
 
-def _state(history: History, candidate: int, *, is_survivor: bool) -> str:
+def _state(history: History, candidate: int) -> str:
     if candidate == history.leader:
         return "best"
     if candidate in history.dropped:
         return history.dropped[candidate].reason
-    return "live" if is_survivor else "budget"
+    return "live"
 
 
 def _mean_ranks(history: History, field: list[int]) -> dict[int, float]:

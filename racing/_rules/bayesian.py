@@ -5,13 +5,16 @@ It is `cautious` where blocks are few, and has `pacing` by the budget. See docs/
 
 import math
 from dataclasses import dataclass
-from typing import Literal, cast
+from typing import TYPE_CHECKING, Literal, cast
 
 import numpy as np
 
 import stats
 from racing._rules.pacing import pace
 from racing._rules.protocol import Drop, RaceView
+
+if TYPE_CHECKING:
+    from stats._joint import Statement
 
 # The prior is itself a tie, so a few tied blocks would give certainty without this floor.
 _MIN_UNTIED = 5
@@ -60,7 +63,7 @@ class BayesianRace:
             del drops[leader]
         return list(drops.values())
 
-    def _accepted(self, view: RaceView, leader: int) -> tuple[stats.Statement, ...]:
+    def _accepted(self, view: RaceView, leader: int) -> "tuple[Statement, ...]":
         """The joint comparisons. Where the omnibus test cannot apply, they do not wait for it."""
         all_pairs = self.pairs == "all" and len(view.names) <= _MOST_FOR_ALL_PAIRS
         if self.cautious and not all_pairs and not self._has_strong_lead(view, leader):

@@ -1,7 +1,7 @@
 """F-races: an omnibus test, and if it rejects, a comparison of each candidate with the leader."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -23,7 +23,10 @@ class _FRace:
     adjust: Any
 
     def _after_omnibus(
-        self, view: RaceView, test: stats.PairTest, alternative: stats.Alternative
+        self,
+        view: RaceView,
+        test: Literal["sign", "friedman", "exact", "conover"],
+        alternative: Literal["less", "two-sided"],
     ) -> list[Drop]:
         omnibus_p = _OMNIBUS[self.omnibus](view).p_value
         if omnibus_p >= self.alpha:

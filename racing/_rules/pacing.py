@@ -18,7 +18,7 @@ def pace(view: RaceView, order: Sequence[int]) -> list[Drop]:
     left = view.budget - view.spent
     if view.entrant_count <= _SMALL_FIELD or len(order) <= _FINALISTS or left < _FINALISTS:
         return []
-    planned = np.array(view.planned_blocks or [len(view.costs)] * len(view.names))
+    planned = np.array(view._planned_blocks or [len(view.costs)] * len(view.names))
     planned = np.sort(planned[order])[::-1]
     sizes = range(_FINALISTS + 1, len(order) + 1)
     kept = _FINALISTS + bisect_right(
@@ -43,6 +43,6 @@ def _cost(view: RaceView, planned: np.ndarray) -> float:
     """
     places = np.maximum(np.arange(1, len(planned) + 1), _FINALISTS)
     blocks = (len(view.costs) + 1) * (len(planned) / places) ** _STEEPNESS
-    if view.block_limit is not None:
-        blocks = np.minimum(blocks, view.block_limit)
+    if view._block_limit is not None:
+        blocks = np.minimum(blocks, view._block_limit)
     return float(np.maximum(blocks - planned, 0).sum())

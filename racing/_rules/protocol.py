@@ -20,10 +20,6 @@ class RaceView:
     `direction: maximize` the signs are turned. A failure is infinite there, while `finite_costs`
     has a number in its place. `entrant_count` candidates began the race. It has been charged
     `spent` of its `budget` evaluations. `rng` is the only randomness that keeps a run repeatable.
-
-    `spent` includes `planned_blocks`, the blocks that each of `names` has been given. They exceed
-    the rows of `costs` under lookahead, and while candidates that came back are catching up.
-    `block_limit` is the number of blocks that exist, if the target would repeat itself after them.
     """
 
     names: tuple[str, ...]
@@ -33,8 +29,11 @@ class RaceView:
     spent: int
     budget: int
     rng: np.random.Generator
-    planned_blocks: tuple[int, ...] = ()
-    block_limit: int | None = None
+    _planned_blocks: tuple[int, ...] = ()
+    """The blocks that each has been given, which `spent` includes. They exceed the rows of `costs`
+    under lookahead, and while candidates that came back are catching up."""
+    _block_limit: int | None = None
+    """How many blocks exist, if the target would repeat itself after them."""
 
     @cached_property
     def mean_ranks(self) -> np.ndarray:

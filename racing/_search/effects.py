@@ -60,25 +60,33 @@ def estimate_effects(evidence: Evidence) -> Effects:
     return Effects(values, design.counts, noise, design.shares, design.block_covariance, scale)
 
 
+def candidate_effects(candidates: np.ndarray, blocks: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The bare fit to any values. Candidates and blocks are numbered from 0, with none left out."""
+    return _Design(candidates, blocks, candidates.max() + 1, ridge=1e-10).fit(values)[0]
+
+
 class _Design:
     """Who met which block. It solves for the few blocks first, which is cheap for any history."""
 
-    def __init__(self, candidates: np.ndarray, blocks: np.ndarray, candidate_count: int) -> None:
+    def __init__(
+        self,
+        candidates: np.ndarray,
+        blocks: np.ndarray,
+        candidate_count: int,
+        ridge: float = _RIDGE,
+    ) -> None:
         self.candidates, self.blocks = candidates, blocks
         self.counts = np.bincount(candidates, minlength=candidate_count)
         self.sizes = np.bincount(blocks)
         shape = (candidate_count, len(self.sizes))
         met = sparse.csr_array((np.ones(len(blocks)), (candidates, blocks)), shape)
         self.shares = sparse.csr_array((1 / self.counts[candidates], (candidates, blocks)), shape)
-        precision = np.diag(self.sizes + _RIDGE) - (met.T @ self.shares).toarray()
+        precision = np.diag(self.sizes + ridge) - (met.T @ self.shares).toarray()
         # Only differences of block effects matter. The constant pins their sum.
         self.block_covariance = np.linalg.inv(precision + 1.0)
 
     def by_candidate(self, scores: np.ndarray) -> np.ndarray:
         return np.bincount(self.candidates, scores, len(self.counts)) / np.maximum(self.counts, 1)
-
-    def by_block(self, scores: np.ndarray) -> np.ndarray:
-        return np.bincount(self.blocks, scores) / self.sizes
 
     def fit(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The candidate effects and the residuals."""

@@ -17,11 +17,15 @@ _GOOD_KNEE, _BAD_KNEE = 4.0, 1.0
 def robust_scores(losses: np.ndarray, blocks: np.ndarray) -> np.ndarray:
     """Scores of about unit variance. `blocks` are numbered from 0, with none left out."""
     order = np.lexsort((losses, blocks))
-    losses, blocks = losses[order], blocks[order]
-    sizes = _bounded_sizes(losses, blocks)
-    scores = np.empty(len(order))
-    scores[order] = (sizes / (sizes.std() or 1) + _normal_scores(losses, blocks)) / 2
-    return scores
+    sizes = _bounded_sizes(losses[order], blocks[order])
+    ranks = _normal_scores(losses[order], blocks[order])
+    return ((sizes / (sizes.std() or 1) + ranks) / 2)[np.argsort(order)]
+
+
+def rank_scores(losses: np.ndarray, blocks: np.ndarray) -> np.ndarray:
+    """The half of `robust_scores` that comes from ranks."""
+    order = np.lexsort((losses, blocks))
+    return _normal_scores(losses[order], blocks[order])[np.argsort(order)]
 
 
 def _normal_scores(losses: np.ndarray, blocks: np.ndarray) -> np.ndarray:

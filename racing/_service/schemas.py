@@ -129,7 +129,7 @@ class Resumption(BaseModel):
     budget: Annotated[
         Any,
         Field(
-            json_schema_extra={"type": ["integer", "object", "null"]},
+            json_schema_extra={"anyOf": [{"type": each} for each in ("integer", "object", "null")]},
             examples=[5000, {"wall_seconds": 7200}],
         ),
     ] = None

@@ -1,32 +1,30 @@
-"""The `parameters` and `forbidden` sections, and the space that they describe."""
+"""An entry of the `parameters` section."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from racing._errors import InputError, KeyPath, SpecError
-from racing._space import Choice, Parameter, Range, Space
-from racing._space.expression import Expression, Vocabulary
-from racing._space.parameters import NO_DEFAULT
-from racing._spec.section import Section, Whole, mistakes_in
+from racing._errors import SpecError
+from racing._spec.section import Section, Whole
 
+MAX_PARAMETERS = 2_000
+MAX_CHOICES = 10_000
+MAX_DIGITS = 15
 _LARGEST_INTEGER = 2**53
 _LARGEST_REAL = 1e300
 
 
 class ParameterSpec(Section):
-    choices: list[Any] | None = Field(None, min_length=1, max_length=10_000)
+    choices: list[Any] | None = Field(None, min_length=1, max_length=MAX_CHOICES)
     ordered: bool = False
     range: tuple[Any, Any] | None = None
     type: Literal["real", "int"] = "real"
     log: bool = False
-    digits: Whole | None = Field(None, ge=0, le=15)
+    digits: Whole | None = Field(None, ge=0, le=MAX_DIGITS)
     default: Any = None
     when: str | None = None
     switch: str | dict[Any, str] | None = None
@@ -122,77 +120,3 @@ class ParameterSpec(Section):
         """An empty `default` is one only where null is a choice."""
         nullable = any(choice is None for choice in self.choices or ())
         return self.default is not None or (nullable and "default" in self.model_fields_set)
-
-
-@contextmanager
-def blame(*path: str | int) -> Iterator[None]:
-    """Give an input error the key that caused it."""
-    try:
-        yield
-    except SpecError:
-        raise
-    except InputError as error:
-        raise SpecError.at(path, str(error)) from None
-
-
-class _SpaceSpec(Section):
-    parameters: dict[str, ParameterSpec]
-
-
-def parse_space(parameters: Mapping[str, Any], forbidden: Sequence[str]) -> Space:
-    """The space of these two sections, where there is no whole spec."""
-    try:
-        return build_space(
-            _SpaceSpec.model_validate({"parameters": parameters}).parameters, forbidden
-        )
-    except ValidationError as error:
-        raise SpecError(*mistakes_in(error)) from None
-
-
-def build_space(parameters: Mapping[str, ParameterSpec], forbidden: Sequence[str]) -> Space:
-    vocabulary = Vocabulary(
-        {name: spec.choices for name, spec in parameters.items()},
-        frozenset(name for name, spec in parameters.items() if spec.ordered),
-    )
-
-    def parse(source: Any, path: KeyPath) -> Any:
-        with blame(*path):
-            return Expression(source, vocabulary) if isinstance(source, str) else source
-
-    def build(name: str, spec: ParameterSpec) -> Parameter:
-        when = parse(spec.when, ("parameters", name, "when"))
-        default = spec.default if spec.has_default else NO_DEFAULT
-        if spec.range is None:
-            choices = tuple(spec.choices or ())
-            return Choice(
-                name=name, choices=choices, ordered=spec.ordered, when=when, default=default
-            )
-        low, high = (parse(bound, ("parameters", name, "range")) for bound in spec.range)
-        return Range(
-            name=name,
-            low=low,
-            high=high,
-            integer=spec.type == "int",
-            log=spec.log,
-            digits=spec.digits,
-            when=when,
-            default=default,
-        )
-
-    space = Space(
-        [build(name, spec) for name, spec in parameters.items()],
-        [parse(rule, ("forbidden", position)) for position, rule in enumerate(forbidden)],
-    )
-    for parameter in space.parameters:
-        with blame("parameters", parameter.name, "default"):
-            _check_default(parameter)
-    return space
-
-
-def _check_default(parameter: Parameter) -> None:
-    """Check what can be checked alone, since the default config may leave this one inactive."""
-    if parameter.default is NO_DEFAULT:
-        return
-    if isinstance(parameter, Range) and Expression in (type(parameter.low), type(parameter.high)):
-        return
-    Space([replace(parameter, when=None)], []).complete({})

@@ -8,13 +8,14 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, ValidationError, field_validator, model_validator
 
-from racing._errors import InputError, SpecError, suggest
+from racing._errors import InputError, SpecError, blame, suggest
 from racing._evaluation import Config
 from racing._space import Space
 from racing._space.space import MissingValueError
-from racing._spec.parameter import ParameterSpec, blame, build_space
+from racing._spec.parameter import MAX_PARAMETERS, ParameterSpec
 from racing._spec.rule import RuleSpec
 from racing._spec.section import Number, Section, Whole, mistakes_in
+from racing._spec.space import build_space
 from racing._spec.target import TargetSpec
 
 DEFAULT = "default"
@@ -54,7 +55,7 @@ class Spec(Section):
 
     target: TargetSpec
     candidates: dict[str, Config] = Field({}, max_length=100_000)
-    parameters: dict[str, ParameterSpec] = Field({}, max_length=2_000)
+    parameters: dict[str, ParameterSpec] = Field({}, max_length=MAX_PARAMETERS)
     forbidden: list[str] = Field([], max_length=10_000)
     direction: Literal["minimize", "maximize"] = "minimize"
     rule: RuleSpec = Field(default_factory=RuleSpec)
@@ -137,11 +138,6 @@ class Spec(Section):
         if not defaults or defaults in starts.values():
             return starts
         return {"defaults" if name == DEFAULT else name: defaults} | starts
-
-    @property
-    def sign(self) -> int:
-        """The factor that turns a cost into a loss, of which less is better."""
-        return 1 if self.direction == "minimize" else -1
 
 
 def _default_config(space: Space) -> tuple[str, Config]:

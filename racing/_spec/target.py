@@ -10,6 +10,8 @@ from racing._errors import SpecError, suggest
 from racing._spec.resources import Resources, Ship
 from racing._spec.section import Number, Section, Whole
 
+MAX_RETRIES = 100
+
 
 class Regex(Section):
     regex: str
@@ -46,7 +48,7 @@ class TargetSpec(Section):
     ok_exit_codes: list[Whole] = Field([0], min_length=1)
     cwd: str = "."
     timeout: Number | None = Field(None, gt=0, le=1e7)
-    retries: Whole = Field(0, ge=0, le=100)
+    retries: Whole = Field(0, ge=0, le=MAX_RETRIES)
     on_failure: Literal["worst", "stop"] | Penalty = "worst"
     deterministic: bool = False
     resources: Resources = Field(default_factory=Resources)
@@ -110,10 +112,6 @@ class TargetSpec(Section):
     def repeats_itself(self) -> bool:
         """Whether a second seed on an instance would only give the same cost again."""
         return self.deterministic or self.table is not None
-
-    @property
-    def penalty(self) -> float | None:
-        return self.on_failure.penalty if isinstance(self.on_failure, Penalty) else None
 
 
 def _word_or(section: type[Section], value: Any, words: list[str], example: str) -> Any:

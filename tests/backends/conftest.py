@@ -5,6 +5,7 @@ import pytest
 
 # A process reads the token once, so every Ray of the tests has the same.
 os.environ.setdefault("RAY_AUTH_TOKEN", secrets.token_hex(32))
+os.environ.setdefault("RAY_AUTH_MODE", "token")  # the default only from Ray 2.61 on
 
 
 @pytest.fixture(scope="module")

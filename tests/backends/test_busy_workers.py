@@ -9,7 +9,7 @@ from benchmarks.cluster.scenarios import Field
 from racing._api.setups import setup_from_arguments
 from racing._cli.progress import PlainProgress
 from racing._controller import Controller, Listener
-from racing._engine.plan import better_width
+from racing._engine.width import better_width
 
 
 def advice(caplog, slots, budget, **options):

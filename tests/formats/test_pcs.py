@@ -5,7 +5,7 @@ import pytest
 from racing._errors import InputError
 from racing._formats.pcs import parse_pcs
 from racing._formats.yaml_file import parse_yaml
-from racing._spec.parameter import parse_space
+from racing._spec.space import parse_space
 
 OLD = """
 kind {a, b-c, on}[a]  # why

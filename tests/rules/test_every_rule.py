@@ -145,7 +145,7 @@ def test_a_users_own_rule_drops_with_its_own_reason_and_evidence():
 
         def decide(self, view):
             first, *_, last = view.order("mean cost")
-            evidence = {"spent": np.int64(view.spent), "planned": view.planned_blocks[last]}
+            evidence = {"spent": np.int64(view.spent), "planned": view._planned_blocks[last]}
             yield racing.Drop(
                 view.names[last], rival=view.names[first], reason="last", evidence=evidence
             )

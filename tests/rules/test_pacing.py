@@ -41,12 +41,12 @@ def test_a_small_final_is_not_paced(kept):
 
 
 def test_blocks_that_do_not_exist_need_no_budget(kept):
-    assert len(kept(80, block_limit=10)) == 20
-    assert len(kept(40, block_limit=10)) > len(kept(40))
+    assert len(kept(80, _block_limit=10)) == 20
+    assert len(kept(40, _block_limit=10)) > len(kept(40))
 
 
 def test_blocks_that_are_paid_for_need_no_budget(kept):
-    assert len(kept(50, planned_blocks=(30,) * 20)) > len(kept(50))
+    assert len(kept(50, _planned_blocks=(30,) * 20)) > len(kept(50))
 
 
 @pytest.mark.parametrize("rule", [{"pacing": False}, "anytime"])

@@ -6,7 +6,8 @@ from racing._search import Evidence, build_search
 from racing._search.features import Features
 from racing._search.gaussian_process import GaussianProcess, Kernel, fit_kernel, prior_settings
 from racing._search.model import MOST_CANDIDATES
-from racing._spec.parameter import ParameterSpec, build_space
+from racing._spec.parameter import ParameterSpec
+from racing._spec.space import build_space
 
 PARAMETERS = {
     "x": {"range": [0, 1]},

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stats
+from stats._adjust import Adjustment
 
 p_value = st.sampled_from([0, 0.01, 0.05, 1]) | st.floats(1e-12, 1)
 families = st.lists(p_value, min_size=1, max_size=7).map(np.array)
@@ -92,7 +93,7 @@ def test_li_is_defined_when_one_p_value_is_zero_and_another_one():
     assert stats.adjust([0.1, 0.6], "li") == pytest.approx([0.2, 0.6])
 
 
-@pytest.mark.parametrize("method", get_args(stats.Adjustment))
+@pytest.mark.parametrize("method", get_args(Adjustment))
 def test_tiny_tied_and_absent_p_values_survive(method):
     adjusted = stats.adjust([0.2, 1e-40, 0.2], method)
     assert 1e-40 <= adjusted[1] < 4e-40

@@ -2,6 +2,7 @@ import pytest
 import scipy.stats
 
 import stats
+from stats._replicability import Replicability
 
 
 @pytest.mark.parametrize(
@@ -61,4 +62,4 @@ def test_a_constant_sample_can_be_plotted():
 def test_replicability_runs_from_just_under_a_half_to_one():
     split = stats.replicability([0] * 5 + [1] * 5)
     assert (split.of_decisions, split.of_p_values) == pytest.approx((4 / 9, 4 / 9))
-    assert stats.replicability([0.25] * 4) == stats.Replicability(1, 1)
+    assert stats.replicability([0.25] * 4) == Replicability(1, 1)

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import stats
+from stats._posthoc import PairTest
 
 TABLE = np.array([[1.0, 2, 3], [2, 1, 4], [1, 5, 2]])
 A, B = TABLE.T[:2]
@@ -37,11 +38,7 @@ ON_RANKS = [
     stats.joint_comparisons,
     stats.indistinguishability,
     partial(stats.multiple_sign_test, control=0),
-    *(
-        partial(stats.all_pairs, test=t)
-        for t in get_args(stats.PairTest)
-        if t not in ("t", "exact")
-    ),
+    *(partial(stats.all_pairs, test=t) for t in get_args(PairTest) if t not in ("t", "exact")),
 ]
 ON_SCORES = [
     stats.repeated_measures_anova,
@@ -176,7 +173,7 @@ for test in (stats.ranks, stats.friedman, stats.iman_davenport, stats.aligned_ra
     test(table)
 for test in (stats.paired_t, stats.wilcoxon, stats.sign_test):
     test(*table.T[:2])
-for name in typing.get_args(stats.PairTest):
+for name in typing.get_args(PairTest):
     stats.adjust(stats.control_p_values(table, 0, test=name), "hommel")
 print([name for name in ("pandas", "scipy.stats", "racing") if name in sys.modules])
 """

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import stats
+from stats._multiple_sign import MultipleSignCritical
 
 
 def test_the_critical_values_for_three_rivals_and_24_problems():
@@ -11,7 +12,7 @@ def test_the_critical_values_for_three_rivals_and_24_problems():
 
 
 def test_too_few_problems_never_reject():
-    assert stats.multiple_sign_critical(2, 5) == stats.MultipleSignCritical(-1, 0.0, True)
+    assert stats.multiple_sign_critical(2, 5) == MultipleSignCritical(-1, 0.0, True)
 
 
 def test_the_size_equals_an_enumeration_of_all_rankings():

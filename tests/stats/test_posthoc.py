@@ -5,8 +5,9 @@ import pytest
 import scipy.stats
 
 import stats
+from stats._posthoc import PairTest
 
-every_test = pytest.mark.parametrize("test", get_args(stats.PairTest))
+every_test = pytest.mark.parametrize("test", get_args(PairTest))
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])

@@ -10,7 +10,7 @@ from racing._formats.irace.r_values import as_number
 from racing._formats.yaml_file import scalar
 from racing._space import Choice, Space
 from racing._spec import DEFAULT
-from racing._spec.parameter import parse_space
+from racing._spec.space import parse_space
 from racing._targets.command_line import decimal_text
 
 MAX_ROWS = 10_000

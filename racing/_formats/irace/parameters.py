@@ -14,11 +14,9 @@ from racing._formats.irace.r_syntax import Constant, Node, parse_expression, par
 from racing._formats.irace.r_values import as_number
 from racing._formats.yaml_file import numbers_or_texts
 from racing._space.expression import as_text
+from racing._spec.parameter import MAX_CHOICES, MAX_DIGITS, MAX_PARAMETERS
 from racing._targets.command_line import split_words
 
-MAX_PARAMETERS = 2_000
-MAX_CHOICES = 10_000
-MAX_DIGITS = 15
 _DEFAULT_DIGITS = 4
 
 _QUOTED = r""""[^"]*"|'[^']*'"""

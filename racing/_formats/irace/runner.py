@@ -11,6 +11,7 @@ from racing._formats.document import Document
 from racing._formats.irace.paths import find, written
 from racing._formats.irace.r_syntax import Call, Name
 from racing._formats.irace.settings import Settings
+from racing._spec.target import MAX_RETRIES
 from racing._targets.command_line import decimal_text, escape, refuse_shell_syntax, split_words
 
 _ARGUMENTS = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
@@ -23,7 +24,6 @@ _PLACEHOLDERS = {
     "instanceArgs": "{instance_args}",
     "targetRunnerArgs": "{parameters}",
 }
-_MOST_RETRIES = 100
 
 
 def add_target(document: Document, settings: Settings) -> None:
@@ -41,7 +41,7 @@ def add_target(document: Document, settings: Settings) -> None:
     target |= {"cost": "cost-and-time", "on_failure": "stop"}
     optional = {
         "deterministic": settings.truth("deterministic"),
-        "retries": min(settings.whole("targetRunnerRetries"), _MOST_RETRIES),
+        "retries": min(settings.whole("targetRunnerRetries"), MAX_RETRIES),
         "timeout": settings.number("targetRunnerTimeout"),
         "par": _par(document, settings),
     }

@@ -14,18 +14,14 @@ from racing._formats.document import Document, Origin
 from racing._formats.instances import find_instances
 from racing._formats.irace.configurations import add_configurations
 from racing._formats.irace.options import OPTIONS
-from racing._formats.irace.parameters import (
-    MAX_DIGITS,
-    Rule,
-    parse_parameters,
-    translate_parameters,
-)
+from racing._formats.irace.parameters import Rule, parse_parameters, translate_parameters
 from racing._formats.irace.paths import find, shown, written
 from racing._formats.irace.r_syntax import MAX_BYTES, Call, Constant, Node, parse_statements
 from racing._formats.irace.r_values import as_text
 from racing._formats.irace.runner import add_target, is_capping
 from racing._formats.irace.settings import Settings, read_settings
 from racing._formats.text import read_text
+from racing._spec.parameter import MAX_DIGITS
 from racing._targets.command_line import split_words
 
 _RULES = dict.fromkeys(("f-test", "friedman"), "f-race")

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from racing._report.comparison.content import belief
 from racing._report.figures import style
-from racing._report.figures.critical_difference import Entry, Scale, critical_difference_diagram
+from racing._report.figures.critical_difference import Axis, Entry, critical_difference_diagram
 from racing._report.figures.posterior import Ridge, posterior_plot
 from racing._report.figures.residuals import histogram_plot, qq_plot
 from stats import Comparison
@@ -54,19 +54,19 @@ def _diagram(comparison: Comparison) -> Illustration:
     names = positions.index.tolist()
     difference = comparison.critical_difference
     if by_rank:
-        scale = Scale("Mean rank (best on the left)", 1, len(names), integer=True)
+        axis = Axis("Mean rank (best on the left)", 1, len(names), integer=True)
     else:
         best, worst = positions.iloc[0], positions.iloc[-1]
         spare = max((difference or 0) - abs(best - worst), 0) or (best == worst) * (abs(best) or 1)
         worst += spare if ascending else -spare
-        scale = Scale("Mean score (best on the left)", best, worst)
+        axis = Axis("Mean score (best on the left)", best, worst)
 
     basis = f"({comparison.test}, alpha = {comparison.alpha:g})"
     if comparison.control is None:
         legend = f"A bar joins algorithms among which no difference was shown {basis}."
         entries = [Entry(str(name), position) for name, position in positions.items()]
         figure = critical_difference_diagram(
-            entries, scale, legend=legend, difference=difference, groups=_groups(comparison, names)
+            entries, axis, legend=legend, difference=difference, groups=_groups(comparison, names)
         )
     else:
         band = " The band reaches one CD to either side." if difference else ""
@@ -82,7 +82,7 @@ def _diagram(comparison: Comparison) -> Illustration:
         ]
         control = names.index(comparison.control)
         figure = critical_difference_diagram(
-            entries, scale, legend=legend, difference=difference, control=control
+            entries, axis, legend=legend, difference=difference, control=control
         )
     caption = f"The algorithms by {comparison.ranked_by.replace('_', ' ')}."
     if difference:

@@ -35,7 +35,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Scale:
+class Axis:
     """The axis runs from `best` on the left to `worst` on the right."""
 
     title: str
@@ -47,7 +47,7 @@ class Scale:
 @style.house_style()
 def critical_difference_diagram(
     entries: Sequence[Entry],
-    scale: Scale,
+    axis: Axis,
     *,
     legend: str,
     difference: float | None = None,
@@ -58,11 +58,11 @@ def critical_difference_diagram(
 
     The critical `difference` is shown as a ruler, and as a band to either side of a `control`.
     """
-    ticks = _ticks(scale, len(entries))
-    first, last = (ticks[0], ticks[-1]) if not scale.integer else (scale.best, scale.worst)
+    ticks = _ticks(axis, len(entries))
+    first, last = (ticks[0], ticks[-1]) if not axis.integer else (axis.best, axis.worst)
     half = math.ceil(len(entries) / 2)
     sides = (entries[:half], entries[half:][::-1])
-    figures = _formatter(scale, [entry.position for entry in entries])
+    figures = _formatter(axis, [entry.position for entry in entries])
     value_width = max(style.text_width(figures(entry.position)) for entry in entries) + _GAP
     margins = [_MARGIN + _names_width(side) + _GAP + value_width + _OVERHANG for side in sides]
     length = min(260 + 6 * len(entries), 440)
@@ -71,11 +71,13 @@ def critical_difference_diagram(
     def x_of(position: float) -> float:
         return margins[0] + length * (position - first) / (last - first)
 
-    axes = _blank_axes()
+    figure = Figure()
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.set_axis_off()
     axis_y = _AXIS_Y + (_RULER_HEIGHT if difference else 0) - 8
     _draw_axis(axes, {x_of(tick): f"{tick:.12g}" for tick in ticks}, axis_y)
     _line(axes, [margins[0], margins[0] + length], [axis_y, axis_y])
-    _text(axes, margins[0] + length / 2, _MARGIN + 2, scale.title, color=style.MUTED)
+    _text(axes, margins[0] + length / 2, _MARGIN + 2, axis.title, color=style.MUTED)
     xs = [x_of(entry.position) for entry in entries]
     y = _draw_bars(axes, [[xs[index] for index in group] for group in groups], axis_y)
     if difference:
@@ -107,25 +109,28 @@ def critical_difference_diagram(
 
     legend = textwrap.fill(legend, int(width / 5.2))
     _text(axes, width / 2, bottom + 8, legend, va="top", color=style.MUTED, size=8)
-    return _sized(axes, width, bottom + 8 + style.text_height(legend) + _MARGIN)
+    height = bottom + 8 + style.text_height(legend) + _MARGIN
+    axes.set(xlim=(0, width), ylim=(height, 0))
+    figure.set_size_inches(width / style.POINTS_PER_INCH, height / style.POINTS_PER_INCH)
+    return figure
 
 
-def _ticks(scale: Scale, count: int) -> list[float]:
+def _ticks(axis: Axis, count: int) -> list[float]:
     """From best to worst. Ranks end where they must; scores at round numbers beyond the data."""
-    low, high = sorted((scale.best, scale.worst))
-    if scale.integer:
+    low, high = sorted((axis.best, axis.worst))
+    if axis.integer:
         step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if count <= 16 * step)
         return [1, *range(max(step, 2), int(high) + 1, step)]
     for bins in (6, 3, 1):
         ticks = [float(tick) for tick in MaxNLocator(bins).tick_values(low, high)]
         if sum(len(f"{tick:.12g}") + 2 for tick in ticks) < 48:
             break
-    return ticks if scale.best <= scale.worst else ticks[::-1]
+    return ticks if axis.best <= axis.worst else ticks[::-1]
 
 
-def _formatter(scale: Scale, positions: list[float]) -> Callable[[float], str]:
+def _formatter(axis: Axis, positions: list[float]) -> Callable[[float], str]:
     """Enough digits to tell the positions apart."""
-    if scale.integer:
+    if axis.integer:
         return "{:.2f}".format
     size, spread = max(map(abs, positions)), max(positions) - min(positions)
     digits = 3 + (min(int(math.log10(size / spread)), 9) if size > spread > 0 else 0)
@@ -162,20 +167,6 @@ def _draw_bars(axes: Axes, groups: list[list[float]], top: float) -> float:
         span = [min(xs), max(xs)]
         _line(axes, span, [y, y], color=style.BETTER, linewidth=3, solid_capstyle="round", zorder=3)
     return top + 8 + len(ends) * _BAR_PITCH
-
-
-def _blank_axes() -> Axes:
-    axes = Figure().add_axes((0, 0, 1, 1))
-    axes.set_axis_off()
-    return axes
-
-
-def _sized(axes: Axes, width: float, height: float) -> Figure:
-    axes.set(xlim=(0, width), ylim=(height, 0))
-    figure = axes.get_figure(root=True)
-    assert figure is not None
-    figure.set_size_inches(width / style.POINTS_PER_INCH, height / style.POINTS_PER_INCH)
-    return figure
 
 
 def _line(axes: Axes, xs: Sequence[float], ys: Sequence[float], **look: Any) -> None:

@@ -1,12 +1,13 @@
 """Which parameters of a tuning mattered."""
 
 import numpy as np
-from scipy import special
 
 from racing._engine import History
 from racing._plain import plain
 from racing._report.run.main_effects import AdditiveFit, fit_main_effects
 from racing._report.run.subject import Subject, Values
+from racing._search.effects import candidate_effects
+from racing._search.scores import rank_scores
 
 _MOST_CONFIGS = 2_000
 _MOST_BLOCKS = 300
@@ -54,31 +55,11 @@ def _scores(history: History, tried: list[int]) -> dict[str, np.ndarray]:
         if block < _MOST_BLOCKS
     ]
     rows, blocks, losses = map(np.array, zip(*cells, strict=True))
-    scores = {"ranks": _row_effects(rows, blocks, _normal_scores(blocks, losses))}
     costs = history.sign * history.losses.finite(losses, blocks)
+    blocks = np.unique(blocks, return_inverse=True)[1]
+    scores = {"ranks": candidate_effects(rows, blocks, rank_scores(losses, blocks))}
     if np.isfinite(costs).all() and costs.any():
-        scores["costs"] = _row_effects(rows, blocks, costs / np.abs(costs).max())
+        scores["costs"] = candidate_effects(rows, blocks, costs / np.abs(costs).max())
         if costs.min() > 0:
-            scores["log costs"] = _row_effects(rows, blocks, np.log(costs))
+            scores["log costs"] = candidate_effects(rows, blocks, np.log(costs))
     return scores
-
-
-def _normal_scores(blocks: np.ndarray, losses: np.ndarray) -> np.ndarray:
-    """Of the mid-ranks within each block."""
-    scores = np.empty(len(losses))
-    for block in np.unique(blocks):
-        own = losses[blocks == block]
-        below, up_to = (np.sort(own).searchsorted(own, side) for side in ("left", "right"))
-        scores[blocks == block] = special.ndtri((below + up_to) / (2 * len(own)))
-    return scores
-
-
-def _row_effects(rows: np.ndarray, blocks: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The least-squares fit of value = row effect + block effect, solved for the blocks first."""
-    met = np.zeros((rows.max() + 1, blocks.max() + 1))
-    met[rows, blocks] = 1
-    shares = met / met.sum(axis=1, keepdims=True)
-    means = np.bincount(rows, values) / np.bincount(rows)
-    normal = np.diag(met.sum(axis=0)) - met.T @ shares
-    levels = np.linalg.lstsq(normal, np.bincount(blocks, values - means[rows]), rcond=1e-10)[0]
-    return means - shares @ levels

@@ -67,11 +67,9 @@ def _fate(subject: Subject, candidate: int) -> tuple[str, str]:
     if why := history.dropped.get(candidate):
         state = why.reason if why.reason in _STATES.keys() - {"best", "live"} else "other"
         return state, describe_elimination(subject.run, why)
-    blocks = counted(len(history.losses.columns.get(candidate, ())), "block")
+    blocks = counted(history.losses.count(candidate), "block")
     if candidate == history.leader:
         return "best", f"{'best' if history.ending else 'leads'} after {blocks}"
-    if history.ending and candidate not in history.ending.ranking:
-        return "budget", f"out of budget after {blocks}"
     return "live", f"{'survived' if history.ending else 'live after'} {blocks}"
 
 

@@ -1,0 +1,57 @@
+"""How wide rounds are, and how many are in flight. docs/cluster.md has the figures behind this."""
+
+from bisect import bisect_right
+from typing import TYPE_CHECKING
+
+from racing._spec import Spec
+
+if TYPE_CHECKING:
+    from racing._engine.plan import Plan
+
+_LEAST_WIDTH, _MOST_WIDTH, _TIMED_WIDTH = 8, 256, 20
+_ROUNDS_A_BUDGET = 100
+_WIDTHS_FOR_LOOKAHEAD = (50, 80, 120)
+_MOST_SHARE_IN_FLIGHT = 1 / 8
+# Evaluations in flight for each worker. If their times vary widely, the first keeps about half of
+# the workers busy, and the second most (see docs/cluster.md).
+_TOO_FEW_A_WORKER = 4
+_ENOUGH_A_WORKER = 16
+_FEW_WORKERS = 8
+
+
+def width_for(spec: Spec) -> int:
+    if spec.width is not None:
+        return spec.width
+    if spec.target.table:  # it is replayed at once, so wide rounds would only waste its cells
+        return 1
+    if spec.budget.evaluations is None:
+        return _TIMED_WIDTH
+    return min(max(spec.budget.evaluations // _ROUNDS_A_BUDGET, _LEAST_WIDTH), _MOST_WIDTH)
+
+
+def lookahead_for(spec: Spec, width: int) -> int:
+    """Wide rounds are for many workers, which would otherwise all wait for a round's slowest."""
+    if spec.lookahead is not None:
+        return spec.lookahead
+    rounds = bisect_right(_WIDTHS_FOR_LOOKAHEAD, width)
+    if budget := spec.budget.evaluations:
+        rounds = min(rounds, int(budget * _MOST_SHARE_IN_FLIGHT) // width - 1)
+    return 0 if spec.target.table else max(rounds, 0)
+
+
+def better_width(spec: Spec, plan: "Plan", workers: int) -> int | None:
+    """The width that a new run should have on so many workers, if this one's leaves them idle."""
+    current = plan.width * (plan.lookahead + 1)
+    if current >= workers * (_TOO_FEW_A_WORKER if workers >= _FEW_WORKERS else 1):
+        return None
+    wanted = _ENOUGH_A_WORKER * workers
+    if budget := spec.budget.evaluations:
+        # A race may go further to give each worker something. A search would have too few rounds.
+        one_each = 0 if plan.searches else min(workers, budget // 4)
+        wanted = min(wanted, max(int(budget * _MOST_SHARE_IN_FLIGHT), one_each))
+    in_flight = {width: width * (lookahead_for(spec, width) + 1) for width in range(1, wanted + 1)}
+    fitting = [width for width in in_flight if 1.5 * current <= in_flight[width] <= wanted]
+    # For about as much in flight, more rounds overlap better than wider ones.
+    most = max(map(in_flight.__getitem__, fitting), default=0)
+    near = [width for width in fitting if in_flight[width] >= 0.9 * most]
+    return max(near, key=lambda width: (lookahead_for(spec, width), width), default=None)
