@@ -14,11 +14,11 @@ from itertools import count
 from pathlib import Path
 from random import Random
 
-from racing._api.setups import setup_from_document
+from racing._api.spec_files import setup_from_document
 from racing._errors import InputError
 from racing._formats.spec_file import read_spec_file
 from racing._formats.yaml_file import parse_yaml
-from racing._formats.yaml_writer import write_yaml
+from racing._yaml_text import write_yaml
 
 SAMPLES = {
     "scenario.txt": """
@@ -104,7 +104,11 @@ def outcome(folder: Path, name: str, text: str) -> str:
     (folder / name).write_text(text)
     try:
         file = read_spec_file(folder / ("pcs.yaml" if name == "space.pcs" else "scenario.txt"), {})
-        written = write_yaml(file.document) if isinstance(file.document.data, dict) else ""
+        written = (
+            write_yaml(file.document.data, file.document.typed)
+            if isinstance(file.document.data, dict)
+            else ""
+        )
         with file.document.locating_mistakes():
             setup = setup_from_document(file.document, folder, {})
     except InputError as error:

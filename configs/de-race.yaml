@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../racing/racing.schema.json
 # Race settings of SciPy's differential evolution: racing run configs/de-race.yaml
 target:
   python: ../examples/differential_evolution.py:evaluate

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../racing/racing.schema.json
 # Tune SciPy's differential evolution: racing run configs/de-tune.yaml
 target:
   python: ../examples/differential_evolution.py:evaluate

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../racing/racing.schema.json
 # Race settings of MiniSat (apt install minisat): racing run configs/minisat-race.yaml
 target:
   command: >-

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../racing/racing.schema.json
 # Tune MiniSat (apt install minisat) to propagate less: racing run configs/minisat-tune.yaml
 target:
   command: minisat -rnd-init -rnd-seed={seed} {parameters} {instance}

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../racing/racing.schema.json
 # Race local searches for the travelling salesman: racing run configs/tsp-race.yaml
 target:
   command: "{python} solver.py {instance} --seed {seed} {parameters}"

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../racing/racing.schema.json
 # Tune a local search for the travelling salesman: racing run configs/tsp-tune.yaml
 target:
   command: "{python} solver.py {instance} --seed {seed} {parameters}"

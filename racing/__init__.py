@@ -49,7 +49,7 @@ def __getattr__(name: str) -> Any:
     if module is None:
         raise AttributeError(f"module 'racing' has no attribute {name!r}")
     if module != "_evaluation":  # a target may use these beside a stats.py of its own
-        importlib.import_module("racing._shadowing").require_our_stats()
+        importlib.import_module("racing._requirements").check_requirements()
     value = globals()[name] = getattr(importlib.import_module(f"racing.{module}"), name)
     return value
 

@@ -95,6 +95,11 @@ class Attempt(NamedTuple):
         error = f"The target ran past its time limit of {limit:g} s."
         return cls.failure("timeout", seconds, error, **details)
 
+    @property
+    def has_failed(self) -> bool:
+        """Rejecting a config is an answer that the target means to give."""
+        return self.status not in ("ok", "rejected")
+
     def describe_failure(self) -> str:
         """The cause, how to repeat the call, and the end of the output."""
         extras = self.extras or {}

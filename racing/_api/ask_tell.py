@@ -5,14 +5,22 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self, Unpack
 
-from racing._api.options import Candidates, Folder, Options, Parameters, TuningOptions, as_path
+from racing._api.options import (
+    Candidates,
+    Folder,
+    Options,
+    Parameters,
+    TuningOptions,
+    as_path,
+    check_options,
+)
 from racing._api.reporting import leave_report
 from racing._api.setups import ASK_AND_TELL, setup_from_arguments
 from racing._controller import Controller, Listener
 from racing._errors import InputError
 from racing._evaluation import Attempt, Config, Outcome, Task, copy_config
 from racing._result import Result, summarize
-from racing._targets.protocol import attempt_from
+from racing._targets.returned import attempt_from
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +127,7 @@ class Race(_AskAndTell):
         out: Folder | None = None,
         **options: Unpack[Options],
     ) -> None:
+        check_options(options, Options, "Race")
         super().__init__({"candidates": candidates, "instances": instances, **options}, out)
 
 
@@ -133,4 +142,5 @@ class Tuning(_AskAndTell):
         out: Folder | None = None,
         **options: Unpack[TuningOptions],
     ) -> None:
+        check_options(options, TuningOptions, "Tuning")
         super().__init__({"parameters": parameters, "instances": instances, **options}, out)

@@ -5,8 +5,18 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from racing._api.execution import execute
-from racing._api.options import Candidates, Folder, Options, Parameters, TuningOptions, as_path
-from racing._api.setups import open_spec_file, setup_from_arguments
+from racing._api.options import (
+    Candidates,
+    FileOptions,
+    Folder,
+    Options,
+    Parameters,
+    TuningOptions,
+    as_path,
+    check_options,
+)
+from racing._api.setups import setup_from_arguments
+from racing._api.spec_files import open_spec_file
 from racing._controller import Listener, Setup
 from racing._result import Result, summarize
 from racing._store import read_run
@@ -37,6 +47,7 @@ def race(
     >>> race(miss, candidates, range(5, 15), budget=200, workers=0).best.name
     'middle'
     """
+    check_options(options, Options, "race")
     arguments = {"candidates": candidates, "instances": instances, **options}
     return _result_of(setup_from_arguments(target, arguments), out, workers, ray)
 
@@ -59,6 +70,7 @@ def tune(
     >>> round(result.best.config["aim"])
     3
     """
+    check_options(options, TuningOptions, "tune")
     arguments = {"parameters": parameters, "instances": instances, **options}
     return _result_of(setup_from_arguments(target, arguments), out, workers, ray)
 
@@ -69,7 +81,7 @@ def run(
     out: Folder | None = None,
     workers: int | None = None,
     ray: bool | str = False,
-    **options: Unpack[TuningOptions],
+    **options: Unpack[FileOptions],
 ) -> Result:
     """Run a spec file. Keyword arguments replace its keys."""
     with open_spec_file(Path(file).expanduser(), options) as setup:

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, TypedDict
 
+from racing._errors import InputError
 from racing._rules import Rule
 
 Candidates = Mapping[str, Mapping[str, Any]] | Sequence[Mapping[str, Any]]
@@ -29,12 +30,32 @@ class Options(TypedDict, total=False):
     ship: bool | Sequence[Folder]
     cost: str | Mapping[str, str]
     cwd: str
+    ok_exit_codes: Sequence[int]
+    par: Mapping[str, float]
 
 
 class TuningOptions(Options, total=False):
     candidates: Candidates
     forbidden: Sequence[str]
     search: Literal["model", "sampling"]
+
+
+class FileOptions(TuningOptions, total=False):
+    target: Mapping[str, Any]
+    python: str
+    command: str | Sequence[str]
+    table: str
+    instances: Any
+    parameters: Parameters
+
+
+def check_options(options: Mapping[str, Any], declared: type, caller: str) -> None:
+    """Refuse the keys of a spec that the caller does not take. The spec refuses any other word."""
+    for key in options:
+        if key in FileOptions.__annotations__ and key not in declared.__annotations__:
+            is_for_tuning = key in ("parameters", "forbidden", "search")
+            advice = "It is for a tuning." if is_for_tuning else "It belongs to the target."
+            raise InputError(f"racing.{caller} takes no `{key}`. {advice}")
 
 
 def as_path(folder: Folder | None) -> Path | None:

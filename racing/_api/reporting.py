@@ -5,9 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from racing._controller import Listener
+from racing._run_folder import REPORT_NAME
 from racing._store import Run
-
-REPORT_NAME = "report.html"
 
 
 def leave_report(run: Run, folder: Path | None, listener: Listener) -> None:
@@ -17,7 +16,7 @@ def leave_report(run: Run, folder: Path | None, listener: Listener) -> None:
     try:
         from racing._report.run import write_report
 
-        write_report(run, folder / REPORT_NAME)
+        write_report(run, folder)
     except (Exception, KeyboardInterrupt) as error:
         with suppress(OSError):
             (folder / REPORT_NAME).unlink()  # an earlier one would now mislead

@@ -11,7 +11,7 @@ from racing._targets.table import TableTarget
 
 
 def table_setup(
-    data: Mapping[str, Any], given: Mapping[str, Any], folder: Path
+    data: Mapping[str, Any], given: Mapping[str, Any], folder: Path, notes: list[str]
 ) -> tuple[Spec, TableTarget, Path, list[list[Instance]]]:
     """`candidates`, `instances` and `test_instances` may pick columns and rows by name."""
     from racing._formats.tables import read_means
@@ -22,7 +22,7 @@ def table_setup(
         )
     name = str(data["target"]["table"])
     with blame("target", "table"):
-        table = read_means(folder / name)
+        table = read_means(folder / name, notes)
     tests = _pick(given["test_instances"] or [], list(table.index), "test_instances")
     rest = [row for row in table.index if row not in tests]
     rows = _pick(given["instances"] or rest, rest, "instances")

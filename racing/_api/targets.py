@@ -9,14 +9,10 @@ from typing import Any
 from racing._errors import InputError, blame
 from racing._spec import Spec
 from racing._targets.command import CommandTarget
-from racing._targets.command_line import (
-    CommandLine,
-    Spellings,
-    refuse_shell_syntax,
-    split_switch,
-    split_words,
-)
-from racing._targets.python import PythonTarget, Reference
+from racing._targets.command_line import CommandLine, Spellings
+from racing._targets.python import PythonTarget
+from racing._targets.reference import Reference
+from racing._targets.words import refuse_shell_syntax
 
 _INTERPRETER = re.compile(r"\{python\}|python[\d.]*|(ba|z|da)?sh|Rscript|java|julia|node|perl|ruby")
 
@@ -52,21 +48,11 @@ def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[Comm
 
 
 def command_line(spec: Spec, spellings: Spellings) -> CommandLine:
-    command = spec.target.command or ""
+    parameters = {name: vars(each) for name, each in spec.parameters.items()}
+    line = CommandLine.of(spec.target.command or "", parameters, spellings)
     with blame("target", "command"):
-        words = split_words(command) if isinstance(command, str) else command
-        if isinstance(command, str):
-            refuse_shell_syntax(words, command)
-    switches = {}
-    for name, parameter in spec.parameters.items():
-        if parameter.switch is not None:
-            with blame("parameters", name, "switch"):
-                switches[name] = split_switch(
-                    name, parameter.switch, parameter.choices or (), spellings
-                )
-    decimals = {name for name, each in spec.parameters.items() if each.digits is not None}
-    line = CommandLine(words, switches, spellings, decimals)
-    with blame("target", "command"):
+        if isinstance(spec.target.command, str):
+            refuse_shell_syntax(line.words, spec.target.command)
         line.check(spec.parameters or {name for each in spec.candidates.values() for name in each})
     return line
 

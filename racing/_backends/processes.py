@@ -1,42 +1,16 @@
 """The default backend: worker processes on this machine."""
 
-import math
-import os
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 from queue import Empty, SimpleQueue
 
-from racing._backends.protocol import Finished, Workload, pack
+from racing._backends.cpus import usable_cpus
+from racing._backends.packing import pack
+from racing._backends.protocol import Finished, Workload
 from racing._backends.worker import Worker
 from racing._errors import RunError
 from racing._evaluation import Task
-
-
-def usable_cpus() -> int:
-    """The processors that we may use: fewer than we see, under Slurm or in a container."""
-    count = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    for quota in _cgroup_quotas():
-        count = min(count, max(math.floor(quota), 1))
-    return count
-
-
-def _cgroup_quotas(root: Path = Path("/sys/fs/cgroup")) -> list[float]:
-    own = "/"
-    with suppress(OSError, IndexError):
-        own = Path("/proc/self/cgroup").read_text().split("0::")[1].splitlines()[0]
-    group = root / own.lstrip("/")
-    sources = [[folder / "cpu.max"] for folder in (group, *group.parents)]
-    sources.append([root / "cpu/cpu.cfs_quota_us", root / "cpu/cpu.cfs_period_us"])
-    quotas = []
-    for files in sources:
-        with suppress(OSError, ValueError):  # no such file, or "max"
-            quota, period = map(int, " ".join(file.read_text() for file in files).split())
-            quotas += [quota / period] if quota > 0 else []
-    return quotas
 
 
 class ProcessBackend:

@@ -1,14 +1,10 @@
 """What every backend offers, and what it is given."""
 
-import io
-import marshal
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import CodeType
-from typing import Any, Protocol
+from typing import Protocol
 
-from racing._errors import InputError
 from racing._evaluation import Attempt, Instance, Task
 from racing._targets import Target
 
@@ -31,26 +27,6 @@ class Workload:
 
     def evaluate(self, task: Task) -> Attempt:
         return self.target.evaluate(task, self.instances[task.instance])
-
-
-def pack(value: object, what: str) -> bytes:
-    """A value as bytes for another process. Lambdas and notebook functions go by value."""
-    import cloudpickle
-
-    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-        def reducer_override(self, item: object) -> Any:
-            if isinstance(item, CodeType):  # cloudpickle drops the file name that tracebacks need
-                return marshal.loads, (marshal.dumps(item),)
-            return super().reducer_override(item)
-
-    try:
-        Pickler(buffer := io.BytesIO()).dump(value)
-        return buffer.getvalue()
-    except Exception as error:
-        raise InputError(
-            f"{what} cannot be sent to a worker process: {error}. Create open files, locks and "
-            "connections inside the target, or run in this process with workers=0."
-        ) from None
 
 
 class Backend(Protocol):

@@ -11,21 +11,16 @@ import tempfile
 import threading
 import time
 from multiprocessing.connection import Connection
-from pathlib import Path
 
+from racing._backends.guard import post_guard, python_running
 from racing._backends.mirror import Mirror
-from racing._backends.protocol import pack
+from racing._backends.packing import pack_task
 from racing._errors import InputError
 from racing._evaluation import Attempt, Task
 from racing._targets.output import describe_exit, tail
 from racing._targets.process_tree import kill_tree, new_mark
 
-# A fresh interpreter: forking is unsafe beside threads, and `multiprocessing` would run the user's
-# script again. -P keeps a user's own random.py or select.py from hiding Python's while we start.
-_PROGRAM = (
-    "import sys; sys.path.append(sys.argv[1]); from racing._backends.worker_process import serve; "
-    "serve(int(sys.argv[2]), int(sys.argv[3]), sys.argv[4])"
-)
+_PROGRAM = "from racing._backends.worker_process import serve; serve(int(sys.argv[2]))"
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -106,26 +101,24 @@ class _Process:
     def __init__(self, cpus: float) -> None:
         self._mark = new_mark()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
-        ours, theirs = socket.socketpair()
-        watched, self._lifeline = os.pipe()
-        passed = (theirs.fileno(), watched)
         threads = dict.fromkeys(_THREAD_LIMITS, str(max(int(cpus), 1)))
         if any(name in os.environ for name in _THREAD_LIMITS):
             threads = {}
-        home = str(Path(__file__).parents[2])
-        self._popen = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-c", _PROGRAM, home, *map(str, passed), self._mark],
-            env=threads | dict(os.environ) | {self._mark: "1"},
-            stdin=subprocess.DEVNULL,
-            stdout=self._log,
-            stderr=self._log,
-            pass_fds=passed,
-            start_new_session=True,
-        )
-        theirs.close()
-        os.close(watched)
-        ours.setblocking(True)
-        self.connection = Connection(ours.detach())
+        environment = threads | dict(os.environ) | {self._mark: "1"}
+        ours, theirs = socket.socketpair()
+        with ours, theirs:  # if a start fails, closing these ends the worker
+            self._popen = subprocess.Popen(
+                python_running(_PROGRAM, theirs.fileno()),
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=self._log,
+                stderr=self._log,
+                pass_fds=[theirs.fileno()],
+                start_new_session=True,
+            )
+            self._lifeline = post_guard(self._popen.pid, self._mark, environment)
+            ours.setblocking(True)
+            self.connection = Connection(ours.detach())
         self._poll = select.poll()
         self._poll.register(self.connection, select.POLLIN)
         self._killed = False
@@ -162,9 +155,3 @@ class _Process:
         self._log.close()
         os.close(self._lifeline)
         return status, output
-
-
-def pack_task(task: Task) -> bytes:
-    if all(type(value) in (str, int, float, bool) for value in task.config.values()):
-        return pickle.dumps(tuple(task))
-    return pack(tuple(task), f"The config of {task.name}")

@@ -11,13 +11,11 @@ from racing._backends.mirror import Mirror
 from racing._backends.protocol import Workload
 from racing._errors import InputError
 from racing._evaluation import Task
-from racing._targets.process_tree import kill_tree
 
 
-def serve(channel: int, lifeline: int, mark: str) -> None:
+def serve(channel: int) -> None:
     """Load the workload, say so, then answer each task with its time and its attempt."""
     os.set_inheritable(channel, False)
-    _post_guard(channel, lifeline, mark)
     connection = Connection(channel)
     try:
         import_path, mirror = connection.recv(), connection.recv()
@@ -46,28 +44,6 @@ def _load(packed: bytes, mirror: Mirror | None) -> Workload:
         return pickle.loads(packed)
     mirror.enter()
     return mirror.relocate(pickle.loads(packed))
-
-
-def _post_guard(channel: int, lifeline: int, mark: str) -> None:
-    """Leave a process behind that kills this one's tree when the parent is gone.
-
-    The parent never writes to the lifeline, so reading it ends only when the parent does. A thread
-    would not do: the target may hold the interpreter's lock, and Ray kills its workers' children
-    without warning. Forking is safe here, since nothing has been loaded or started yet.
-    """
-    worker = os.getpid()
-    if child := os.fork():
-        os.waitpid(child, 0)
-        os.close(lifeline)
-        return
-    try:
-        os.setsid()
-        if os.fork() == 0:
-            os.close(channel)
-            os.read(lifeline, 1)
-            kill_tree(worker, mark)
-    finally:
-        os._exit(0)
 
 
 def _forget_output() -> None:

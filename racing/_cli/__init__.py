@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from racing._errors import InputError, RunError
-from racing._shadowing import require_our_stats
+from racing._requirements import check_requirements
 
 _COMMANDS = ("init", "check", "run", "report", "export", "convert", "compare", "serve")
 
@@ -16,7 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """The exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted."""
     arguments = build_parser().parse_args(argv)
     try:
-        require_our_stats()
+        check_requirements()
         status = arguments.execute(arguments)
         sys.stdout.flush()
         return status

@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from racing._api.execution import open_backend
-    from racing._api.setups import open_spec_file
+    from racing._api.spec_files import open_spec_file
     from racing._controller import Controller, Listener
     from racing._result.description import describe_plan
 

@@ -13,9 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from racing._formats.spec_file import read_spec_file
-    from racing._formats.yaml_writer import write_yaml
     from racing._spec import parse_spec
     from racing._spec.space import parse_space
+    from racing._yaml_text import write_yaml
 
     path = chosen_file(arguments)
     file = read_spec_file(path, arguments.irace_flags)
@@ -35,5 +35,5 @@ def execute(arguments: argparse.Namespace) -> int:
         print("# Paths start at this file's folder, so keep it beside the scenario.")
         if file.workers:
             print(f"# The scenario runs with --workers {file.workers}.")
-    print(write_yaml(document), end="")
+    print(write_yaml(data, document.typed), end="")
     return 0

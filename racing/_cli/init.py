@@ -7,6 +7,7 @@ from pathlib import Path
 from racing._errors import InputError
 
 _STARTER = Path(__file__).with_name("starter")
+_SCHEMA = Path(__file__).parents[1] / "racing.schema.json"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     folder: Path = arguments.folder
-    files = sorted(path for path in _STARTER.iterdir() if path.is_file())
+    files = [_STARTER / "tune.yaml", _STARTER / "solver.py", _SCHEMA]
     if taken := [str(folder / file.name) for file in files if (folder / file.name).exists()]:
         raise InputError(
             f"{', '.join(taken)}: already there. Nothing was written. Name a new folder."

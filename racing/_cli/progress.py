@@ -9,7 +9,12 @@ from pathlib import Path
 
 from racing._controller import Listener
 from racing._engine.records import Decision, Ending, Record
-from racing._result.description import describe_duration, describe_elimination, describe_plan
+from racing._result.description import (
+    busy_share,
+    describe_duration,
+    describe_elimination,
+    describe_plan,
+)
 from racing._store import Run
 
 _NAMED_A_ROUND = 5
@@ -84,10 +89,9 @@ class PlainProgress(Listener):
         return ", ".join(parts)
 
     def _busy_share(self, run: Run) -> float | None:
-        """Since this command began. A target that reports its own seconds may give any share."""
+        """Since this command began."""
         used, offered = self._seconds_at_start
-        used, offered = run.history.target_seconds - used, run.progress.slot_seconds - offered
-        return min(used / offered, 1) if 0 < used <= 1.05 * offered else None
+        return busy_share(run.history.target_seconds - used, run.progress.slot_seconds - offered)
 
 
 def _lines_for(run: Run, step: Record) -> Iterator[str]:

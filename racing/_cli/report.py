@@ -9,12 +9,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from racing._api.reporting import REPORT_NAME
     from racing._report.run import write_report
     from racing._store import read_run
 
     run = read_run(arguments.folder)
     folder = arguments.folder if arguments.folder.is_dir() else arguments.folder.parent
-    write_report(run, folder / REPORT_NAME)
-    print(folder / REPORT_NAME)
+    print(write_report(run, folder))
     return 0

@@ -48,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from racing._api import execution
-    from racing._api.setups import open_spec_file
+    from racing._api.spec_files import open_spec_file
     from racing._cli.progress import progress_display
     from racing._result import summarize
 
@@ -91,7 +91,7 @@ def _print_command_lines(setup: "Setup", run: "Run", ranking: Sequence[str]) -> 
 
 
 def _name_the_report(folder: Path) -> None:
-    from racing._api.reporting import REPORT_NAME
+    from racing._run_folder import REPORT_NAME
 
     if (folder / REPORT_NAME).is_file():
         print(f"Report: {folder / REPORT_NAME}", file=sys.stderr)

@@ -1,7 +1,6 @@
 """The controller. Every way in goes through it."""
 
 import time
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -9,17 +8,18 @@ from typing import Self
 
 from racing._backends import Backend
 from racing._backends.protocol import Finished
+from racing._controller import stops
 from racing._controller.interrupts import Interrupts
 from racing._controller.listener import Listener
+from racing._controller.resume import resume
+from racing._controller.retries import Retries
 from racing._controller.setup import Setup
 from racing._engine import Engine
-from racing._engine.records import Cell, Evaluation, Record
+from racing._engine.records import Record
 from racing._engine.width import better_width
-from racing._errors import RunError, TargetError
-from racing._evaluation import Attempt, Task
+from racing._evaluation import Task
 from racing._store import Store
 
-_TRIES_AFTER_A_CRASH = 2
 _WAIT_SECONDS = 0.2
 _MOST_MARGIN = 0.04
 
@@ -35,9 +35,7 @@ class Controller:
             self._open(folder)
         self._engine = Engine(setup.spec, self.run.header.plan, setup.rule, self.run.history)
         self._again: list[Task] = []
-        self._crashes: Counter[Cell] = Counter()
-        self._retries: Counter[Cell] = Counter()
-        self._earlier_seconds: dict[Cell, float] = {}
+        self._retries = Retries(setup.spec.target.retries)
         self._longest = 0.0
         self._advised_slots = 0
         self._clock = time.monotonic()
@@ -94,29 +92,25 @@ class Controller:
     def tell(self, finished: Sequence[Finished], slots: int = 0) -> None:
         fatal = None
         records: list[Record] = []
-        for task, attempt in finished:
-            cell, failed = (task.candidate, task.block), attempt.status not in ("ok", "rejected")
-            if cell in self._earlier_seconds:  # every try counts against a time budget
-                attempt = attempt._replace(
-                    seconds=attempt.seconds + self._earlier_seconds.pop(cell)
-                )
-            if failed and self._deserves_another_try(cell, attempt):
-                self._earlier_seconds[cell] = attempt.seconds
+        for task, latest in finished:
+            attempt = self._retries.settle(task, latest)
+            if attempt is None:
                 self._again.append(task)
-            elif failed and self._setup.spec.target.on_failure == "stop":
-                fatal = fatal or (task, attempt)  # not stored, so that a resumed run tries it again
+            elif attempt.has_failed and self._setup.spec.target.on_failure == "stop":
+                # It is not stored, so that a resumed run tries it again.
+                fatal = fatal or stops.asked_to_stop(self.run, task, attempt)
             else:
                 records.append(self._engine.tell(task, attempt))
                 self._longest = max(self._longest, attempt.seconds)
         self._keep_time(slots)
         self._record(records)
         if fatal:
-            task, attempt = fatal
-            raise self._target_error(
-                "An evaluation failed, and `on_failure` is `stop`.", task, attempt
-            )
-        self._check_first_round()
-        self._check_that_time_passes()
+            raise fatal
+        if error := stops.failed_first_round(self.run):
+            if self._store:
+                self._store.forget_failures()
+            raise error
+        stops.check_that_time_passes(self.run, self._setup.spec)
 
     def _open(self, folder: Path) -> None:
         store = Store(folder)
@@ -124,7 +118,7 @@ class Controller:
             records: list[Record] = []
             # A run without a single evaluation has nothing to lose, so its spec may be mended.
             if store.found and store.found.history.evaluations:
-                self.run, records = self._setup.resume(store.found, folder)
+                self.run, records = resume(store.found, self._setup, folder)
             store.begin(self.run, records)
         except BaseException:
             store.close()
@@ -148,14 +142,6 @@ class Controller:
                 "a new --out folder, since a run keeps its width. Wider rounds adapt less often."
             )
 
-    def _deserves_another_try(self, cell: Cell, attempt: Attempt) -> bool:
-        """A crash may be the machine's fault, so it is tried again whatever `retries` says."""
-        if attempt.status == "crashed" and self._crashes[cell] < _TRIES_AFTER_A_CRASH:
-            self._crashes[cell] += 1
-            return True
-        self._retries[cell] += 1
-        return self._retries[cell] <= self._setup.spec.target.retries
-
     def _keep_time(self, slots: int) -> None:
         progress, now = self.run.progress, time.monotonic()
         progress.evaluation_count = len(self.run.history.evaluations)
@@ -167,39 +153,3 @@ class Controller:
             limit = self._setup.spec.budget.target_seconds
             margin = min(self._longest * max(slots, 1) / limit, _MOST_MARGIN) if limit else 0.0
             self._engine.time_used = self.run.time_used + margin
-
-    def _check_first_round(self) -> None:
-        history = self.run.history
-        if history.decisions or not history.failure_count:
-            return
-        first = history.rounds[0]
-        if not history.is_complete(first):
-            return
-        evaluations = [history.evaluations[cell] for cell in first.cells]
-        if all(each.cost is None for each in evaluations):
-            if self._store:
-                self._store.forget_failures()
-            example = evaluations[0]
-            attempt = Attempt(example.status, None, example.seconds, example.extras)
-            raise self._target_error(
-                "Every evaluation of the first round failed.", example, attempt
-            )
-
-    def _check_that_time_passes(self) -> None:
-        spec, history = self._setup.spec, self.run.history
-        has_an_end = spec.budget.evaluations or spec.budget.wall_seconds or spec.target.table
-        if history.decisions and not history.target_seconds and not has_an_end:
-            raise RunError(
-                "No evaluation has taken any time, so `target_seconds` would never be spent. "
-                "Report each as racing.Outcome(cost, seconds=...), or limit `evaluations`."
-            )
-
-    def _target_error(
-        self, headline: str, where: Task | Evaluation, attempt: Attempt
-    ) -> TargetError:
-        name = self.run.history.candidates[where.candidate].name
-        instance = self.run.header.instance_ids[where.instance]
-        return TargetError(
-            f"{headline}\nCandidate {name} on instance {instance} with seed {where.seed}:\n"
-            f"{attempt.describe_failure()}"
-        )

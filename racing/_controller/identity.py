@@ -13,6 +13,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
+from racing._errors import SpecError
 from racing._evaluation import Instance
 from racing._plain import plain
 from racing._spec import Spec
@@ -31,6 +32,7 @@ def identity_of(
     spec: Spec, rule: str, code: Any, instances: Sequence[Instance], tests: Sequence[Instance]
 ) -> dict[str, Any]:
     """Defaults are left out, so that a key which a later release adds is no change."""
+    _check_that_choices_differ(spec)
     settings = spec.model_dump(exclude_defaults=True, exclude=_FREE_TO_CHANGE)  # type: ignore[arg-type]
     if spec.parameters:
         settings["the order of the parameters"] = list(spec.parameters)
@@ -58,6 +60,21 @@ def changes_between(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[
             yield f"target: {key} has changed"
     for key in ("instances", "test_instances"):
         yield from (f"{key}: {change}" for change in _instance_changes(old[key], new[key]))
+
+
+def stored_form(value: Any) -> str:
+    return json.dumps(plain(value))
+
+
+def _check_that_choices_differ(spec: Spec) -> None:
+    for name, parameter in spec.parameters.items():
+        forms = [stored_form(choice) for choice in parameter.choices or ()]
+        if len(set(forms)) < len(forms):
+            raise SpecError.at(
+                ("parameters", name, "choices"),
+                "two of these would be stored alike. Give them names, and let the target look the "
+                "objects up.",
+            )
 
 
 def _number(text: str) -> Any:

@@ -13,7 +13,7 @@ from racing._errors import InputError, SpecError, blame, suggest
 from racing._evaluation import Instance
 from racing._formats.document import Origin
 from racing._formats.text import read_text
-from racing._targets.command_line import split_words
+from racing._targets.words import split_words
 
 MAX_INSTANCES = 1_000_000
 MAX_LIST_BYTES = 64 << 20

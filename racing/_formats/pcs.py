@@ -7,9 +7,9 @@ from typing import Any
 
 from racing._errors import InputError, suggest
 from racing._formats.document import Document, Origin
-from racing._formats.yaml_file import numbers_or_texts, scalar
 from racing._space.expression import MAX_LENGTH, write_name, write_value
 from racing._spec.parameter import MAX_PARAMETERS
+from racing._yaml_text import numbers_or_texts, scalar
 
 _NAME = r"[^\s{}\[\]|,=]++"
 DECLARATION = re.compile(

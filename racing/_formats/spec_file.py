@@ -8,6 +8,7 @@ from typing import Literal
 
 from racing._errors import InputError, SpecError, blame
 from racing._formats.document import Document
+from racing._formats.encodings import guess_notes
 from racing._formats.irace import r_syntax
 from racing._formats.irace.parameters import parse_parameters, translate_parameters
 from racing._formats.irace.scenario import translate_scenario
@@ -57,10 +58,17 @@ def read_spec_file(path: Path, irace_flags: Mapping[str, str]) -> SpecFile:
         raise InputError(f"{flag} goes only with an irace scenario, and {path} is none. {advice}")
     if kind != "yaml":
         return SpecFile(kind, _parse_space(text, path, kind), path.parent)
-    document = parse_yaml(text, str(path))
+    file = read_spec_text(text, str(path), path.parent)
+    file.document.notes += [f"{path}: {note}" for note in guess_notes(data)]
+    return file
+
+
+def read_spec_text(text: str, source: str, folder: Path) -> SpecFile:
+    """A YAML spec whose paths start at `folder`."""
+    document = parse_yaml(text, source)
     with document.locating_mistakes():
-        include_parameter_file(document, path.parent)
-    return SpecFile(kind, document, path.parent)
+        _include_parameter_file(document, folder)
+    return SpecFile("yaml", document, folder)
 
 
 def _kind_of(text: str, path: Path) -> Kind:
@@ -81,7 +89,7 @@ def _parse_space(text: str, path: Path, kind: Kind) -> Document:
     return translate_parameters(parse_parameters(text, str(path)))
 
 
-def include_parameter_file(document: Document, folder: Path) -> None:
+def _include_parameter_file(document: Document, folder: Path) -> None:
     data = document.data
     if not isinstance(data, dict) or not isinstance(data.get("parameters"), str):
         return

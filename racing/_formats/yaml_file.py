@@ -1,40 +1,22 @@
-"""Reading YAML as users mean it, and remembering the line of every key.
+"""Reading YAML as users mean it, and remembering the line of every key. Keys are always text."""
 
-Scalars follow YAML 1.2, not the 1.1 that PyYAML resolves: `1e-3` is a number, `on` and `no` are
-words, and `010` is ten. Keys are always text.
-"""
-
-import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from racing._errors import InputError, KeyPath
 from racing._formats.document import Document
-from racing._formats.text import read_text
+from racing._yaml_text import scalar
 
 MAX_BYTES = 16 << 20
 MAX_DEPTH = 50
 MAX_VALUES = 1_000_000
 """Counted after aliases are expanded."""
 
-_CONSTANTS = {
-    **dict.fromkeys(("", "~", "null", "Null", "NULL")),
-    **dict.fromkeys(("true", "True", "TRUE"), True),
-    **dict.fromkeys(("false", "False", "FALSE"), False),
-}
-_INTEGER = re.compile(r"[-+]?(?:[0-9]{1,300}|[0-9]{1,3}(?:_[0-9]{3}){1,6})")
-_REAL = re.compile(r"[-+]?(?:[0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))(?:[eE][-+]?[0-9]+)?")
-_SPECIAL = re.compile(r"[-+]?\.inf|\.nan", re.IGNORECASE)
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")}
-
-
-def read_yaml(path: Path) -> Document:
-    return parse_yaml(read_text(path, max_bytes=MAX_BYTES), str(path))
 
 
 def parse_yaml(text: str, source: str) -> Document:
@@ -46,32 +28,6 @@ def parse_yaml(text: str, source: str) -> Document:
         return _Builder(source, iter(events)).document()
     except yaml.YAMLError as error:
         raise _syntax_error(error, text, source) from None
-
-
-def scalar(text: str) -> Any:
-    """The value of a scalar that stands without quotes.
-
-    >>> [scalar(text) for text in ("1e-3", "010", "no", "true", "1.2.3")]
-    [0.001, 10, 'no', True, '1.2.3']
-    """
-    if _INTEGER.fullmatch(text):
-        return int(text)
-    if _REAL.fullmatch(text):
-        return float(text)
-    if _SPECIAL.fullmatch(text):
-        return float(text.replace(".", ""))
-    return _CONSTANTS.get(text, text)
-
-
-def numbers_or_texts(texts: Sequence[str]) -> list[Any]:
-    """Choices from a format that has only text: numbers if they all are, and all differ.
-
-    >>> numbers_or_texts(["1", "2.50"]), numbers_or_texts(["1", "auto"])
-    ([1, 2.5], ['1', 'auto'])
-    """
-    values = [scalar(text) for text in texts]
-    finite = {each for each in values if type(each) in (int, float) and math.isfinite(each)}
-    return values if len(finite) == len(texts) else list(texts)
 
 
 @dataclass

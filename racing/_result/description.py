@@ -1,19 +1,21 @@
-"""A run's plan and its eliminations, in words."""
+"""A run's plan, progress and eliminations, as a reader is shown them."""
 
 import shlex
+from collections.abc import Mapping
+from typing import Any
 
 from racing._engine.records import Elimination
 from racing._result.wording import counted
 from racing._spec import Budget
 from racing._store import Run
 
+_MOST_CREDIBLE_SHARE = 1.05
+
 
 def describe_plan(run: Run) -> dict[str, str]:
     """A short text under each label."""
     spec, plan = run.header.spec, run.header.plan
-    target = spec["target"]
-    kind = next(kind for kind in ("python", "command", "table") if target[kind] is not None)
-    shown = shlex.join(target[kind]) if isinstance(target[kind], list) else target[kind]
+    kind, shown = describe_target(spec)
     count = len(run.history.candidates)
     if plan.searches:
         job = f"tune {counted(len(spec['parameters']), 'parameter')}"
@@ -35,6 +37,19 @@ def describe_plan(run: Run) -> dict[str, str]:
         "Rounds": f"width {plan.width}, lookahead {plan.lookahead}, seed {spec['seed']}",
         "Verdict": fresh,
     }
+
+
+def describe_target(spec: Mapping[str, Any]) -> tuple[str, str]:
+    """Its kind, and its function, command or file."""
+    target = spec["target"]
+    kind = next(kind for kind in ("python", "command", "table") if target[kind] is not None)
+    return kind, shlex.join(target[kind]) if isinstance(target[kind], list) else target[kind]
+
+
+def busy_share(target_seconds: float, slot_seconds: float) -> float | None:
+    """None where the target reports seconds of its own that cannot be the workers'."""
+    is_credible = 0 < target_seconds <= _MOST_CREDIBLE_SHARE * slot_seconds
+    return min(target_seconds / slot_seconds, 1) if is_credible else None
 
 
 def describe_elimination(run: Run, elimination: Elimination) -> str:

@@ -9,8 +9,9 @@ from racing._engine.records import Candidate
 from racing._evaluation import copy_config
 from racing._plain import plain
 from racing._result.evaluations import EvaluationTable
+from racing._result.judge import judge
 from racing._result.standings import best_so_far, survivors
-from racing._result.verdict import Verdict, judge
+from racing._result.verdict import Verdict
 from racing._result.warnings import warnings_for
 from racing._store import Run
 
@@ -127,10 +128,11 @@ def _stop_reason(run: Run) -> str:
     history, progress = run.history, run.progress
     if not history.is_finished or history.ending is None:
         if progress.state == "failed":
-            return f"it failed: {(progress.error or '').partition(chr(10))[0].rstrip('.')}"
+            headline = (progress.error or "").partition("\n")[0]
+            return f"it failed: {headline.rstrip('.')}"
         return "interrupted" if progress.state == "interrupted" else "unfinished"
     budget = run.header.spec["budget"]["evaluations"]
-    on_top = history.validation_count if run.header.plan.fresh_data == "test instances" else 0
+    on_top = history.validation_count if run.header.plan.verdict_is_on_top else 0
     unspent = (budget or 0) - len(history.evaluations) + on_top
     rest = f", so {unspent:,} of the {budget:,} evaluations were not used" if unspent > 0 else ""
     if rest and not on_top and history.validation_count > len(history.rounds[-1].cells):

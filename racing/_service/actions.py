@@ -4,12 +4,14 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from racing._controller.resume import resume as resume_stored
+from racing._run_folder import SPEC_NAME, write_whole
 from racing._service import processes
 from racing._service.folders import new_folder
 from racing._service.refusal import RefusalError
 from racing._service.scheduler import Scheduler
 from racing._service.specs import open_spec_of, open_spec_text
-from racing._service.tickets import SPEC_NAME, queued_ticket, sound_ticket, write_whole
+from racing._service.tickets import queued_ticket, sound_ticket
 from racing._spec import Budget
 from racing._store import read_run
 from racing._store.glance import glance_at
@@ -55,7 +57,7 @@ def resume(scheduler: Scheduler, root: Path, folder: Path, budget: Any) -> None:
         budget = last | ({} if budget is None else dict(Budget.expand(budget)))
     with open_spec_of(folder, root, budget) as setup:
         if glance and (found := read_run(folder)).history.evaluations:
-            _, extension = setup.resume(found, folder)
+            _, extension = resume_stored(found, setup, folder)
             if found.progress.state == "finished" and not extension:
                 raise RefusalError(
                     409, f"{folder.name} has finished. To extend it, give a larger budget."

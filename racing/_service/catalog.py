@@ -1,6 +1,5 @@
 """The state and progress of runs, without reading their evaluations."""
 
-import shlex
 import time
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -9,12 +8,13 @@ from pathlib import Path
 from racing._engine.records import Candidate
 from racing._errors import InputError
 from racing._plain import plain
+from racing._result.description import describe_target
 from racing._result.wording import clip
+from racing._run_folder import STORE_NAME, TICKET_NAME
 from racing._service import processes
 from racing._service.folders import run_folders
 from racing._service.schemas import Progress, Run, State
-from racing._service.tickets import TICKET_NAME, Ticket, queued_ticket, read_ticket
-from racing._store.format import FILE_NAME
+from racing._service.tickets import Ticket, queued_ticket, read_ticket
 from racing._store.glance import Glance, glance_at
 
 # A file system's clock may be this coarse, so a newer file can change and keep its time.
@@ -78,7 +78,7 @@ class Catalog:
         )
 
     def _stored(self, folder: Path) -> _Stored:
-        changed = modified(folder / FILE_NAME)
+        changed = modified(folder / STORE_NAME)
         if (known := self._known.get(folder)) and known.time == changed:
             return known
         try:
@@ -110,11 +110,10 @@ def _state(ticket: Ticket | None, stored: _Stored) -> tuple[State, str | None]:
 
 def _condensed(glance: Glance, time: float) -> _Stored:
     spec, progress, leader = glance.header.spec, glance.progress, glance.leader
-    target = next(filter(None, map(spec["target"].get, ("python", "command", "table"))), "")
     return _Stored(
         time,
         "interrupted" if progress.state == "running" else progress.state,
-        clip(shlex.join(target) if isinstance(target, list) else target, 200),
+        clip(describe_target(spec)[1], 200),
         Progress(
             evaluation_count=progress.evaluation_count,
             budget=spec["budget"]["evaluations"],

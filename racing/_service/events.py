@@ -12,11 +12,11 @@ from markupsafe import Markup
 from starlette.concurrency import run_in_threadpool
 
 from racing._errors import InputError
+from racing._run_folder import LOG_NAME
 from racing._service.catalog import Catalog
 from racing._service.folders import is_own_file
 from racing._service.readings import Reader
 from racing._service.schemas import UNDER_WAY, Run, to_json
-from racing._service.tickets import LOG_NAME
 from racing._targets.output import tail
 
 _TICK_SECONDS = 1.0

@@ -6,9 +6,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from racing._run_folder import SPEC_NAME, STORE_NAME
 from racing._service.refusal import RefusalError
-from racing._service.tickets import SPEC_NAME
-from racing._store.format import FILE_NAME
 
 _RUNS = "runs"
 """Where `racing run` puts its folders."""
@@ -68,7 +67,7 @@ def _is_run(parent: Path, name: str) -> bool:
     folder = parent / name
     try:
         name.encode()  # one that is not UTF-8 has no URL
-        marks = (folder / FILE_NAME, folder / SPEC_NAME)
+        marks = (folder / STORE_NAME, folder / SPEC_NAME)
         return any(map(is_own_file, marks)) and not folder.is_symlink()
     except (OSError, ValueError):
         return False

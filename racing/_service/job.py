@@ -40,8 +40,7 @@ def _finishes(folder: Path, ticket: Ticket, workers: int | None, ray: str | None
     from racing._service.specs import open_spec_of
 
     with open_spec_of(folder, Path.cwd(), ticket.budget) as setup:
-        if workers is None and not ray:
-            workers = setup.workers
+        workers = setup.choose_workers(workers, ray or False)
         run = execute(setup, Listener(), folder, workers, ray or False)
     return run.progress.state == "finished"
 

@@ -5,6 +5,7 @@ from importlib.resources import files
 from fastapi import APIRouter, Request, Response
 
 from racing._report.page import render_page
+from racing._service.access import grant_cookie
 from racing._service.routes import EventStream, Folder, TheService
 
 _FILES = {
@@ -35,3 +36,9 @@ def report_style() -> Response:
 @page.get("/page/runs/{id}")
 async def watch_sections(id: str, folder: Folder, service: TheService) -> Response:
     return EventStream(service.events.stream(id, folder, for_page=True))
+
+
+@page.post("/page/session", status_code=204)
+def open_session(request: Request, response: Response, service: TheService) -> None:
+    """Trade the token for a cookie, with which a browser may use every route."""
+    grant_cookie(request, response, service.token)

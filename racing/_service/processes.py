@@ -10,8 +10,8 @@ from pathlib import Path
 
 import psutil
 
+from racing._run_folder import LOCK_NAME, LOG_NAME
 from racing._service import job
-from racing._service.tickets import LOG_NAME
 from racing._store import lock
 
 _OUR_COMMAND = re.compile(rf"(^|[ /])racing run( |$)|-m {re.escape(job.__name__)} ")
@@ -39,7 +39,7 @@ def has_job(folder: Path) -> bool:
 
 
 def is_running(folder: Path) -> bool:
-    return has_job(folder) or lock.is_locked(folder / lock.FILE_NAME)
+    return has_job(folder) or lock.is_locked(folder / LOCK_NAME)
 
 
 def interrupt_writer(folder: Path) -> psutil.Process | None:
@@ -52,7 +52,7 @@ def interrupt_writer(folder: Path) -> psutil.Process | None:
     if holder and holder[2] == socket.gethostname():
         with suppress(psutil.Error):
             process = psutil.Process(int(holder[1]))
-            holds = str(folder / lock.FILE_NAME) in [file.path for file in process.open_files()]
+            holds = str(folder / LOCK_NAME) in [file.path for file in process.open_files()]
             if holds and _OUR_COMMAND.search(" ".join(process.cmdline())):
                 process.terminate()
                 return process

@@ -10,18 +10,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from racing._api.reporting import REPORT_NAME
 from racing._errors import InputError
 from racing._formats.csv_text import write_csv
 from racing._report.run import render_report, render_sections
 from racing._result import summarize
 from racing._result.evaluations import EvaluationTable
+from racing._run_folder import REPORT_NAME, STORE_NAME
 from racing._service.catalog import Catalog, modified
 from racing._service.folders import is_own_file, run_folders
 from racing._service.refusal import RefusalError
 from racing._service.schemas import UNDER_WAY, Run
 from racing._store import read_run
-from racing._store.format import FILE_NAME
 from racing._store.glance import glance_at
 
 _SECTIONS = (
@@ -92,7 +91,7 @@ class Reader:
         path = folder / REPORT_NAME
         if glance_at(folder) is None:
             raise RefusalError(409, f"{folder.name} has not begun, so it has no report yet.")
-        if is_own_file(path) and modified(path) > modified(folder / FILE_NAME):
+        if is_own_file(path) and modified(path) > modified(folder / STORE_NAME):
             return path.read_bytes()
         with self._lock:
             return render_report(read_run(folder)).encode(errors="backslashreplace")

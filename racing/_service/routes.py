@@ -14,7 +14,6 @@ from starlette.concurrency import run_in_threadpool
 
 from racing._plain import plain
 from racing._service import actions, processes, schemas
-from racing._service.access import grant_cookie
 from racing._service.catalog import Catalog
 from racing._service.events import Events
 from racing._service.folders import find_folder
@@ -95,12 +94,6 @@ api = APIRouter(
 )
 
 
-@api.post("/session", status_code=204)
-def open_session(request: Request, response: Response, service: TheService) -> None:
-    """Trade the token for a cookie, with which a browser may use every route."""
-    grant_cookie(request, response, service.token)
-
-
 @api.get("/runs", response_model=list[schemas.Run])
 def list_runs(service: TheService) -> Response:
     """Those that run, then the queue in its order, then the rest from the latest back."""
@@ -177,7 +170,7 @@ def get_report(folder: Folder, service: TheService) -> Response:
 
 @api.get("/runs/{id}/events", **_text("text/event-stream", 404, 422, schema=schemas.EVENT))
 async def watch_run(id: str, folder: Folder, service: TheService) -> Response:
-    """Server-sent events named `run`, whose data is a Run, up to twice a second.
+    """Server-sent events named `run`, whose data is a Run, at most once a second.
 
     The stream ends after the first in which the run is neither queued nor running.
     """

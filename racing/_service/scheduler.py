@@ -11,11 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
+from racing._run_folder import LOG_NAME
 from racing._service import processes
 from racing._service.folders import run_folders
 from racing._service.job import STOP_SECONDS
 from racing._service.refusal import RefusalError
-from racing._service.tickets import LOG_NAME, Ticket, queued_ticket, write_ticket
+from racing._service.tickets import Ticket, queued_ticket, write_ticket
 from racing._targets.output import describe_exit, tail
 
 MOST_WAITING = 100

@@ -6,17 +6,17 @@ Nothing here imports or runs the target.
 import json
 import re
 import shlex
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from racing._api.setups import FileSetup, open_spec_file, setup_from_document
+from racing._api.spec_files import FileSetup, open_spec, open_spec_file
 from racing._errors import InputError
-from racing._formats.spec_file import include_parameter_file
+from racing._formats.spec_file import read_spec_text
 from racing._formats.text import decode, read_text
-from racing._formats.yaml_file import MAX_BYTES, parse_yaml
-from racing._service.tickets import SPEC_NAME
+from racing._formats.yaml_file import MAX_BYTES
+from racing._run_folder import SPEC_NAME
 from racing._store.glance import glance_at
 
 _PAIR_OR_OTHER_ESCAPE = re.compile(r"(\\ud[89ab]..\\ud[c-f]..)|\\.", re.IGNORECASE)
@@ -40,33 +40,26 @@ def spec_text(body: bytes, *, is_json: bool) -> str:
     )
 
 
-@contextmanager
-def open_spec_text(text: str, root: Path, overrides: Mapping[str, Any]) -> Iterator[FileSetup]:
-    """The setup of a file with this text in the root. Later mistakes get their lines too."""
-    document = parse_yaml(text, SPEC_NAME)
-    with document.locating_mistakes():
-        include_parameter_file(document, root)
-        setup = setup_from_document(document, root, overrides)
-        fields: dict[str, Any] = vars(setup) | {"source": root / SPEC_NAME}
-        yield FileSetup(**fields, is_scenario=False, workers=None)
+def open_spec_text(
+    text: str, root: Path, overrides: Mapping[str, Any]
+) -> AbstractContextManager[FileSetup]:
+    """The setup of a file with this text in the root."""
+    return open_spec(read_spec_text(text, SPEC_NAME, root), Path(SPEC_NAME), overrides)
 
 
-@contextmanager
-def open_spec_of(folder: Path, root: Path, budget: Any) -> Iterator[FileSetup]:
+def open_spec_of(folder: Path, root: Path, budget: Any) -> AbstractContextManager[FileSetup]:
     """The setup that starts or resumes the run in a folder. `budget` may replace its spec's."""
     overrides = {"budget": budget}
     if (folder / SPEC_NAME).exists():
-        opened = open_spec_text(read_text(folder / SPEC_NAME, max_bytes=MAX_BYTES), root, overrides)
-    else:
-        glance = glance_at(folder)
-        if glance is None or glance.header.source is None:
-            raise InputError(
-                f"{folder.name} has no spec file. To resume it, repeat the call that started it."
-            )
-        flags = {key: glance.header.spec[key] for key in ("seed", "width")}
-        opened = open_spec_file(_find(glance.header.source, folder, root), overrides | flags)
-    with opened as setup:
-        yield setup
+        return open_spec_text(read_text(folder / SPEC_NAME, max_bytes=MAX_BYTES), root, overrides)
+    glance = glance_at(folder)
+    if glance is None or glance.header.source is None:
+        raise InputError(
+            f"{folder.name} has no spec file. To resume it, repeat the call that started it."
+        )
+    header = glance.header
+    overrides |= {key: header.spec[key] for key in ("seed", "width")}
+    return open_spec_file(_find(glance.header.source, folder, root), overrides, header.irace_flags)
 
 
 def _find(source: str, folder: Path, root: Path) -> Path:

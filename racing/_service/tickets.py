@@ -1,18 +1,12 @@
-"""The files that the service keeps in a run folder. They are part of the stored format."""
+"""The service's record in a run folder. It is part of the stored format."""
 
 import json
-import os
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Literal, get_args
-from uuid import uuid4
 
 from racing._errors import InputError
-
-SPEC_NAME = "submitted.yaml"
-TICKET_NAME = "service.json"
-LOG_NAME = "service.log"
-"""The output of the run's process. Its lock is held from before that starts until it is gone."""
+from racing._run_folder import TICKET_NAME, write_whole
 
 TicketState = Literal["queued", "cancelled", "failed", "done"]
 
@@ -63,16 +57,3 @@ def queued_ticket(folder: Path) -> Ticket | None:
 
 def write_ticket(folder: Path, ticket: Ticket) -> None:
     write_whole(folder / TICKET_NAME, json.dumps(vars(ticket)) + "\n")
-
-
-def write_whole(path: Path, text: str) -> None:
-    """A reader finds the old file or the new one, after a power cut too."""
-    draft = path.with_name(f".{uuid4().hex}.tmp")
-    try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -2,14 +2,16 @@
 
 import json
 import sqlite3
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from racing._engine import Plan
 from racing._engine.records import Decision, Elimination, Ending, Extension, Round, Step
 from racing._errors import InputError
 from racing._plain import plain
+from racing._store.run import Header, Progress
 
-FILE_NAME = "run.sqlite"
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"race")
 
@@ -58,6 +60,18 @@ def holds_a_run(connection: sqlite3.Connection, path: Path) -> bool:
 
 def to_json(value: Any) -> str:
     return json.dumps(plain(value), separators=(",", ":"))
+
+
+def header_to_row(header: Header) -> str:
+    return to_json(vars(header) | {"plan": asdict(header.plan)})
+
+
+def read_about(connection: sqlite3.Connection) -> tuple[Header, Progress]:
+    rows = connection.execute("SELECT key, value FROM run")
+    about = {key: json.loads(value) for key, value in rows}
+    header, plan = about["header"], about["header"]["plan"]
+    lists = {key: tuple(plan[key]) for key in ("race_instances", "fresh_instances")}
+    return Header(**header | {"plan": Plan(**plan | lists)}), Progress(**about["progress"])
 
 
 def step_to_row(step: Step) -> tuple[str, str]:

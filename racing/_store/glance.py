@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from racing._engine.records import Candidate
+from racing._run_folder import STORE_NAME
 from racing._store import format
-from racing._store.reader import header_from, refusing_damage
+from racing._store.reader import refusing_damage
 from racing._store.run import Header, Progress
 
 _PATIENCE_MILLISECONDS = 2_000
@@ -45,14 +46,13 @@ def glance_at(folder: Path) -> Glance | None:
     with _snapshot(folder) as connection:
         if connection is None:
             return None
-        header, progress = _about(connection)
+        header, progress = format.read_about(connection)
         leader = connection.execute(_LEADER).fetchone()
-        budget = header.spec["budget"]
         used = {"evaluations": progress.evaluation_count, "wall_seconds": progress.wall_seconds}
-        if budget["target_seconds"]:
+        if header.spec["budget"]["target_seconds"]:
             total = connection.execute("SELECT total(seconds) FROM evaluations")
             (used["target_seconds"],) = total.fetchone()
-        share = max(amount / budget[limit] for limit, amount in used.items() if budget[limit])
+        share = header.share_used(**used)
         return Glance(
             header, progress, leader and Candidate(leader[0], json.loads(leader[1])), min(share, 1)
         )
@@ -63,7 +63,7 @@ def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[d
     with _snapshot(folder) as connection:
         if connection is None:
             return 0, []
-        header, _ = _about(connection)
+        header, _ = format.read_about(connection)
         (total,) = connection.execute("SELECT count(*) FROM evaluations").fetchone()
         stages = dict(connection.execute(_STAGES))
         rows = connection.execute(_EVALUATIONS, (limit, min(offset, total))).fetchall()
@@ -85,14 +85,9 @@ def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[d
         ]
 
 
-def _about(connection: sqlite3.Connection) -> tuple[Header, Progress]:
-    about = dict(connection.execute("SELECT key, value FROM run"))
-    return header_from(json.loads(about["header"])), Progress(**json.loads(about["progress"]))
-
-
 @contextmanager
 def _snapshot(folder: Path) -> Iterator[sqlite3.Connection | None]:
-    path = folder / format.FILE_NAME
+    path = folder / STORE_NAME
     if not path.is_file():
         yield None
         return

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import IO
 
 from racing._errors import InputError
+from racing._run_folder import LOCK_NAME
 
-FILE_NAME = "run.lock"
 _TAKEN = (errno.EAGAIN, errno.EACCES)
 _PATIENCE_SECONDS = 10
 
@@ -18,7 +18,7 @@ _PATIENCE_SECONDS = 10
 def lock_folder(folder: Path) -> IO[str]:
     """Create the folder and lock it, until the returned file is closed."""
     folder.mkdir(parents=True, exist_ok=True)
-    file = (folder / FILE_NAME).open("a+")
+    file = (folder / LOCK_NAME).open("a+")
     try:
         take_lock(file)
     except OSError as error:
@@ -31,13 +31,13 @@ def lock_folder(folder: Path) -> IO[str]:
         raise InputError(
             f"{folder} is on a file system without locks ({error.strerror}). Use another folder."
         ) from None
-    try:
-        os.ftruncate(file.fileno(), 0)
-        os.write(file.fileno(), f"process {os.getpid()} on {socket.gethostname()}\n".encode())
-    except OSError:
-        file.close()
-        raise
     return file
+
+
+def sign_lock(file: IO[str]) -> None:
+    """Say in the lock who holds it."""
+    os.ftruncate(file.fileno(), 0)
+    os.write(file.fileno(), f"process {os.getpid()} on {socket.gethostname()}\n".encode())
 
 
 def take_lock(file: IO) -> None:
@@ -73,7 +73,7 @@ def is_locked(path: Path) -> bool:
 def holder_of(folder: Path) -> str:
     """Who last locked the folder, as in "process 4711 on node3"."""
     try:
-        with (folder / FILE_NAME).open(errors="replace") as file:
+        with (folder / LOCK_NAME).open(errors="replace") as file:
             return file.read(200).strip() or "another process"
     except OSError:
         return "another process"

@@ -6,22 +6,24 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from racing._engine import Plan
 from racing._engine.records import Candidate, Evaluation
 from racing._errors import InputError
+from racing._run_folder import STORE_NAME
 from racing._store import format
-from racing._store.run import Header, Progress, Run
+from racing._store.run import Run
+
+_NOT_DAMAGE = ("SQLITE_CANTOPEN", "SQLITE_BUSY", "SQLITE_READONLY", "SQLITE_IOERR", "SQLITE_FULL")
 
 
 def read_run(folder: Path) -> Run:
-    path = folder if folder.name == format.FILE_NAME else folder / format.FILE_NAME
+    path = folder if folder.name == STORE_NAME else folder / STORE_NAME
     run = None
     if path.is_file():
         # Not read-only: after a kill, the first reader must roll the last transaction back.
         with refusing_damage(path), closing(format.connect(path, "rw")) as connection:
             run = load(connection, path)
     if run is None:
-        inside = sorted(str(each.parent) for each in folder.glob(f"*/{format.FILE_NAME}"))
+        inside = sorted(str(each.parent) for each in folder.glob(f"*/{STORE_NAME}"))
         hint = f"Did you mean {inside[0]}?" if inside else "Name the folder that a run wrote."
         raise InputError(f"There is no run in {folder}. {hint}")
     return run
@@ -32,7 +34,7 @@ def load(connection: sqlite3.Connection, path: Path) -> Run | None:
     try:
         if not format.holds_a_run(connection, path):
             return None
-        about = dict(connection.execute("SELECT key, value FROM run"))
+        header, progress = format.read_about(connection)
         candidates = connection.execute(
             "SELECT name, config FROM candidates ORDER BY id"
         ).fetchall()
@@ -40,7 +42,6 @@ def load(connection: sqlite3.Connection, path: Path) -> Run | None:
         steps = connection.execute("SELECT kind, data FROM steps ORDER BY position").fetchall()
     finally:
         connection.rollback()
-    header = header_from(json.loads(about["header"]))
     history = header.new_history()
     for name, config in candidates:
         history.apply(Candidate(name, json.loads(config)))
@@ -52,7 +53,7 @@ def load(connection: sqlite3.Connection, path: Path) -> Run | None:
         history.evaluations.keys() <= history.planned
     ):
         raise ValueError("rows are missing")
-    return Run(header, history, Progress(**json.loads(about["progress"])))
+    return Run(header, history, progress)
 
 
 @contextmanager
@@ -68,13 +69,3 @@ def refusing_damage(path: Path) -> Iterator[None]:
             f"{path} is damaged ({error}). It was left as it is. Restore it from a copy, or use "
             "another folder."
         ) from None
-
-
-_NOT_DAMAGE = ("SQLITE_CANTOPEN", "SQLITE_BUSY", "SQLITE_READONLY", "SQLITE_IOERR", "SQLITE_FULL")
-
-
-def header_from(data: dict) -> Header:
-    plan = {
-        key: tuple(item) if isinstance(item, list) else item for key, item in data["plan"].items()
-    }
-    return Header(**data | {"plan": Plan(**plan)})  # type: ignore[arg-type]

@@ -12,7 +12,9 @@ class Header:
 
     `spec` is plain data and is never validated again, so that a later release can open it.
     `identity` holds all that must stay the same for the run to resume. `spellings` are rows of a
-    parameter, a value's `repr` and how the user typed it. `source` is the spec's file, if any.
+    parameter, a value's `repr` and how the user typed it. `source` is the spec's file, if any, and
+    `irace_flags` are those that it was read with. `example` is how a command names the first of the
+    race's instances, followed by its arguments.
     """
 
     spec: dict[str, Any]
@@ -22,7 +24,14 @@ class Header:
     rule: str
     version: str
     source: str | None = None
+    irace_flags: dict[str, str] = field(default_factory=dict)
     spellings: list[list[str]] = field(default_factory=list)
+    example: list[Any] = field(default_factory=list)
+
+    def share_used(self, **amounts: float) -> float:
+        """Of the nearest of these limits of the budget, or 0 if it has none of them."""
+        budget = self.spec["budget"]
+        return max((amounts[key] / budget[key] for key in amounts if budget[key]), default=0.0)
 
     def new_history(self) -> History:
         on_failure = self.spec["target"]["on_failure"]
@@ -53,15 +62,11 @@ class Run:
     @property
     def time_used(self) -> float:
         """The share of the time budget that is gone, or 0 if there is none."""
-        budget = self.header.spec["budget"]
-        wall, target = budget["wall_seconds"], budget["target_seconds"]
-        return max(
-            self.progress.wall_seconds / wall if wall else 0.0,
-            self.history.target_seconds / target if target else 0.0,
+        return self.header.share_used(
+            wall_seconds=self.progress.wall_seconds, target_seconds=self.history.target_seconds
         )
 
     @property
     def budget_used(self) -> float:
-        evaluations = self.header.spec["budget"]["evaluations"]
-        counted = len(self.history.evaluations) / evaluations if evaluations else 0.0
+        counted = self.header.share_used(evaluations=len(self.history.evaluations))
         return min(max(counted, self.time_used), 1.0)

@@ -6,15 +6,15 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path
 
 from racing._engine.records import Candidate, Evaluation, Record
 from racing._errors import InputError, RunError
+from racing._run_folder import STORE_NAME
 from racing._store import format
-from racing._store.lock import lock_folder
+from racing._store.lock import lock_folder, sign_lock
 from racing._store.reader import load, refusing_damage
-from racing._store.run import Header, Progress, Run
+from racing._store.run import Progress, Run
 
 _COMMIT_SECONDS = 0.25
 
@@ -28,20 +28,18 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        path = folder / format.FILE_NAME
+        path = folder / STORE_NAME
         with ExitStack() as stack:
-            try:
-                stack.enter_context(lock_folder(folder))
-            except OSError as error:
-                if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                    raise self._write_error(error) from None
-                raise InputError(f"{folder} cannot be a run folder: {error.strerror}.") from None
+            with self._refusing_the_folder():
+                lock = stack.enter_context(lock_folder(folder))
             with refusing_damage(path):
                 self._connection = stack.enter_context(closing(format.connect(path, "rwc")))
                 (health,) = self._connection.execute("PRAGMA quick_check(1)").fetchone()
                 if health != "ok":
                     raise sqlite3.DatabaseError(" ".join(health.split()))
                 self.found = load(self._connection, path)
+            with self._refusing_the_folder():
+                sign_lock(lock)  # only now, so that a refused folder stays as it was
             self._resources = stack.pop_all()
         self._progress = Progress()
         self._pending: list[Record] = []
@@ -61,7 +59,7 @@ class Store:
             elif run.history is not self.found.history:
                 for table in ("candidates", "evaluations", "steps"):
                     execute(f"DELETE FROM {table}")
-            execute("REPLACE INTO run VALUES ('header', ?)", (_header_text(run.header),))
+            execute("REPLACE INTO run VALUES ('header', ?)", (format.header_to_row(run.header),))
             self._insert(records)
         self._committer.start()
 
@@ -130,6 +128,15 @@ class Store:
                 raise self._failure from None
             self._committed_at = time.monotonic()
 
+    @contextmanager
+    def _refusing_the_folder(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise self._write_error(error) from None
+            raise InputError(f"{self._folder} cannot be a run folder: {error.strerror}.") from None
+
     def _write_error(self, error: Exception) -> RunError:
         full = isinstance(error, OSError) or getattr(error, "sqlite_errorname", "") == "SQLITE_FULL"
         cause = "the disk is full" if full else f"{error} (is the disk full, or a quota reached?)"
@@ -137,7 +144,3 @@ class Store:
             f"Cannot write to {self._folder}: {cause}. What was stored before is intact. "
             "Make room, and run the same command to resume."
         )
-
-
-def _header_text(header: Header) -> str:
-    return format.to_json(vars(header) | {"plan": asdict(header.plan)})

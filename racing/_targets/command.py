@@ -1,10 +1,8 @@
 """A target that is an external program."""
 
-import errno
 import math
 import os
 import shlex
-import shutil
 import subprocess
 import tempfile
 import threading
@@ -18,6 +16,7 @@ from racing._errors import InputError
 from racing._evaluation import Attempt, Instance, Task
 from racing._targets import output
 from racing._targets.command_line import CommandLine
+from racing._targets.diagnosis import broken_by_line_ends, why_it_cannot_start
 from racing._targets.process_tree import kill_group, kill_tree, new_mark
 
 
@@ -65,7 +64,7 @@ class CommandTarget:
                 return self._read(status, stdout, stderr, seconds)
             except ValueError as error:
                 # With `#!/usr/bin/env python`, it is `env` that starts and then finds nothing.
-                cause = (status == 127 and _broken_by_line_ends(self.cwd / words[0])) or str(error)
+                cause = (status == 127 and broken_by_line_ends(self.cwd / words[0])) or str(error)
                 return Attempt.failure("failed", seconds, cause, exit_status=status, **details())
 
     def _run(self, words: list[str], stdout: IO, stderr: IO) -> tuple[int | None, float]:
@@ -130,43 +129,3 @@ class CommandTarget:
 
     def _penalized(self, cost: float) -> float:
         return self.par[1] if self.par and self.par[0] <= cost < math.inf else cost
-
-
-def why_it_cannot_start(program: str, cwd: Path, error: Exception) -> str:
-    """The real cause, which the system's own message often hides."""
-    path = cwd / program if os.sep in program else Path(shutil.which(program) or cwd / program)
-    name = shlex.quote(program)
-    code = getattr(error, "errno", None)
-    if code not in (errno.ENOENT, errno.EACCES, errno.ENOEXEC):
-        return f"The command could not be started in {cwd}: {error}."
-    if os.sep not in program and not shutil.which(program):
-        hint = f" For the file in that folder, write ./{program}." if path.is_file() else ""
-        return f"There is no program {name} on the PATH. The command runs in {cwd}.{hint}"
-    if not path.is_file():
-        return f"There is no file {name} in {cwd}, where the command runs."
-    if not os.access(path, os.X_OK):
-        return f"{name} in {cwd} may not be executed. Run: chmod +x {shlex.quote(str(path))}"
-    if cause := _broken_by_line_ends(path):
-        return cause
-    if (first_line := _first_line(path)).startswith(b"#!"):
-        interpreter = first_line[2:].decode(errors="replace").strip()
-        return f"{name} in {cwd} asks for the interpreter {interpreter}, which is not there."
-    return f"{name} in {cwd} is not a program for this machine. A script needs a #! line first."
-
-
-def _broken_by_line_ends(script: Path) -> str | None:
-    first_line = _first_line(script)
-    if not (first_line.startswith(b"#!") and first_line.endswith(b"\r\n")):
-        return None
-    return (
-        f"{script.name} in {script.parent} has Windows (CRLF) line ends, which break its #! line. "
-        f"Run: sed -i 's/\\r$//' {shlex.quote(str(script))}"
-    )
-
-
-def _first_line(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.readline(300)
-    except OSError:
-        return b""

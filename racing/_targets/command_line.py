@@ -2,73 +2,29 @@
 
 import json
 import re
-import shlex
 import sys
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
-from racing._errors import InputError, suggest
+from racing._errors import InputError, blame, suggest
 from racing._evaluation import Config, Instance
 from racing._plain import plain
+from racing._targets.words import decimal_text, split_words
 
 # Other braces, such as those of JSON or awk, stay as they are. Doubling keeps any from being read.
 _PLACEHOLDER = re.compile(r"\{\{([A-Za-z_][\w.-]*)\}\}|\{([A-Za-z_][\w-]*|config\.[^{}]+)\}")
 _LISTS = ("parameters", "instance_args")
 _WORDS = ("instance", "instance_id", "instance_number", "seed", "candidate", "candidate_number")
 _FIXED = (*_WORDS, *_LISTS, "python")
-_SHELL_WORD = re.compile(r"[|;&<>]|[12]>")
 
 Spellings = Mapping[tuple[str, str], str]
 """How the user typed a value, by parameter name and the value's `repr`."""
 
 
-def split_words(text: str) -> list[str]:
-    """As a shell would. Text copied from a web page has no-break spaces, which also split."""
-    lexer = shlex.shlex(text.replace("\\\n", " "), posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
-    lexer.whitespace += "\xa0"
-    try:
-        return list(lexer)
-    except ValueError as error:
-        raise InputError(f"cannot split this into words: {str(error).lower()}.") from None
-
-
 def escape(word: str) -> str:
     """A word of a command in which nothing is taken for a placeholder."""
     return _PLACEHOLDER.sub(lambda match: f"{{{match[0]}}}", word)
-
-
-def decimal_text(number: float) -> str:
-    """
-    >>> decimal_text(1e-05), decimal_text(5.0), decimal_text(-0.0), decimal_text(0.1 + 0.2)
-    ('0.00001', '5', '0', '0.3')
-    """
-    return str(number) if isinstance(number, int) else f"{Decimal(f'{number + 0.0:.15g}'):f}"
-
-
-def split_switch(
-    name: str, switch: str | dict[Any, str], choices: Sequence[Any], spellings: Spellings
-) -> Sequence[str] | Mapping[str, Sequence[str]]:
-    """A parameter's entry in `CommandLine.switches`."""
-    if not isinstance(switch, dict):
-        if switch and "{value}" not in switch and len(choices) != 1:
-            raise InputError(
-                f'this leaves no place for the value. Try "{switch.strip()} {{value}}".'
-            )
-        return split_words(switch or "")
-    texts = {str(key): text for key, text in switch.items()}
-    by_choice = {}
-    for choice in choices:
-        forms = (spellings.get((name, repr(choice))), str(choice), str(choice).lower())
-        key = next((form for form in forms if form in texts), None)
-        if key is None:
-            raise InputError(f'the choice {forms[0] or choice} has no text. For none, give it "".')
-        by_choice[repr(choice)] = split_words(texts.pop(key))
-    if texts:
-        raise InputError(f"{next(iter(texts))} is not one of the choices.")
-    return by_choice
 
 
 @dataclass(frozen=True)
@@ -84,6 +40,22 @@ class CommandLine:
     )
     spellings: Spellings = field(default_factory=dict)
     decimals: Collection[str] = ()
+
+    @classmethod
+    def of(
+        cls, command: str | Sequence[str], parameters: Mapping[str, Any], spellings: Spellings
+    ) -> "CommandLine":
+        """From a spec's keys as plain data, which is all that a stored run has."""
+        with blame("target", "command"):
+            words = split_words(command) if isinstance(command, str) else command
+        switches = {}
+        for name, each in parameters.items():
+            if each["switch"] is not None:
+                with blame("parameters", name, "switch"):
+                    choices = each["choices"] or ()
+                    switches[name] = _split_switch(name, each["switch"], choices, spellings)
+        decimals = {name for name, each in parameters.items() if each["digits"] is not None}
+        return cls(words, switches, spellings, decimals)
 
     def check(self, parameters: Collection[str]) -> None:
         """Refuse a template that cannot mean what its author wanted."""
@@ -162,26 +134,35 @@ class CommandLine:
         return self.spellings.get((name, repr(value))) or write(value)
 
 
-def refuse_shell_syntax(words: Sequence[str], line: str) -> None:
-    """`words` are those of `line`. One that was quoted there is meant as text."""
-    bare = set(line.split())
-    if found := next((word for word in words if word in bare and _SHELL_WORD.match(word)), None):
-        raise InputError(
-            f"{found} would need a shell, and a command is run without one. Put the line in a "
-            "script, or if your program takes this word, put it in quotes."
-        )
-
-
 def _names_in(word: str) -> list[str]:
     return [name for _, name in _PLACEHOLDER.findall(word) if name]
 
 
 def _text(value: Any) -> str:
     data = plain(value)
-    return (
-        data
-        if isinstance(data, str)
-        else repr(data)
-        if isinstance(data, float)
-        else json.dumps(data)
-    )
+    if isinstance(data, str):
+        return data
+    return repr(data) if isinstance(data, float) else json.dumps(data)
+
+
+def _split_switch(
+    name: str, switch: str | dict[Any, str], choices: Sequence[Any], spellings: Spellings
+) -> Sequence[str] | Mapping[str, Sequence[str]]:
+    """A parameter's entry in `CommandLine.switches`."""
+    if not isinstance(switch, dict):
+        if switch and "{value}" not in switch and len(choices) != 1:
+            raise InputError(
+                f'this leaves no place for the value. Try "{switch.strip()} {{value}}".'
+            )
+        return split_words(switch or "")
+    texts = {str(key): text for key, text in switch.items()}
+    by_choice = {}
+    for choice in choices:
+        forms = (spellings.get((name, repr(choice))), str(choice), str(choice).lower())
+        key = next((form for form in forms if form in texts), None)
+        if key is None:
+            raise InputError(f'the choice {forms[0] or choice} has no text. For none, give it "".')
+        by_choice[repr(choice)] = split_words(texts.pop(key))
+    if texts:
+        raise InputError(f"{next(iter(texts))} is not one of the choices.")
+    return by_choice

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import racing
+from racing._api.options import FileOptions
+from racing._spec import Spec, TargetSpec
 from tests.scenes import field, noisy
 
 
@@ -56,3 +58,14 @@ def test_a_command_can_be_the_target():
 def test_a_wrong_argument_is_named(options, message):
     with pytest.raises(racing.InputError, match=message):
         racing.race(noisy, field(2), [0], **options)
+
+
+def test_the_keywords_are_the_keys_of_a_spec():
+    keys = {*Spec.model_fields, *TargetSpec.model_fields, "instances", "test_instances"}
+    assert FileOptions.__annotations__.keys() == keys
+
+
+@pytest.mark.parametrize("key", ["parameters", "search", "command"])
+def test_a_race_refuses_the_keywords_that_would_make_it_something_else(key):
+    with pytest.raises(racing.InputError, match=f"racing.race takes no `{key}`"):
+        racing.race(lambda *_: 0, [{}, {}], [1], budget=10, **{key: "x"})

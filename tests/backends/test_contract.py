@@ -16,7 +16,8 @@ from racing._backends import Workload
 from racing._evaluation import Instance, Task
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import CommandLine
-from racing._targets.python import PythonTarget, Reference
+from racing._targets.python import PythonTarget
+from racing._targets.reference import Reference
 from tests.scenes import (
     STUBBORN_TREE,
     bowl,

@@ -8,40 +8,12 @@ from pathlib import Path
 import pytest
 
 import racing
-from racing._backends.processes import _cgroup_quotas
 from tests.scenes import field, noisy
 
 
 def metrics_of(target, **options):
     result = racing.race(target, field(2), [0], budget=10, **options)
     return result.evaluations.filter(like="metrics.").rename(columns=lambda name: name[8:])
-
-
-@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs processor affinity")
-def test_a_process_that_may_use_one_cpu_gets_one_worker():
-    allowed = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(allowed)})
-    try:
-        seen = metrics_of(lambda *_: racing.Outcome(0, metrics={"pid": os.getpid()}))
-    finally:
-        os.sched_setaffinity(0, allowed)
-    assert seen.pid.nunique() == 1
-    assert seen.pid[0] != os.getpid()
-
-
-@pytest.mark.parametrize(
-    ("files", "quotas"),
-    [
-        ({"cpu.max": "150000 100000\n"}, [1.5]),
-        ({"cpu.max": "max 100000\n"}, []),
-        ({"cpu/cpu.cfs_quota_us": "200000\n", "cpu/cpu.cfs_period_us": "100000\n"}, [2.0]),
-        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, []),
-    ],
-)
-def test_a_containers_quota_is_read(project, tmp_path, files, quotas):
-    for name, text in files.items():
-        project(name, text)
-    assert _cgroup_quotas(tmp_path) == quotas
 
 
 def test_workers_start_one_blas_thread_each(monkeypatch):
@@ -111,3 +83,24 @@ def test_a_config_that_always_kills_its_worker_becomes_a_failure():
     assert result.best.name == "l1"
     assert list(result.evaluations.status) == ["crashed", "ok"] * 2
     assert "signal 9" in result.evaluations.error[0]
+
+
+def test_nothing_needs_fork(project, tmp_path):
+    project("site/sitecustomize.py", "import os; del os.fork, os.forkpty")
+    script = project(
+        "script.py",
+        """
+        import multiprocessing, os, time, racing
+
+        def target(config, instance, seed):
+            time.sleep(60 * config["x"])
+            return hasattr(os, "fork")
+
+        multiprocessing.set_start_method("spawn")
+        result = racing.race(target, [{"x": 0}, {"x": 1}], [1], budget=2, timeout=2)
+        print(*result.evaluations.status, result.evaluations.cost[0])
+        """,
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    printed = subprocess.check_output([sys.executable, script], env=environment, text=True)
+    assert printed == "ok timeout 0.0\n"

@@ -126,3 +126,18 @@ def test_the_same_file_gives_the_same_result_with_ray(spec, start):
     local = start("run", spec, "--json", "--out", "local").communicate()[0]
     on_ray = start("run", spec, "--json", "--out", "ray", "--ray").communicate()[0]
     assert json.loads(on_ray) == json.loads(local)
+
+
+def test_a_guessed_code_page_is_named_for_a_spec_and_for_its_table(project, cli):
+    Path("größe.csv").write_bytes("problem,Größe,B\np,1,2\nq,1,3\n".encode("cp1252"))
+    Path("race.yaml").write_bytes("target: {table: größe.csv}".encode("cp1252"))
+    done = cli("run", "race.yaml")
+    assert "Best: Größe" in done.out
+    for name in ("race.yaml", "größe.csv"):
+        assert f"Note: {name}: The file was read as cp1252" in done.err
+
+
+def test_windows_is_told_what_to_use(cli, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    done = cli("export", "anywhere")
+    assert (done.status, "WSL" in done.err) == (2, True)

@@ -261,3 +261,13 @@ def test_the_same_call_with_a_larger_budget_extends_a_stored_race(tmp_path):
     assert len(calls) == len(set(calls)) == second.evaluation_count <= 1200
     assert len(second.survivors) + len(second.eliminations) == 20
     assert racing.load(tmp_path).to_dict() == second.to_dict()
+
+
+def test_who_is_still_catching_up_when_time_ends_is_dropped_with_a_record():
+    run = Run(spread=0.3).to({"target_seconds": 600}, seconds=lambda block: 1.0)
+    waiting = run.dropped("budget")
+    run.to({"target_seconds": 1500}, seconds=lambda block: 500.0)
+    history = run.history
+    assert waiting <= run.entrants_since(1)
+    assert set(history.live) == set(history.ending.ranking)
+    assert run.dropped("budget") == waiting

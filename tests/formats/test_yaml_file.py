@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from racing._errors import InputError
-from racing._formats.yaml_file import MAX_BYTES, parse_yaml, read_yaml
+from racing._formats.spec_file import read_spec_file
+from racing._formats.yaml_file import MAX_BYTES, parse_yaml
 
 
 def data(text):
@@ -48,7 +49,7 @@ def test_anchors_and_merges_work():
 def test_any_usual_encoding_and_line_end_reads_alike(tmp_path, encoding, line_end):
     path = tmp_path / "a.yaml"
     path.write_bytes("a:\n  café: Müller\n".replace("\n", line_end).encode(encoding))
-    document = read_yaml(path)
+    document = read_spec_file(path, {}).document
     assert (document.data, document.lines["a", "café"]) == ({"a": {"café": "Müller"}}, 2)
 
 
@@ -79,7 +80,7 @@ def test_bad_yaml_is_refused_with_its_cause(text, message):
 def test_a_file_past_the_size_limit_is_refused(tmp_path):
     (tmp_path / "a.yaml").write_bytes(b"#" * (MAX_BYTES + 1))
     with pytest.raises(InputError, match="limit of 16 MB"):
-        read_yaml(tmp_path / "a.yaml")
+        read_spec_file(tmp_path / "a.yaml", {})
 
 
 WORDS = st.text("ab1 :#'\"é\n", max_size=8).filter(lambda word: word != "<<")

@@ -28,8 +28,8 @@ def server(tmp_path_factory):
 def every_route(server):
     paths = server.stranger.get("/openapi.json").json()["paths"]
     routes = [(method, path.format(id="inside")) for path in paths for method in paths[path]]
-    assert len(routes) == 10
-    return [*routes, ("get", "/page/runs/inside")]
+    assert len(routes) == 9
+    return [*routes, ("get", "/page/runs/inside"), ("post", "/page/session")]
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_the_token_is_not_taken_from_a_url(server):
 
 
 def test_the_token_buys_a_cookie_that_scripts_and_other_sites_cannot_use(server):
-    cookie = server.post("/api/session").headers["set-cookie"]
+    cookie = server.post("/page/session").headers["set-cookie"]
     server.client.cookies.clear()
     assert "HttpOnly" in cookie and "SameSite=strict" in cookie and server.token not in cookie
     pair = cookie.partition(";")[0]

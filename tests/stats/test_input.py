@@ -167,6 +167,7 @@ def test_bad_input_gets_a_message_that_names_the_cause(message):
 def test_what_races_call_loads_neither_pandas_nor_scipy_stats():
     script = """
 import sys, typing, numpy, stats
+from stats._posthoc import PairTest
 table = numpy.random.default_rng(0).normal(size=(60, 40)) + numpy.linspace(0, 1, 40)
 for test in (stats.ranks, stats.friedman, stats.iman_davenport, stats.aligned_ranks, stats.quade,
              stats.bayesian_friedman, stats.joint_comparisons, stats.indistinguishability):

@@ -40,6 +40,6 @@ def test_a_look_at_the_lock_sees_a_writer_and_does_not_turn_one_away(tmp_path):
     threading.Timer(0.1, look.close).start()
     with lock_folder(tmp_path):
         assert is_locked(path)
-        with pytest.raises(InputError, match="is being written by process"):
+        with pytest.raises(InputError, match="is being written by"):
             lock_folder(tmp_path)
     assert not is_locked(path)

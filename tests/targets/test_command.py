@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from racing._api.setups import open_spec_file
+from racing._api.spec_files import open_spec_file
 from racing._evaluation import Instance, Task
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import CommandLine

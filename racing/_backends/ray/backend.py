@@ -13,8 +13,9 @@ from typing import Any
 import ray
 from ray import exceptions
 
-from racing._backends.processes import usable_cpus
-from racing._backends.protocol import Finished, Workload, pack
+from racing._backends.cpus import usable_cpus
+from racing._backends.packing import pack
+from racing._backends.protocol import Finished, Workload
 from racing._backends.ray import connection
 from racing._backends.ray.batching import Backlog
 from racing._backends.ray.calls import Calls

@@ -8,9 +8,9 @@ from typing import Any
 import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+from racing._backends.packing import pack_task
 from racing._backends.ray.census import Node
 from racing._backends.ray.node import Cargo
-from racing._backends.worker import pack_task
 from racing._evaluation import Task
 
 

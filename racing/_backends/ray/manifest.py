@@ -11,6 +11,7 @@ from pathlib import Path, PurePath
 from racing._backends.mirror import Mirror, is_within, texts_in
 from racing._backends.protocol import Workload
 from racing._errors import SpecError
+from racing._run_folder import STORE_NAME
 from racing._targets.table import TableTarget
 
 # These limit only what goes unasked. A spec may sit in a home folder.
@@ -19,8 +20,8 @@ MOST_FILES = 20_000
 _SYSTEM = frozenset(
     {"/bin", "/dev", "/etc", "/lib", "/lib64", "/nix", "/opt", "/proc", "/sbin", "/sys", "/usr"}
 )
-_LEFT_OUT = {"__pycache__", "node_modules", "run.sqlite"}
-_MARKS_OF_LEFT_OUT = {"run.sqlite", "pyvenv.cfg", "conda-meta"}
+_LEFT_OUT = {"__pycache__", "node_modules", STORE_NAME}
+_MARKS_OF_LEFT_OUT = {STORE_NAME, "pyvenv.cfg", "conda-meta"}
 
 
 @dataclass(frozen=True)

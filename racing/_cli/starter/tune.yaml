@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=racing.schema.json
 # racing check tune.yaml    validates this file and tries the solver once
 # racing run tune.yaml      runs it; the same command resumes it
 

@@ -7,11 +7,11 @@ from typing import Any
 from racing._errors import suggest
 from racing._formats.document import Document, Origin
 from racing._formats.irace.r_values import as_number
-from racing._formats.yaml_file import scalar
 from racing._space import Choice, Space
 from racing._spec import DEFAULT
 from racing._spec.space import parse_space
-from racing._targets.command_line import decimal_text
+from racing._targets.words import decimal_text
+from racing._yaml_text import scalar
 
 MAX_ROWS = 10_000
 

@@ -1,5 +1,6 @@
 """Every option that an irace release documents, its flag, and what becomes of it here."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 
@@ -124,3 +125,11 @@ FLAGS |= {flag: name for name, (_, flag) in OLD_NAMES.items() if flag}
 
 def current_name(name: str) -> str:
     return OLD_NAMES[name][0] if name in OLD_NAMES else name
+
+
+def with_effect(flags: Mapping[str, str]) -> dict[str, str]:
+    return {
+        flag: value
+        for flag, value in flags.items()
+        if not OPTIONS[current_name(FLAGS[flag])].no_effect
+    }

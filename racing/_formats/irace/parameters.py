@@ -12,10 +12,10 @@ from racing._formats.document import Document, Origin
 from racing._formats.irace.conditions import Translator, Variable
 from racing._formats.irace.r_syntax import Constant, Node, parse_expression, parse_statements
 from racing._formats.irace.r_values import as_number
-from racing._formats.yaml_file import numbers_or_texts
 from racing._space.expression import as_text
 from racing._spec.parameter import MAX_CHOICES, MAX_DIGITS, MAX_PARAMETERS
-from racing._targets.command_line import split_words
+from racing._targets.words import split_words
+from racing._yaml_text import numbers_or_texts
 
 _DEFAULT_DIGITS = 4
 

@@ -12,7 +12,8 @@ from racing._formats.irace.paths import find, written
 from racing._formats.irace.r_syntax import Call, Name
 from racing._formats.irace.settings import Settings
 from racing._spec.target import MAX_RETRIES
-from racing._targets.command_line import decimal_text, escape, refuse_shell_syntax, split_words
+from racing._targets.command_line import escape
+from racing._targets.words import decimal_text, refuse_shell_syntax, split_words
 
 _ARGUMENTS = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
 _FIRST_ARGUMENTS = "{instance} {configurationID} {instanceArgs} {targetRunnerArgs}"

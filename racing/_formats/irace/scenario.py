@@ -22,7 +22,7 @@ from racing._formats.irace.runner import add_target, is_capping
 from racing._formats.irace.settings import Settings, read_settings
 from racing._formats.text import read_text
 from racing._spec.parameter import MAX_DIGITS
-from racing._targets.command_line import split_words
+from racing._targets.words import split_words
 
 _RULES = dict.fromkeys(("f-test", "friedman"), "f-race")
 _RULES |= dict.fromkeys(("t-test", "t.none"), "t-race")

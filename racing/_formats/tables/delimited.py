@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from racing._errors import InputError
+from racing._formats.encodings import guess_notes
 from racing._formats.tables.grid import Grid, Row, tidy
 from racing._formats.tables.numbers import is_number
-from racing._formats.text import code_page, decode, unicode_encoding
+from racing._formats.text import decode
 
 # Where several fit equally well, the first is taken. Wide gaps allow spaces within names.
 _SEPARATORS = ("\t", ";", ",", "|", "  ", " ")
@@ -24,11 +25,7 @@ _SAMPLE_LINES = 200
 
 
 def read_delimited(data: bytes, source: str, encoding: str | None) -> Grid:
-    notes = []
-    encoding = encoding or unicode_encoding(data)
-    if encoding is None:
-        encoding = code_page(data)
-        notes.append(f"The file was read as {encoding}. If names look wrong, give --encoding.")
+    notes = [] if encoding else guess_notes(data)
     text = _COLOUR_CODE.sub("", decode(data, source, encoding=encoding))
     if text.lstrip().startswith(('{"', "{\n", "[{", "[\n", "<?xml", "<!DOCTYPE", "<html")):
         raise InputError(f"{source}: this is JSON or markup. Save the table as CSV or xlsx.")

@@ -44,12 +44,16 @@ class Results:
     notes: tuple[str, ...]
 
 
-def read_means(path: Path) -> pd.DataFrame:
+def read_means(path: Path, notes: list[str] | None = None) -> pd.DataFrame:
     """A row for each problem and a column for each algorithm, in the file's order.
 
-    Repeated runs are averaged, and a cell without any score is NaN.
+    Repeated runs are averaged, and a cell without any score is NaN. `notes` gains what the
+    user should know of how the file was read.
     """
-    scores = read_results(path, TableOptions()).scores
+    results = read_results(path, TableOptions())
+    if notes is not None:
+        notes += [f"{path.name}: {note}" for note in results.notes]
+    scores = results.scores
     means = scores.groupby(["problem", "algorithm"])["score"].mean().unstack()
     means = means.loc[scores["problem"].unique(), scores["algorithm"].unique()]
     return means.rename_axis(index="problem", columns=None)
@@ -144,7 +148,9 @@ def _layout_notes(sheet: Sheet, layout: Layout) -> tuple[str, ...]:
         notes.append("Each row was read as an algorithm, and each column as a problem.")
     elif not layout.problem:
         each = "all rows are of one problem" if layout.keys else "each row is a problem"
-        notes.append(f"No column names the problems, so {each}. To change that, give --problem.")
+        notes.append(
+            f"No column names the problems, so {each}. To change that, call one 'problem'."
+        )
     if layout.run and not layout.algorithm:
         notes.append(f"Read {listed(run.name for run in layout.run)} as runs, not as an algorithm.")
     if any("" in column.cells and any(column.cells) for column in layout.keys):

@@ -1,25 +1,24 @@
 """What a report opens with: the verdict, the best config, and warnings."""
 
 import os
-import re
 import shlex
 from pathlib import PurePath
 
 from racing._evaluation import Config, Instance
 from racing._plain import plain
 from racing._report.run.subject import Subject, Values
-from racing._report.run.yaml_text import config_yaml
-from racing._targets.command_line import CommandLine, Spellings, split_switch, split_words
+from racing._result.verdict import details
+from racing._targets.command_line import CommandLine, Spellings
+from racing._yaml_text import write_yaml
 
 
 def verdict(subject: Subject) -> Values:
     result = subject.result
-    # Names may hold full stops, so the first sentence is found by what follows it.
-    opening, *rest = re.split(r"(?<=\.) (?=Mean cost |The evaluations )", result.verdict.text)
+    rest = details(result.verdict)
     return {
         "result": result,
-        "opening": opening,
-        "rest": " ".join(rest),
+        "opening": result.verdict.text.removesuffix(f" {rest}"),
+        "rest": rest,
         "progress": subject.run.progress,
     }
 
@@ -42,31 +41,31 @@ def best(subject: Subject) -> Values | None:
     }
 
 
-def _command(subject: Subject, name: str, config: Config, spellings: Spellings) -> Values | None:
-    """The command of one of the candidate's evaluations, for choice one that did not fail."""
-    header, target = subject.run.header, subject.spec["target"]
-    candidate = subject.names.index(name)
+def config_yaml(config: Config, spellings: Spellings) -> str:
+    """A line for each parameter. A value that the user typed keeps its spelling."""
+    typed = {(name,): spellings.get((name, repr(value)), "") for name, value in config.items()}
+    return write_yaml(config, typed, levels=1).rstrip("\n")  # type: ignore[arg-type]
+
+
+def _command(subject: Subject, name: str, config: Config, spellings: Spellings) -> Values:
+    """On the header's example, and for choice with the seed of an evaluation there that worked."""
+    header, candidate = subject.run.header, subject.names.index(name)
+    target = subject.spec["target"]
+    position, (value, *args) = header.plan.race_instances[0], header.example
     own = (each for each in subject.history.evaluations.values() if each.candidate == candidate)
-    example = min(own, key=lambda each: (each.cost is None, each.round, each.block), default=None)
-    if example is None:
-        return None
-    switches = {
-        name: split_switch(name, each["switch"], each["choices"] or (), spellings)
-        for name, each in subject.spec["parameters"].items()
-        if each["switch"] is not None
-    }
-    command = target["command"]
-    words = split_words(command) if isinstance(command, str) else command
-    decimals = [
-        name for name, each in subject.spec["parameters"].items() if each["digits"] is not None
-    ]
-    line = CommandLine(words, switches, spellings, decimals)
-    instance = header.instance_ids[example.instance]  # the store has no more than its id
-    positions = (candidate, example.instance)
-    built = line.build(name, config, Instance(instance, instance), example.seed, positions)
+    nearest = min(
+        own,
+        key=lambda each: (each.instance != position, each.cost is None, each.round, each.block),
+        default=None,
+    )
+    line = CommandLine.of(target["command"], subject.spec["parameters"], spellings)
+    instance = Instance(header.instance_ids[position], value, tuple(args))
+    words = line.build(
+        name, config, instance, nearest.seed if nearest else 1, (candidate, position)
+    )
+    cwd = PurePath(header.source or "").parent / target["cwd"]
     return {
-        "text": shlex.join(built),
-        "folder": os.path.normpath(PurePath(header.source or "").parent / target["cwd"]),
-        "moved": target["cwd"] != ".",
-        "instance": instance if "instance" in line.placeholders else None,
+        "text": shlex.join(words),
+        "folder": os.path.normpath(cwd),
+        "instance": instance.id if "instance" in line.placeholders else None,
     }

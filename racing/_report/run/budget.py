@@ -5,17 +5,15 @@ from collections.abc import Callable
 from typing import Any
 
 from racing._report.run.subject import Subject, Values
-from racing._result.description import describe_duration
+from racing._result.description import busy_share, describe_duration
 
 _STAGES = {"race": "race", "search": "search", "final": "final race", "validation": "verdict"}
-# A target may report its own seconds, which then say nothing about the workers.
-_MOST_CREDIBLE_SHARE = 1.05
 
 
 def budget(subject: Subject) -> Values:
     history, progress, limits = subject.history, subject.run.progress, subject.spec["budget"]
     stages = Counter(history.rounds[each.round - 1].stage for each in history.evaluations.values())
-    on_top = stages["validation"] if subject.plan.fresh_data == "test instances" else 0
+    on_top = stages["validation"] if subject.plan.verdict_is_on_top else 0
     charged = len(history.evaluations) - on_top
     wall, target = progress.wall_seconds, history.target_seconds
     meters = {
@@ -23,8 +21,8 @@ def budget(subject: Subject) -> Values:
         "Time on the clock": _meter(wall, limits["wall_seconds"], _duration),
         "Time in the target": _meter(target, limits["target_seconds"], _duration),
     }
-    if progress.slot_seconds and (busy := target / progress.slot_seconds) <= _MOST_CREDIBLE_SHARE:
-        meters["Workers busy"] = f"{min(busy, 1):.0%}", min(busy, 1)
+    if busy := busy_share(target, progress.slot_seconds):
+        meters["Workers busy"] = f"{busy:.0%}", busy
     return {
         "meters": meters,
         "stages": [f"{n:,} on the {_STAGES[stage]}" for stage, n in stages.items()],

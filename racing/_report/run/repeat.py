@@ -6,9 +6,10 @@ from itertools import islice
 from typing import Any
 
 from racing._report.run.subject import Subject, Values
-from racing._report.run.yaml_text import flow
 from racing._result.description import describe_plan
 from racing._result.wording import clip
+from racing._run_folder import SPEC_NAME
+from racing._yaml_text import write_yaml
 
 _MOST_ENTRIES = 200
 
@@ -23,9 +24,11 @@ def repeat(subject: Subject) -> Values:
             "width": spec["width"],
         }
         given = [f"--{flag} {value}" for flag, value in flags.items() if value is not None]
-        command = " ".join(["racing run", shlex.quote(header.source), *given])
+        irace = [shlex.quote(f"{flag}={value}") for flag, value in header.irace_flags.items()]
+        command = " ".join(["racing run", shlex.quote(header.source), *irace, *given])
     return {
         "command": command,
+        "was_submitted": header.source == SPEC_NAME,
         "plan": describe_plan(subject.run) | {"Release": f"racing {header.version}"},
         "settings": "\n".join(clip(line, 1_000) for line in _settings(spec)),
     }
@@ -34,12 +37,14 @@ def repeat(subject: Subject) -> Values:
 def _settings(spec: dict[str, Any]) -> Iterator[str]:
     for key, value in _given(spec).items():
         if not isinstance(value, dict):
-            yield f"{key}: {flow(value)}"
+            yield write_yaml({key: value}, levels=1).rstrip()
             continue
-        yield f"{key}:"
         entries = value if key == "candidates" else _given(value)
-        for name, item in islice(entries.items(), _MOST_ENTRIES):
-            yield f"  {flow(name)}: {flow(_given(item) if key == 'parameters' else item)}"
+        shown = {
+            name: _given(item) if key == "parameters" else item
+            for name, item in islice(entries.items(), _MOST_ENTRIES)
+        }
+        yield from write_yaml({key: shown}).splitlines()
         if len(entries) > _MOST_ENTRIES:
             yield f"  # and {len(entries) - _MOST_ENTRIES:,} more"
 

@@ -16,12 +16,12 @@ const shownHtml = new Map();
 // Talking to the service
 
 async function call(path, options = {}) {
-  const response = await fetch(`api/${path}`, options).catch(() => {
+  const response = await fetch(path, options).catch(() => {
     throw new Error("The service does not answer.");
   });
   if (response.ok) return response.status === 204 ? null : response.json();
   const problem = await response.json().catch(() => ({}));
-  if (response.status === 401 && path !== "session") askForToken();
+  if (response.status === 401 && path !== "page/session") askForToken();
   const error = new Error(problem.detail ?? `The service answered with ${response.status}.`);
   throw Object.assign(error, { status: response.status });
 }
@@ -30,7 +30,7 @@ async function signIn(token) {
   const wrong = new Error("This is not the service's token.");
   if (!/^[!-~]+$/.test(token)) throw wrong;
   const headers = { Authorization: `Bearer ${token}` };
-  await call("session", { method: "POST", headers }).catch((error) => {
+  await call("page/session", { method: "POST", headers }).catch((error) => {
     throw error.status === 401 ? wrong : error;
   });
 }
@@ -128,7 +128,7 @@ onSubmit($("#login"), async () => {
 
 async function followList(signal) {
   try {
-    showRuns(await call("runs", { signal }));
+    showRuns(await call("api/runs", { signal }));
     showText($("#trouble"), null);
   } catch (error) {
     if (!signal.aborted) showText($("#trouble"), `${error.message} Trying again.`);
@@ -182,7 +182,7 @@ function explainMistakes(message) {
 
 async function submit() {
   $("#spec").removeAttribute("aria-invalid");
-  const run = await call(`runs?name=${encodeURIComponent($("#name").value.trim())}`, {
+  const run = await call(`api/runs?name=${encodeURIComponent($("#name").value.trim())}`, {
     method: "POST",
     headers: { "Content-Type": "application/yaml" },
     body: $("#spec").value,
@@ -210,7 +210,7 @@ function followRun(id, signal) {
   source.addEventListener("error", async () => {
     source.close();
     try {
-      await call(runPath(id), { signal }); // a stream does not say what went wrong
+      await call(`api/${runPath(id)}`, { signal }); // a stream does not say what went wrong
     } catch (error) {
       if (!signal.aborted) showText($("#trouble"), `${error.message} Trying again.`);
     }
@@ -261,7 +261,7 @@ onSubmit($("#actions"), async () => {
   const { signal } = visit;
   const budget = $("#budget").value ? Number($("#budget").value) : null;
   const action = isUnderWay(shownRun) ? "cancel" : "resume";
-  const run = await call(`${runPath(shownRun.id)}/${action}`, {
+  const run = await call(`api/${runPath(shownRun.id)}/${action}`, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
     body: action === "resume" ? JSON.stringify({ budget }) : null,
@@ -284,7 +284,7 @@ async function route() {
     followRun(id, turnTo($("#run"), id));
   } else if (location.hash === "#/new") {
     turnTo($("#new"), "New run");
-    call("session", { method: "POST" }).catch((error) => error.status === 401 && askForToken());
+    call("page/session", { method: "POST" }).catch((error) => error.status === 401 && askForToken());
   } else {
     followList(turnTo($("#list"), "Runs"));
   }

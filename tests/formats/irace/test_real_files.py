@@ -16,8 +16,8 @@ from racing._formats.irace.settings import read_settings
 from racing._formats.spec_file import read_spec_file
 from racing._formats.text import read_text
 from racing._formats.yaml_file import parse_yaml
-from racing._formats.yaml_writer import write_yaml
 from racing._spec import parse_spec
+from racing._yaml_text import write_yaml
 
 MISTAKES = {
     "tevador__RandomJS/parameters.txt": r":44: UnaryOperators_Exp: the range \(0, 0\) has no width",
@@ -76,7 +76,7 @@ def test_pcs_files_give_a_default_config_and_yaml_that_reads_back(root):
         file = read_spec_file(path, {})
         assert file.kind == "pcs"
         assert list(spec_of(file.document).starting_candidates) == ["default"], path
-        again = parse_yaml(write_yaml(file.document), "a.yaml")
+        again = parse_yaml(write_yaml(file.document.data, file.document.typed), "a.yaml")
         assert again.data == file.document.data
         assert again.spellings().items() >= file.document.spellings().items()
 

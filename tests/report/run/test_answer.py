@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import racing
 from racing._formats.yaml_file import parse_yaml
-from racing._report.run.yaml_text import config_yaml
+from racing._report.run.answer import config_yaml
 
 TEXTS = st.text(max_size=20) | st.sampled_from(["no", "1e3", "010", "~", "a: b", ":\xa0", "Null"])
 VALUES = st.recursive(
@@ -47,3 +47,18 @@ def test_the_pasted_command_runs_the_best_config_as_it_was_typed(tmp_path, secti
     output = subprocess.check_output(["sh", "-c", command], cwd=tmp_path, text=True)
     words = ["a b", "-v=1.10", "--mode", "$(touch x); 'y", "-luby"]
     assert json.loads(output.splitlines()[0]) == words
+
+
+def test_the_pasted_command_has_a_real_instance_and_survives_a_move(project, tmp_path, section):
+    project("old/data/one.txt", "7")
+    project("old/bin/solve", '#!/bin/sh\necho "$2" "$(cat "$1")"', executable=True)
+    spec = """
+        target: {command: "./solve {instance} {parameters}", cwd: bin}
+        instances: [{id: first, path: data/one.txt, args: --big}]
+        candidates: {a: {x: 1}, b: {x: 2}}
+        budget: 4
+    """
+    racing.run(project("old/race.yaml", spec), workers=0, out="old/run")
+    moved = (tmp_path / "old").rename(tmp_path / "new")
+    command = section(moved / "run", "best").pastes[1]
+    assert subprocess.check_output(["sh", "-c", command], cwd=moved / "bin") == b"--big 7\n"

@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -54,15 +53,14 @@ def test_a_fault_in_reporting_costs_only_the_report(tmp_path, monkeypatch, caplo
 
 
 def test_a_write_that_fails_halfway_leaves_the_old_report_whole(raced, tmp_path, monkeypatch):
-    def fill_the_disk(path, data):
-        path.write_text("<!DOC")
+    def fill_the_disk(descriptor):
         raise OSError(28, "No space left on device")
 
     path = tmp_path / "report.html"
     path.write_text("old")
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    monkeypatch.setattr("os.fsync", fill_the_disk)
     with pytest.raises(OSError, match=r"report\.html"):
-        write_report(read_run(raced[0]), path)
+        write_report(read_run(raced[0]), tmp_path)
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import racing
-from racing._api.setups import open_spec_file
+from racing._api.spec_files import open_spec_file
 from racing._backends.ray import depot, manifest, parcels
 from racing._backends.ray.depot import Depot
 from racing._backends.ray.manifest import manifest_of

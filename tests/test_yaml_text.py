@@ -1,9 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from racing._formats.document import Document
 from racing._formats.yaml_file import parse_yaml
-from racing._formats.yaml_writer import write_yaml
+from racing._yaml_text import write_yaml
 
 TEXTS = st.text() | st.sampled_from(["", "1e3", "010", "no", "null", "<<", "a: b", "{x}", " a"])
 VALUES = st.recursive(
@@ -15,9 +14,9 @@ VALUES = st.recursive(
 
 @given(st.dictionaries(TEXTS, VALUES, min_size=1, max_size=3))
 def test_what_is_written_reads_back_the_same(data):
-    assert repr(parse_yaml(write_yaml(Document("a", data)), "a").data) == repr(data)
+    assert repr(parse_yaml(write_yaml(data), "a").data) == repr(data)
 
 
 def test_numbers_keep_their_spelling():
     document = parse_yaml("parameters:\n  a: {choices: [0.50, 1e3]}\n", "a")
-    assert write_yaml(document) == "parameters:\n  a: {choices: [0.50, 1e3]}\n"
+    assert write_yaml(document.data, document.typed) == "parameters:\n  a: {choices: [0.50, 1e3]}\n"

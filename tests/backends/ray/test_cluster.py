@@ -21,7 +21,7 @@ from racing._api.execution import open_backend
 from racing._backends import Workload
 from racing._evaluation import Instance, Task
 from racing._targets.python import PythonTarget
-from tests.backends.nodes import Cluster, can_hide_folders
+from tests.backends.ray.nodes import Cluster, can_hide_folders
 from tests.scenes import field, is_gone, lines_of, outcome_of, wait_until
 
 pytestmark = [

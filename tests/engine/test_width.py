@@ -1,4 +1,4 @@
-"""The advice on `width`, and the busy share."""
+"""The advice on `width`."""
 
 import re
 
@@ -7,7 +7,6 @@ import pytest
 from benchmarks.cluster.runs import VirtualCluster, simulate
 from benchmarks.cluster.scenarios import Field
 from racing._api.setups import setup_from_arguments
-from racing._cli.progress import PlainProgress
 from racing._controller import Controller, Listener
 from racing._engine.width import better_width
 
@@ -53,13 +52,3 @@ def test_a_laptop_gets_no_advice(caplog):
 def test_wide_rounds_bring_the_lookahead_that_the_budget_affords(options, lookahead):
     setup = setup_from_arguments(print, {"candidates": [{}, {}], "instances": [1]} | options)
     assert setup.new_run().header.plan.lookahead == lookahead
-
-
-def test_progress_shows_the_busy_share_since_this_command_began(tmp_path):
-    arguments = {"candidates": [{}, {}], "instances": [1], "budget": 10}
-    run, display = setup_from_arguments(print, arguments).new_run(), PlainProgress(tmp_path)
-    run.history.target_seconds, run.progress.slot_seconds = 10.0, 100.0
-    display.start(run)
-    assert "busy" not in display.state(run)
-    run.history.target_seconds, run.progress.slot_seconds = 40.0, 140.0
-    assert "workers 75% busy" in display.state(run)

@@ -1,0 +1,36 @@
+"""Values as bytes for another process."""
+
+import io
+import marshal
+import pickle
+from types import CodeType
+from typing import Any
+
+from racing._errors import InputError
+from racing._evaluation import Task
+
+
+def pack(value: object, what: str) -> bytes:
+    """A value as bytes for another process. Lambdas and notebook functions go by value."""
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, item: object) -> Any:
+            if isinstance(item, CodeType):  # cloudpickle drops the file name that tracebacks need
+                return marshal.loads, (marshal.dumps(item),)
+            return super().reducer_override(item)
+
+    try:
+        Pickler(buffer := io.BytesIO()).dump(value)
+        return buffer.getvalue()
+    except Exception as error:
+        raise InputError(
+            f"{what} cannot be sent to a worker process: {error}. Create open files, locks and "
+            "connections inside the target, or run in this process with workers=0."
+        ) from None
+
+
+def pack_task(task: Task) -> bytes:
+    if all(type(value) in (str, int, float, bool) for value in task.config.values()):
+        return pickle.dumps(tuple(task))
+    return pack(tuple(task), f"The config of {task.name}")

@@ -1,0 +1,83 @@
+"""Taking up a stored run: what may have changed, and what a new budget calls for."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from racing._controller.identity import changes_between, stored_form
+from racing._controller.setup import Setup
+from racing._engine import Plan
+from racing._engine.records import Candidate, Extension, Record
+from racing._errors import InputError, SpecError
+from racing._spec import Budget, Spec
+from racing._store import Run
+
+_MOST_SHOWN = 10
+
+
+def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
+    """The stored run under the setup's budget, and the records that the change calls for."""
+    header, history, spec = found.header, found.history, setup.spec
+    identity = setup.identity()
+    if found.progress.state == "failed" and spec.target.on_failure == "stop":
+        # The run stopped so that its target could be mended.
+        header = replace(header, identity=header.identity | {"code": identity["code"]})
+    changes = [*changes_between(header.identity, identity), *_plan_changes(header.plan, spec)]
+    if changes:
+        raise _refusal(folder, changes)
+    history.candidates[:] = _with_live_values(history.candidates, spec)
+    is_extended = _allows_more(spec.budget, Budget(**header.spec["budget"]))
+    records: list[Record] = [Extension(str(spec.budget))] if is_extended else []
+    if history.verdict_round is None or is_extended:
+        _check_room(found, spec.budget.evaluations)
+        header = replace(header, spec=header.spec | {"budget": spec.budget.model_dump()})
+    for record in records:
+        history.apply(record)
+    return Run(header, history, replace(found.progress, state="running", error=None)), records
+
+
+def _refusal(folder: Path, changes: list[str]) -> InputError:
+    shown = "".join(f"\n  {change}" for change in changes[:_MOST_SHOWN])
+    more = f"\n  and {len(changes) - _MOST_SHOWN} more" if changes[_MOST_SHOWN:] else ""
+    return InputError(
+        f"{folder} holds a run that was set up differently:{shown}{more}\n"
+        "Undo the change to resume it, or start a new run in another folder (--out)."
+    )
+
+
+def _plan_changes(plan: Plan, spec: Spec) -> Iterator[str]:
+    for key in ("width", "lookahead"):
+        was, now = getattr(plan, key), getattr(spec, key)
+        if now is not None and now != was:
+            yield f"{key}: was {was}, is now {now}"
+
+
+def _allows_more(new: Budget, old: Budget) -> bool:
+    limits = zip(new.model_dump().values(), old.model_dump().values(), strict=True)
+    return any(was is not None and (now is None or now > was) for now, was in limits)
+
+
+def _check_room(run: Run, budget: int | None) -> None:
+    on_top = run.history.validation_count if run.header.plan.verdict_is_on_top else 0
+    charged = len(run.history.planned) - on_top
+    if budget is not None and budget < charged:
+        raise SpecError.at(
+            ("budget",), f"this run has already planned {charged} evaluations, more than {budget}."
+        )
+
+
+def _with_live_values(stored: Sequence[Candidate], spec: Spec) -> list[Candidate]:
+    """Stored configs are plain data, but a target must get the user's own objects."""
+    objects = {
+        name: {stored_form(choice): choice for choice in parameter.choices or ()}
+        for name, parameter in spec.parameters.items()
+    }
+
+    def revive(candidate: Candidate) -> Candidate:
+        config = spec.starting_candidates.get(candidate.name) or {
+            name: objects[name].get(stored_form(value), value)
+            for name, value in candidate.config.items()
+        }
+        return Candidate(candidate.name, config)
+
+    return [revive(each) for each in stored]
