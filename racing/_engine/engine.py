@@ -121,7 +121,9 @@ class Engine:
         history, budget = self.history, self._spec.budget
         spent = len(history.planned) - history.validation_count
         left = sys.maxsize
-        if budget.evaluations is not None:
+        if budget.evaluations is not None and self._plan.verdict_is_on_top:
+            left = budget.evaluations - spent
+        elif budget.evaluations is not None:
             reserve = self._plan.reserve(self._spec)
             if history.validation_count:  # it is needed again only if an extension finds a new pair
                 reserve = min(reserve, (budget.evaluations - history.planned_at_verdict) // 3)

@@ -71,6 +71,7 @@ _MATH: dict[str, Callable[..., Any]] = {
     "trunc": math.trunc,
 }
 _CONVERSIONS: dict[str, Callable[..., Any]] = {"number": _number, "text": as_text}
+FUNCTIONS = ("active", *_CONVERSIONS, *_MATH)
 _WORDS = {"and", "or", "not", "in"}
 _CONSTANTS = {"true": True, "True": True, "false": False, "False": False, "null": None}
 _STRING = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'"""
@@ -266,8 +267,7 @@ def _call(name: str, arguments: list[Evaluate]) -> Evaluate:
         return _apply(_CONVERSIONS[name], arguments)
     if name in _MATH:
         return _apply(_numeric(_MATH[name]), arguments)
-    known = ["active", *_CONVERSIONS, *_MATH]
-    raise InputError(f"there is no function {name!r}. {suggest(name, known)}")
+    raise InputError(f"there is no function {name!r}. {suggest(name, FUNCTIONS)}")
 
 
 def _numeric(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -66,12 +66,15 @@ def header_to_row(header: Header) -> str:
     return to_json(vars(header) | {"plan": asdict(header.plan)})
 
 
-def read_about(connection: sqlite3.Connection) -> tuple[Header, Progress]:
-    rows = connection.execute("SELECT key, value FROM run")
-    about = {key: json.loads(value) for key, value in rows}
-    header, plan = about["header"], about["header"]["plan"]
+def read_about(connection: sqlite3.Connection) -> dict[str, str]:
+    return dict(connection.execute("SELECT key, value FROM run"))
+
+
+def from_about(about: dict[str, str]) -> tuple[Header, Progress]:
+    header, progress = json.loads(about["header"]), json.loads(about["progress"])
+    plan = header["plan"]
     lists = {key: tuple(plan[key]) for key in ("race_instances", "fresh_instances")}
-    return Header(**header | {"plan": Plan(**plan | lists)}), Progress(**about["progress"])
+    return Header(**header | {"plan": Plan(**plan | lists)}), Progress(**progress)
 
 
 def step_to_row(step: Step) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from racing._engine.records import Candidate
 from racing._run_folder import STORE_NAME
-from racing._store import format
+from racing._store import checksums, format
 from racing._store.reader import refusing_damage
 from racing._store.run import Header, Progress
 
@@ -46,7 +46,7 @@ def glance_at(folder: Path) -> Glance | None:
     with _snapshot(folder) as connection:
         if connection is None:
             return None
-        header, progress = format.read_about(connection)
+        header, progress = _about(connection)
         leader = connection.execute(_LEADER).fetchone()
         used = {"evaluations": progress.evaluation_count, "wall_seconds": progress.wall_seconds}
         if header.spec["budget"]["target_seconds"]:
@@ -63,7 +63,7 @@ def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[d
     with _snapshot(folder) as connection:
         if connection is None:
             return 0, []
-        header, _ = format.read_about(connection)
+        header, _ = _about(connection)
         (total,) = connection.execute("SELECT count(*) FROM evaluations").fetchone()
         stages = dict(connection.execute(_STAGES))
         rows = connection.execute(_EVALUATIONS, (limit, min(offset, total))).fetchall()
@@ -83,6 +83,11 @@ def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[d
             }
             for round, name, config, instance, seed, status, cost, seconds, extras in rows
         ]
+
+
+def _about(connection: sqlite3.Connection) -> tuple[Header, Progress]:
+    checksums.verify(about := format.read_about(connection), {})
+    return format.from_about(about)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from pathlib import Path
 from racing._engine.records import Candidate, Evaluation
 from racing._errors import InputError
 from racing._run_folder import STORE_NAME
-from racing._store import format
+from racing._store import checksums, format
 from racing._store.run import Run
 
 _NOT_DAMAGE = ("SQLITE_CANTOPEN", "SQLITE_BUSY", "SQLITE_READONLY", "SQLITE_IOERR", "SQLITE_FULL")
@@ -34,25 +34,22 @@ def load(connection: sqlite3.Connection, path: Path) -> Run | None:
     try:
         if not format.holds_a_run(connection, path):
             return None
-        header, progress = format.read_about(connection)
-        candidates = connection.execute(
-            "SELECT name, config FROM candidates ORDER BY id"
-        ).fetchall()
-        evaluations = connection.execute("SELECT * FROM evaluations ORDER BY rowid").fetchall()
-        steps = connection.execute("SELECT kind, data FROM steps ORDER BY position").fetchall()
+        about = format.read_about(connection)
+        tables = {
+            name: connection.execute(f"SELECT * FROM {name} ORDER BY rowid").fetchall()
+            for name in checksums.TABLES
+        }
     finally:
         connection.rollback()
+    checksums.verify(about, tables)
+    header, progress = format.from_about(about)
     history = header.new_history()
-    for name, config in candidates:
+    for _, name, config in tables["candidates"]:
         history.apply(Candidate(name, json.loads(config)))
-    for row in evaluations:
+    for row in tables["evaluations"]:
         history.apply(Evaluation(*row[:-1], row[-1] and json.loads(row[-1])))  # type: ignore[call-arg]
-    for kind, data in steps:
+    for _, kind, data in tables["steps"]:
         history.apply(format.step_from_row(kind, data))
-    if len({*history.live, *history.dropped}) != len(history.candidates) or not (
-        history.evaluations.keys() <= history.planned
-    ):
-        raise ValueError("rows are missing")
     return Run(header, history, progress)
 
 
@@ -62,7 +59,7 @@ def refusing_damage(path: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (sqlite3.Error, ValueError, TypeError, LookupError) as error:
+    except (sqlite3.Error, ValueError, TypeError, LookupError, AttributeError) as error:
         if getattr(error, "sqlite_errorname", "").startswith(_NOT_DAMAGE):
             raise InputError(f"{path} cannot be opened: {error}.") from None
         raise InputError(

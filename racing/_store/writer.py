@@ -12,6 +12,7 @@ from racing._engine.records import Candidate, Evaluation, Record
 from racing._errors import InputError, RunError
 from racing._run_folder import STORE_NAME
 from racing._store import format
+from racing._store.checksums import TABLES, Checksums
 from racing._store.lock import lock_folder, sign_lock
 from racing._store.reader import load, refusing_damage
 from racing._store.run import Progress, Run
@@ -51,15 +52,16 @@ class Store:
 
     def begin(self, run: Run, records: Sequence[Record] = ()) -> None:
         """Write the header with its first records. A run that was not found here starts afresh."""
-        self._progress = run.progress
+        self._progress, self._header = run.progress, format.header_to_row(run.header)
+        self._checksums = Checksums(self._header)
         with self._transaction() as execute:
             if self.found is None:
                 for statement in format.SCHEMA:
                     execute(statement)
             elif run.history is not self.found.history:
-                for table in ("candidates", "evaluations", "steps"):
+                for table in TABLES:
                     execute(f"DELETE FROM {table}")
-            execute("REPLACE INTO run VALUES ('header', ?)", (format.header_to_row(run.header),))
+            execute("REPLACE INTO run VALUES ('header', ?)", (self._header,))
             self._insert(records)
         self._committer.start()
 
@@ -80,6 +82,8 @@ class Store:
         with self._transaction() as execute:
             removed = execute("DELETE FROM evaluations WHERE status != 'ok'").rowcount
             self._progress.evaluation_count -= removed
+            self._checksums = Checksums(self._header)
+            self._insert([])
 
     def close(self) -> None:
         self._closing.set()
@@ -111,7 +115,11 @@ class Store:
         self._connection.executemany(
             "INSERT INTO evaluations VALUES (?,?,?,?,?,?,?,?,?)", evaluations
         )
-        execute("REPLACE INTO run VALUES ('progress', ?)", (format.to_json(vars(self._progress)),))
+        progress = format.to_json(vars(self._progress))
+        execute(
+            "REPLACE INTO run VALUES ('progress', ?), ('checksums', ?)",
+            (progress, self._checksums.update(self._connection, progress)),
+        )
 
     @contextmanager
     def _transaction(self) -> Iterator:

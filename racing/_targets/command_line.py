@@ -16,7 +16,7 @@ from racing._targets.words import decimal_text, split_words
 _PLACEHOLDER = re.compile(r"\{\{([A-Za-z_][\w.-]*)\}\}|\{([A-Za-z_][\w-]*|config\.[^{}]+)\}")
 _LISTS = ("parameters", "instance_args")
 _WORDS = ("instance", "instance_id", "instance_number", "seed", "candidate", "candidate_number")
-_FIXED = (*_WORDS, *_LISTS, "python")
+PLACEHOLDERS = (*_WORDS, *_LISTS, "python")
 
 Spellings = Mapping[tuple[str, str], str]
 """How the user typed a value, by parameter name and the value's `repr`."""
@@ -61,7 +61,7 @@ class CommandLine:
         """Refuse a template that cannot mean what its author wanted."""
         if not self.words:
             raise InputError("the command is empty.")
-        known = [*_FIXED, *(f"config.{name}" for name in parameters)]
+        known = [*PLACEHOLDERS, *(f"config.{name}" for name in parameters)]
         for word in self.words:
             for name in _names_in(word):
                 if name not in known:

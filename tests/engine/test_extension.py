@@ -13,7 +13,7 @@ from racing._engine.records import Decision, Extension, Round
 from racing._evaluation import Attempt
 from racing._rules import build_rule
 from racing._spec import parse_spec
-from tests.scenes import field, noisy
+from tests.scenes import DropsNobody, field, noisy
 
 
 class Run:
@@ -271,3 +271,10 @@ def test_who_is_still_catching_up_when_time_ends_is_dropped_with_a_record():
     assert waiting <= run.entrants_since(1)
     assert set(history.live) == set(history.ending.ranking)
     assert run.dropped("budget") == waiting
+
+
+def test_an_extension_is_not_charged_for_the_earlier_verdict_on_test_instances(tmp_path):
+    options = {"test_instances": range(5, 25), "rule": DropsNobody(), "workers": 0, "out": tmp_path}
+    for budget in (40, 60):
+        result = racing.race(noisy, field(2), range(5), budget=budget, **options)
+        assert (result.evaluations.stage == "race").sum() == budget

@@ -1,0 +1,51 @@
+"""Store the runs of a new format: `python -m tests.store.make_fixtures`.
+
+First copy the projects of the last format, without their runs, to the folder of the new one. A
+fixture stands for what users have on their disks, so it is never made again or edited.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from racing._run_folder import SPEC_NAME, STORE_NAME
+from racing._service.tickets import Ticket, write_ticket
+from racing._store.format import VERSION
+
+FOLDER = Path(__file__).with_name("formats") / str(VERSION)
+BUDGETS = {"finished-race": [[], ["--budget", "150"]], "interrupted-tuning": [[]], "failures": [[]]}
+FAULTS = {"INTERRUPT_AFTER": "83", "SLOW_FAULTS": "1"}
+
+
+def store(project, sittings):
+    (project / "run").mkdir()
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.copytree(project, scratch, dirs_exist_ok=True)
+
+        def racing(*arguments):
+            command = [sys.executable, "-B", "-m", "racing", *arguments]
+            return subprocess.run(
+                command, cwd=scratch, env=os.environ | FAULTS, stdout=subprocess.PIPE
+            ).stdout
+
+        workers = "0" if (project / "solver.py").exists() else "2"
+        for flags in sittings:
+            result = racing("run", "spec.yaml", "--out=run", "--json", "--workers", workers, *flags)
+        (project / "result.json").write_bytes(result)
+        (project / "evaluations.csv").write_bytes(racing("export", "run"))
+        shutil.copy(Path(scratch, "run", STORE_NAME), project / "run")
+
+
+def submit(project):
+    (project / "run").mkdir()
+    shutil.copy(project / "spec.yaml", project / "run" / SPEC_NAME)
+    write_ticket(project / "run", Ticket("queued", 1_800_000_000.0, {"evaluations": 6}))
+
+
+if __name__ == "__main__":
+    for name, sittings in BUDGETS.items():
+        store(FOLDER / name, sittings)
+    submit(FOLDER / "submitted")

@@ -1,0 +1,56 @@
+"""The fields of what is printed and returned, taken from real calls, a fact to a line."""
+
+import json
+
+import numpy as np
+import pandas as pd
+
+import racing
+import stats
+from racing._report.comparison import render
+from tests.scenes import field, noisy
+
+# The keys inside these are the user's own, or those of a rule or a test.
+FREE = ("config", "evidence")
+BY_NAME = ("omnibus", "checks")
+
+
+def facts():
+    def target(config, instance, seed):
+        return racing.Outcome(noisy(config, instance, seed), metrics={"nodes": 1})
+
+    result = racing.race(target, field(3, gap=9), range(5), budget=200, workers=0)
+    yield from _fields("run --json", result.to_dict())
+    for position, name in enumerate(result.evaluations):
+        yield f"evaluations and export have {name} at position {position}"
+
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(12, 3)), columns=list("abc"))
+    folds = table.assign(problem=list("pq") * 6, fold=np.arange(12) // 2)
+    for data in (table, folds):
+        comparison = stats.compare(data, direction="minimize")
+        yield from _fields(
+            "compare --format json", json.loads(render(comparison, "json", source=""))
+        )
+    frames = {
+        "compare().algorithms": comparison.algorithms,
+        "compare().pairs": comparison.pairs,
+        "compare().by_problem": comparison.by_problem,
+        **{f"{name}()": getattr(stats, name)(table) for name in ("all_pairs", "nemenyi", "tukey")},
+        **{
+            f"{name}()": getattr(stats, name)(table, "a")
+            for name in ("against_control", "bonferroni_dunn", "dunnett", "multiple_sign_test")
+        },
+    }
+    for name, frame in frames.items():
+        yield from (f"stats.{name} has the column {column}" for column in frame)
+
+
+def _fields(command, value, path=""):
+    if isinstance(value, list):
+        for item in value:
+            yield from _fields(command, item, f"{path}[]")
+    elif isinstance(value, dict) and not path.endswith(FREE):
+        for key, item in value.items():
+            inner = f"{path}.{'NAME' if path.endswith(BY_NAME) else key}"
+            yield f"{command} has {inner}"
+            yield from _fields(command, item, inner)
