@@ -1,4 +1,4 @@
-"""Print the tables of docs/rules.md. Races are cached, so only missing ones are run."""
+"""Print the tables of docs/rule-benchmarks.md. Races are cached, so only missing ones are run."""
 
 import argparse
 import gc
