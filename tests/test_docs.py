@@ -80,7 +80,7 @@ def check_commands(script):
             build_parser().parse_args(shlex.split(match[1], comments=True))
 
 
-@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [x for x in PAGES if blocks_of(x)], ids=lambda page: page.name)
 def test_the_examples_of_a_page_run(page, readers_folder, cli):
     if page.name in NEEDS and not shutil.which(NEEDS[page.name]):
         pytest.skip(f"{NEEDS[page.name]} is not installed")
