@@ -75,7 +75,7 @@ def setup_from_document(document: Document, folder: Path, overrides: Mapping[str
     return build_setup(
         overridden(document.data, overrides),
         folder,
-        lambda given, key: find_instances(given, folder, key),
+        lambda given, key: find_instances(given, folder, key, document.notes),
         document.spellings(),
         document.notes,
     )

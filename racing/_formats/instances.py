@@ -20,7 +20,9 @@ MAX_LIST_BYTES = 64 << 20
 _ENTRY_KEYS = ("id", "path", "args")
 
 
-def find_instances(given: Any, folder: Path, key: str) -> list[Instance]:
+def find_instances(
+    given: Any, folder: Path, key: str, notes: list[str] | None = None
+) -> list[Instance]:
     """Instances from a spec file: a glob, a folder, `{list: FILE}`, or a list of entries.
 
     Paths start at `folder`. A file's id is its path as written, and its value is absolute.
@@ -29,10 +31,10 @@ def find_instances(given: Any, folder: Path, key: str) -> list[Instance]:
         if isinstance(given, str | os.PathLike):
             return _distinct(_matching(os.fspath(given), folder))
         if isinstance(given, Mapping) and list(given) == ["list"]:
-            return _distinct(_listed(folder / str(given["list"]), folder))
+            return _distinct(_listed(folder / str(given["list"]), folder, notes))
         if isinstance(given, Mapping) and given.keys() == {"list", "folder"}:
             inside = "" if given["folder"] is None else str(given["folder"])
-            return _distinct(_listed_inside(folder / str(given["list"]), inside, folder))
+            return _distinct(_listed_inside(folder / str(given["list"]), inside, folder, notes))
         if not isinstance(given, list):
             raise InputError(
                 f"must be a glob, a folder, {{list: FILE}} or a list, got {given!r:.60}. For that "
@@ -71,9 +73,9 @@ def _matching(pattern: str, folder: Path) -> list[Instance]:
     return [_file(name, folder) for name in sorted(names, key=_natural_order)]
 
 
-def _listed(path: Path, folder: Path) -> Iterable[Instance]:
+def _listed(path: Path, folder: Path, notes: list[str] | None) -> Iterable[Instance]:
     """A line is an instance and its extra arguments. A path starts at the list or at the spec."""
-    for line, origin in _lines(path, comment=r"(?:^|\s)#.*"):
+    for line, origin in _lines(path, notes, comment=r"(?:^|\s)#.*"):
         with origin.blamed():
             whole = any(_exists(base / line) for base in (path.parent, folder))
             name, *args = [line] if whole else _words(line)
@@ -82,10 +84,12 @@ def _listed(path: Path, folder: Path) -> Iterable[Instance]:
         yield instance._replace(id=" ".join([name, *args]), args=tuple(args))
 
 
-def _listed_inside(path: Path, inside: str, folder: Path) -> Iterable[Instance]:
+def _listed_inside(
+    path: Path, inside: str, folder: Path, notes: list[str] | None
+) -> Iterable[Instance]:
     """As irace reads a list: each line goes after the folder, if any, and need not name a file."""
     base = os.path.abspath(folder / os.path.expanduser(inside)) if inside else ""  # noqa: PTH100, PTH111
-    for line, origin in _lines(path, comment="#.*"):
+    for line, origin in _lines(path, notes, comment="#.*"):
         with origin.blamed():
             name, *args = [line] if base and _exists(Path(base, line)) else _words(line)
         value = os.path.join(base, os.path.expanduser(name))  # noqa: PTH111, PTH118
@@ -93,8 +97,9 @@ def _listed_inside(path: Path, inside: str, folder: Path) -> Iterable[Instance]:
         yield Instance(label, value, tuple(args), value.startswith("/") and _exists(Path(value)))
 
 
-def _lines(path: Path, comment: str) -> Iterable[tuple[str, Origin]]:
-    for number, whole in enumerate(read_text(path, max_bytes=MAX_LIST_BYTES).split("\n"), 1):
+def _lines(path: Path, notes: list[str] | None, comment: str) -> Iterable[tuple[str, Origin]]:
+    text = read_text(path, max_bytes=MAX_LIST_BYTES, notes=notes)
+    for number, whole in enumerate(text.split("\n"), 1):
         if line := re.sub(comment, "", whole).strip():
             yield line, Origin(str(path), number)
 

@@ -8,12 +8,11 @@ from typing import Literal
 
 from racing._errors import InputError, SpecError, blame
 from racing._formats.document import Document
-from racing._formats.encodings import guess_notes
 from racing._formats.irace import r_syntax
 from racing._formats.irace.parameters import parse_parameters, translate_parameters
 from racing._formats.irace.scenario import translate_scenario
 from racing._formats.pcs import DECLARATION, parse_pcs
-from racing._formats.text import decode, read_bytes, read_text
+from racing._formats.text import read_text
 from racing._formats.yaml_file import MAX_BYTES, parse_yaml
 
 Kind = Literal["yaml", "scenario", "irace parameters", "pcs"]
@@ -45,10 +44,15 @@ class SpecFile:
 
 def read_spec_file(path: Path, irace_flags: Mapping[str, str]) -> SpecFile:
     """A parameter file gives a document with only `parameters` and `forbidden`."""
-    data = read_bytes(path, max_bytes=MAX_BYTES)
-    text = decode(data, str(path))
+    notes: list[str] = []
+    file = _parse(read_text(path, max_bytes=MAX_BYTES, notes=notes), path, irace_flags)
+    file.document.notes += notes
+    return file
+
+
+def _parse(text: str, path: Path, irace_flags: Mapping[str, str]) -> SpecFile:
     kind = _kind_of(text, path)
-    if kind != "yaml" and len(data) > r_syntax.MAX_BYTES:
+    if kind != "yaml" and len(text) > r_syntax.MAX_BYTES:
         raise InputError(f"{path}: larger than the limit of 1 MB for irace's and PCS files.")
     if kind == "scenario":
         scenario = translate_scenario(text, path, irace_flags)
@@ -58,9 +62,7 @@ def read_spec_file(path: Path, irace_flags: Mapping[str, str]) -> SpecFile:
         raise InputError(f"{flag} goes only with an irace scenario, and {path} is none. {advice}")
     if kind != "yaml":
         return SpecFile(kind, _parse_space(text, path, kind), path.parent)
-    file = read_spec_text(text, str(path), path.parent)
-    file.document.notes += [f"{path}: {note}" for note in guess_notes(data)]
-    return file
+    return read_spec_text(text, str(path), path.parent)
 
 
 def read_spec_text(text: str, source: str, folder: Path) -> SpecFile:
@@ -95,7 +97,7 @@ def _include_parameter_file(document: Document, folder: Path) -> None:
         return
     path = folder / data["parameters"]
     with blame("parameters"):
-        text = read_text(path, max_bytes=r_syntax.MAX_BYTES)
+        text = read_text(path, max_bytes=r_syntax.MAX_BYTES, notes=document.notes)
     if (kind := _kind_of(text, path)) == "yaml":
         raise SpecError.at(("parameters",), f"{path} is neither a PCS nor an irace parameter file.")
     if not isinstance(rules := data.pop("forbidden", None) or [], list):

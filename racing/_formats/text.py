@@ -4,16 +4,20 @@ import re
 from pathlib import Path
 
 from racing._errors import InputError
-from racing._formats.encodings import code_page, unicode_encoding
+from racing._formats.encodings import code_page, guess_notes, unicode_encoding
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _SAMPLE_CHARACTERS = 65536
 _MEGABYTE = 1 << 20
 
 
-def read_text(path: Path, *, max_bytes: int) -> str:
-    """The text of a file in any usual encoding, with "\\n" for every line end."""
-    return decode(read_bytes(path, max_bytes=max_bytes), str(path))
+def read_text(path: Path, *, max_bytes: int, notes: list[str] | None = None) -> str:
+    """The text of a file in any usual encoding. `notes` gains the name of a guessed one."""
+    data = read_bytes(path, max_bytes=max_bytes)
+    text = decode(data, str(path))
+    if notes is not None:
+        notes += [f"{path}: {note}" for note in guess_notes(data)]
+    return text
 
 
 def read_bytes(path: Path, *, max_bytes: int) -> bytes:

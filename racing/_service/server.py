@@ -2,6 +2,7 @@
 
 import gc
 import ipaddress
+import os
 import signal
 import socket
 import sys
@@ -26,6 +27,7 @@ def serve(
     """Until Ctrl-C or SIGTERM, which interrupt the runs. They carry on at the next start."""
     token, is_new = take_token()
     root = _served_folder(folder)
+    os.chdir(root)  # as its runs do, so that a spec is checked as it will be read
     catalog, reader = Catalog(root), Reader()
     scheduler = Scheduler(root, max_runs=max_runs, workers=workers, ray=ray)
     events = Events(catalog, reader, is_closing=lambda: server.should_exit)

@@ -137,6 +137,28 @@ def test_a_guessed_code_page_is_named_for_a_spec_and_for_its_table(project, cli)
         assert f"Note: {name}: The file was read as cp1252" in done.err
 
 
+@pytest.mark.parametrize(
+    "name", ["scenario.txt", "more.txt", "parameters.txt", "forbidden.txt", "list.txt", "space.pcs"]
+)
+def test_a_guessed_code_page_is_named_for_each_file_of_irace(project, cli, name):
+    project("target-runner", "#!/bin/sh\necho 1", executable=True)
+    project(
+        "scenario.txt", 'source("more.txt")\nmaxExperiments = 200\nforbiddenFile = "forbidden.txt"'
+    )
+    project("more.txt", 'trainInstancesFile = "list.txt"\ntrainInstancesDir = ""')
+    project("parameters.txt", 'x "--x " i (1, 9)')
+    project("forbidden.txt", "x == 3")
+    project("list.txt", "a\nb")
+    project("space.pcs", "x integer [1, 9] [5]")
+    target = "target: {command: 'echo 1 {parameters}'}"
+    project("tune.yaml", f"{target}\ninstances: [1]\nbudget: 99\nparameters: space.pcs")
+    Path(name).write_bytes("# Größe\n".encode("cp1252") + Path(name).read_bytes())
+    done = cli("check", "tune.yaml" if name == "space.pcs" else "scenario.txt")
+    assert done.status == 0, done.err
+    assert done.err.count("was read as") == 1
+    assert f"{name}: The file was read as cp1252" in done.err
+
+
 def test_windows_is_told_what_to_use(cli, monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     done = cli("export", "anywhere")

@@ -201,6 +201,18 @@ def test_a_run_from_the_command_line_is_listed_cancelled_and_resumed(server):
     assert 30 < len(server.calls("hand")) == run["result"]["evaluation_count"] <= 45
 
 
+def test_the_paths_in_an_irace_runs_flags_start_at_the_served_folder(server, cli, monkeypatch):
+    monkeypatch.chdir(server.root)
+    (server.root / "scenario.txt").write_text('instances = c("a", "b")\nmaxExperiments = 30')
+    (server.root / "other.txt").write_text('x "--x " i (1, 99)')
+    (server.root / "target-runner").write_text('#!/bin/sh\necho "$6"')
+    (server.root / "target-runner").chmod(0o755)
+    assert cli("run", "--parameter-file", "other.txt", "--out", "runs/flags").status == 0
+    response = server.post("/api/runs/flags/resume", json={"budget": 50})
+    assert response.is_success, response.text
+    assert server.wait_for("flags", "finished")["result"]["evaluation_count"] > 30
+
+
 def test_a_run_in_another_program_is_shown_but_left_alone(server):
     folder = server.root / "notebook"
     racing.race(noisy, field(2), range(5), budget=20, workers=0, out=folder)

@@ -41,7 +41,7 @@ class Scenario:
 def translate_scenario(text: str, path: Path, flags: Mapping[str, str]) -> Scenario:
     """Paths in the result start at the scenario's folder. `flags` are irace's, with values."""
     settings = read_settings(text, path, flags)
-    document = Document(str(path), {})
+    document = Document(str(path), {}, notes=settings.notes)
     add_target(document, settings)
     _refuse_or_note(document, settings)
     _add_instances(document, settings)
@@ -94,7 +94,7 @@ def _read(settings: Settings, option: str, default: str = "") -> tuple[str, str]
     if (path := find(settings, option, default)) is None:
         return None
     with settings.origin(option).blamed():
-        return read_text(shown(path), max_bytes=MAX_BYTES), str(shown(path))
+        return read_text(shown(path), max_bytes=MAX_BYTES, notes=settings.notes), str(shown(path))
 
 
 def _inline_rules(node: Node, origin: Origin) -> Iterator[Rule]:

@@ -57,6 +57,7 @@ class Settings:
     given: dict[str, Setting] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
     old_names: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def folder(self) -> Path:
@@ -166,7 +167,7 @@ class _Reader:
             if self._includes > MAX_INCLUDES:
                 raise InputError(f"a scenario may include at most {MAX_INCLUDES} files.")
             path = outer / "".join(map(as_text, self._calculator.value(file)))
-            text = read_text(path, max_bytes=MAX_BYTES)
+            text = read_text(path, max_bytes=MAX_BYTES, notes=self._settings.notes)
         self._calculator.folder = path.parent
         self.read(text, path)
         self._calculator.folder = outer
