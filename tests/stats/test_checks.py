@@ -12,7 +12,7 @@ from stats._replicability import Replicability
         ("dagostino-pearson", scipy.stats.normaltest),
         (
             "kolmogorov-smirnov-uncorrected",
-            lambda x: scipy.stats.kstest(x, "norm", (x.mean(), x.std(ddof=1))),
+            lambda x: scipy.stats.kstest(x, scipy.stats.norm(x.mean(), x.std(ddof=1)).cdf),
         ),
     ],
 )
