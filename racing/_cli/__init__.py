@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -15,6 +16,9 @@ _COMMANDS = ("init", "check", "run", "report", "export", "convert", "compare", "
 def main(argv: Sequence[str] | None = None) -> int:
     """The exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted."""
     arguments = build_parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Results get redirected into files, which must not depend on the locale.
+        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     try:
         check_requirements()
         status = arguments.execute(arguments)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
-import io
 import math
 import sys
 from pathlib import Path
@@ -62,8 +61,6 @@ def execute(arguments: argparse.Namespace) -> int:
     comparison = _compare(_read(arguments), arguments)
     if arguments.figures:
         _save_figures(comparison, arguments.figures, arguments.figure_format or "svg")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")  # as HTML and LaTeX expect, in any locale
     sys.stdout.write(render(comparison, arguments.format, source=arguments.table.name))
     return 0
 

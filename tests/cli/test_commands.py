@@ -163,3 +163,14 @@ def test_windows_is_told_what_to_use(cli, monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     done = cli("export", "anywhere")
     assert (done.status, "WSL" in done.err) == (2, True)
+
+
+def test_results_are_utf8_in_any_locale(project, start):
+    project("race.yaml", SPEC.replace("fast", "très"))
+    project("space.pcs", "mode {très, peu} [peu]\n")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    for command in ("run race.yaml", "export runs/race", "convert space.pcs"):
+        process = start(*command.split(), env=ascii_only, encoding="utf-8")
+        out, err = process.communicate()
+        assert process.returncode == 0, err
+        assert "très" in out
