@@ -9,6 +9,7 @@ x-node: &node
   init: true
   shm_size: 2gb
   environment: &environment
+    RAY_AUTH_MODE: token
     RAY_AUTH_TOKEN: ${RAY_AUTH_TOKEN:?set RAY_AUTH_TOKEN to a long random secret}
 
 x-after-head: &after-head

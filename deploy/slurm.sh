@@ -13,7 +13,7 @@ set -euo pipefail
 
 export RAY_USAGE_STATS_ENABLED=0
 RAY_AUTH_TOKEN=$(od -An -N32 -tx1 /dev/urandom | tr -d " \n") # srun passes it to every node
-export RAY_AUTH_TOKEN
+export RAY_AUTH_TOKEN RAY_AUTH_MODE=token
 port=$((20000 + SLURM_JOB_ID % 10000)) # jobs may share a node
 address=$(hostname):$port
 

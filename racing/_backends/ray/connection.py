@@ -16,6 +16,7 @@ import ray
 from racing._errors import InputError, RunError
 
 _ANSWER_SECONDS = 10
+_TOKEN = "Set RAY_AUTH_TOKEN to the token that its head was started with."
 # The opening of HTTP/2 with empty settings (RFC 9113, section 3.4), and the type of its answer.
 _GREETING = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + bytes([0, 0, 0, 4, 0, 0, 0, 0, 0])
 _SETTINGS = b"\x04"
@@ -64,13 +65,12 @@ def _init(address: str, **options: Any) -> None:
         with _keeping_our_sigterm():
             ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options)
     except ray.exceptions.AuthenticationError as error:
-        raise RunError(
-            f"Ray at {address} did not let us in. Set RAY_AUTH_TOKEN to the token that its head "
-            f"was started with. Ray says: {error}"
-        ) from None
+        raise RunError(f"Ray at {address} did not let us in. {_TOKEN} Ray says: {error}") from None
     except (ConnectionError, TimeoutError, ValueError, RuntimeError) as error:
         if address == "local":
             raise RunError(f"Could not start Ray on this machine: {error}") from None
+        if not str(error):  # as older releases of Ray answer a wrong token
+            raise RunError(f"Ray at {address} is down, or did not let us in. {_TOKEN}") from None
         raise RunError(
             f"Could not join Ray at {address}: {error}\nThis machine must be a node of the "
             "cluster. To make it one that takes no work: ray start --address HOST:PORT --num-cpus 0"
