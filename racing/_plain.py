@@ -1,5 +1,6 @@
 """Turning users' Python values into plain JSON data."""
 
+import dataclasses
 import math
 import os
 from collections.abc import Mapping
@@ -27,10 +28,16 @@ def plain(value: Any, *, finite: bool = False) -> Any:
 
 
 def _name(value: Any) -> str:
-    """A text that is the same in every process, so without a memory address."""
+    """A text that is the same in every process, and under every release of NumPy."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if hasattr(value, "__qualname__"):
         return value.__qualname__
+    if type(value).__name__ == "ufunc":  # older releases give it no __qualname__
+        return value.__name__
+    if dataclasses.is_dataclass(value):
+        names = [each.name for each in dataclasses.fields(value) if each.repr]
+        fields = ", ".join(f"{name}={plain(getattr(value, name))!r}" for name in names)
+        return f"{type(value).__qualname__}({fields})"
     text = repr(value)
     return type(value).__qualname__ if " at 0x" in text else text

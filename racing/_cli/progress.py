@@ -46,8 +46,6 @@ class PlainProgress(Listener):
     def start(self, run: Run) -> None:
         self._used_at_start = run.budget_used
         self._seconds_at_start = (run.history.target_seconds, run.progress.slot_seconds)
-        if count := len(run.history.evaluations):
-            self.notice(f"Resuming {self._folder} after {count:,} evaluations.")
 
     def update(self, run: Run, steps: Sequence[Record]) -> None:
         if not self._introduced:

@@ -124,6 +124,8 @@ class Controller:
             store.close()
             raise
         self._store = store
+        if count := len(self.run.history.evaluations):
+            self._listener.notice(f"Resuming {folder} after {count:,} evaluations.")
 
     def _record(self, records: Sequence[Record]) -> None:
         if self._store:

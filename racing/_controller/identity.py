@@ -6,9 +6,11 @@ Nothing here depends on where the project's folder is, so a moved one resumes.
 import dataclasses
 import functools
 import json
+import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from hashlib import blake2b
+from numbers import Number
 from pathlib import Path
 from types import CodeType
 from typing import Any
@@ -83,12 +85,19 @@ def _number(text: str) -> Any:
 
 
 def _instance_changes(old: list[list[str]], new: list[list[str]]) -> Iterator[str]:
+    if _wherever_they_are(old) == _wherever_they_are(new):
+        return
     was, now = dict(old), dict(new)
     yield from (f"{name} was removed" for name in was if name not in now)
     yield from (f"{name} was added" for name in now if name not in was)
     yield from (f"{name} has changed" for name in was if was[name] != now.get(name, was[name]))
     if was == now and old != new:
         yield "their order has changed"
+
+
+def _wherever_they_are(instances: list[list[str]]) -> list[tuple[str, str]]:
+    """An absolute path changes when the project moves, and the file's content does not."""
+    return [(name.rpartition("/")[2] if name[:1] == "/" else name, it) for name, it in instances]
 
 
 def _flatten(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -100,7 +109,11 @@ def _flatten(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def _describe(instance: Instance) -> list[str]:
-    content = _file_sample(Path(instance.value)) if instance.is_file else _content(instance.value)
+    value = instance.value
+    if isinstance(value, str | os.PathLike) and os.path.isfile(value):  # noqa: PTH113
+        content = _file_sample(Path(value))
+    else:
+        content = instance.id if instance.is_file else _content(value)
     return [instance.id, _digest((content, instance.args))]
 
 
@@ -112,10 +125,20 @@ def _code_digests(code: Any) -> dict[str, str]:
         bound = _digest(_content((code.args, code.keywords)))
         return _code_digests(code.func) | {"a bound argument": bound}
     body = getattr(code, "__code__", None) or getattr(type(code).__call__, "__code__", None)
+    if not body:
+        return {}
     version = f"{sys.version_info.major}.{sys.version_info.minor}"
-    return (
-        {f"the function's code (under Python {version})": _digest(_content(body))} if body else {}
-    )
+    return {
+        f"the function's code (under Python {version})": _digest(_content(body)),
+        "a default argument": _digest(_content(_fixed_defaults(code))),
+    }
+
+
+def _fixed_defaults(function: Any) -> list[Any]:
+    """Any other default may be a cache, which the run itself fills."""
+    by_place = getattr(function, "__defaults__", None) or ()
+    by_name = getattr(function, "__kwdefaults__", None) or {}
+    return [each for each in (*by_place, *by_name.values()) if isinstance(each, str | Number)]
 
 
 def _file_sample(path: Path) -> Any:

@@ -10,7 +10,7 @@ from racing._engine import Plan
 from racing._engine.records import Candidate, Extension, Record
 from racing._errors import InputError, SpecError
 from racing._spec import Budget, Spec
-from racing._store import Run
+from racing._store import Header, Run
 
 _MOST_SHOWN = 10
 
@@ -22,8 +22,10 @@ def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
     if found.progress.state == "failed" and spec.target.on_failure == "stop":
         # The run stopped so that its target could be mended.
         header = replace(header, identity=header.identity | {"code": identity["code"]})
+    if _gains_a_harmless_timeout(found, spec):
+        header = _with_timeout(header, spec.target.timeout)
     changes = [*changes_between(header.identity, identity), *_plan_changes(header.plan, spec)]
-    if changes:
+    if changes := changes or _lost_choices(history.candidates, spec):
         raise _refusal(folder, changes)
     history.candidates[:] = _with_live_values(history.candidates, spec)
     is_extended = _allows_more(spec.budget, Budget(**header.spec["budget"]))
@@ -41,8 +43,38 @@ def _refusal(folder: Path, changes: list[str]) -> InputError:
     more = f"\n  and {len(changes) - _MOST_SHOWN} more" if changes[_MOST_SHOWN:] else ""
     return InputError(
         f"{folder} holds a run that was set up differently:{shown}{more}\n"
-        "Undo the change to resume it, or start a new run in another folder (--out)."
+        "Undo the change to resume it, or start a new run in another folder (--out, or out= in "
+        "Python)."
     )
+
+
+def _gains_a_harmless_timeout(run: Run, spec: Spec) -> bool:
+    """Without this, a run in which one evaluation hangs could never be finished."""
+    timeout = spec.target.timeout
+    if timeout is None or run.header.spec["target"]["timeout"] is not None:
+        return False
+    return all(each.seconds <= timeout for each in run.history.evaluations.values())
+
+
+def _with_timeout(header: Header, timeout: float | None) -> Header:
+    target = header.spec["target"] | {"timeout": timeout}
+    settings = header.identity["settings"] | {"target.timeout": timeout}
+    return replace(
+        header,
+        spec=header.spec | {"target": target},
+        identity=header.identity | {"settings": settings},
+    )
+
+
+def _lost_choices(stored: Sequence[Candidate], spec: Spec) -> list[str]:
+    """An object is stored as a text that names it, which a target must never get in its place."""
+    changes = []
+    for name, parameter in spec.parameters.items():
+        known = {stored_form(choice) for choice in parameter.choices or ()}
+        used = {value for each in stored if isinstance(value := each.config.get(name), str)}
+        lost = sorted(value for value in used if stored_form(value) not in known)
+        changes += [f"parameters.{name}.choices: {value} is no longer one" for value in lost]
+    return changes
 
 
 def _plan_changes(plan: Plan, spec: Spec) -> Iterator[str]:

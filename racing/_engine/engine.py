@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from racing._engine.blocks import Blocks
 from racing._engine.history import History
-from racing._engine.plan import UNKNOWN_BUDGET, Plan
+from racing._engine.plan import FEWEST_FRESH_BLOCKS, UNKNOWN_BUDGET, Plan
 from racing._engine.race import RaceStrategy
 from racing._engine.records import Decision, Elimination, Ending, Evaluation, Record, Round
 from racing._engine.strategy import Allowance, Strategy
@@ -126,7 +126,8 @@ class Engine:
         elif budget.evaluations is not None:
             reserve = self._plan.reserve(self._spec)
             if history.validation_count:  # it is needed again only if an extension finds a new pair
-                reserve = min(reserve, (budget.evaluations - history.planned_at_verdict) // 3)
+                added = budget.evaluations - history.planned_at_verdict
+                reserve = min(reserve, added, max(added // 3, 2 * FEWEST_FRESH_BLOCKS))
             left = budget.evaluations - len(history.planned) - reserve
         total = spent + left
         if budget.is_timed:

@@ -10,7 +10,7 @@ from racing._spec import Spec
 
 FreshData = Literal["test instances", "held-back instances", "new seeds"]
 
-_FEWEST_FRESH_BLOCKS = 5
+FEWEST_FRESH_BLOCKS = 5
 _MOST_FRESH_BLOCKS = 50
 _SMALLEST_SEARCH = 10
 UNKNOWN_BUDGET = 400
@@ -75,7 +75,7 @@ def _wanted_fresh_blocks(spec: Spec) -> int:
         return _MOST_FRESH_BLOCKS
     spare = spec.budget.evaluations - max(len(spec.starting_candidates), _SMALLEST_SEARCH)
     count = min(spec.budget.evaluations // 20, spare // 2, _MOST_FRESH_BLOCKS)
-    return count if count >= _FEWEST_FRESH_BLOCKS else 0
+    return count if count >= FEWEST_FRESH_BLOCKS else 0
 
 
 def _split_instances(
@@ -85,7 +85,7 @@ def _split_instances(
     if test_count:
         return instances, list(range(instance_count, instance_count + test_count)), "test instances"
     spare = min(_wanted_fresh_blocks(spec), instance_count // 5)
-    if spare >= _FEWEST_FRESH_BLOCKS and not has_repeats:  # a copy would be in the race
+    if spare >= FEWEST_FRESH_BLOCKS and not has_repeats:  # a copy would be in the race
         order = shuffled(instances, spec.seed, "held back")
         return sorted(order[spare:]), sorted(order[:spare]), "held-back instances"
     return instances, [] if spec.target.repeats_itself else instances, "new seeds"

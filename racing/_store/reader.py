@@ -16,7 +16,7 @@ _NOT_DAMAGE = ("SQLITE_CANTOPEN", "SQLITE_BUSY", "SQLITE_READONLY", "SQLITE_IOER
 
 
 def read_run(folder: Path) -> Run:
-    path = folder if folder.name == STORE_NAME else folder / STORE_NAME
+    path = folder if folder.name == STORE_NAME and folder.is_file() else folder / STORE_NAME
     run = None
     if path.is_file():
         # Not read-only: after a kill, the first reader must roll the last transaction back.

@@ -1,3 +1,4 @@
+import dataclasses
 import enum
 import functools
 import shutil
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 import racing
-from tests.scenes import bowl, cube, field, noisy, outcome_of
+from tests.scenes import DropsNobody, bowl, cube, field, noisy, outcome_of
 
 SPEC = """
 target: {command: './solve {instance} {parameters}'}
@@ -76,6 +77,7 @@ def scaled(config, instance, seed, factor):
     ("first", "second", "change"),
     [
         ((lambda *_: 1, [0]), (lambda *_: 2, [0]), "code"),
+        ((lambda *_, k=1: k, [0]), (lambda *_, k=2: k, [0]), "a default argument"),
         (
             (functools.partial(scaled, factor=1), [0]),
             (functools.partial(scaled, factor=2), [0]),
@@ -193,3 +195,103 @@ def test_a_script_may_be_mended_after_it_stopped_the_run(project):
     assert racing.load("run").evaluation_count
     script.write_text("#!/bin/sh\necho $3\n")
     assert racing.race(target, field(2), [*"abcdef"], **options).finished
+
+
+def size_of(config, instance, seed):
+    return config["level"] + Path(instance).stat().st_size
+
+
+@pytest.mark.parametrize(
+    "listed",
+    [lambda data: data, lambda data: [data / "a.txt"], lambda data: [str(data / "a.txt")]],
+    ids=["folder", "paths", "texts"],
+)
+def test_files_under_absolute_paths_may_move_but_not_change(project, listed):
+    def race(folder):
+        instances = listed(Path(folder, "data").absolute())
+        return racing.race(size_of, field(2), instances, budget=10, out=f"{folder}/run", workers=0)
+
+    project("here/data/a.txt", "a")
+    first = race("here")
+    shutil.move("here", "there")
+    assert outcome_of(race("there")) == outcome_of(first)
+    project("there/data/a.txt", "z")
+    with pytest.raises(racing.InputError, match=r"a\.txt"):
+        race("there")
+
+
+def test_other_folders_of_the_same_names_are_other_instances(project):
+    for name in ("easy", "hard"):
+        project(f"{name}/one/graph.txt", name)
+    options = {"budget": 10, "out": "run", "workers": 0}
+    racing.race(size_of, field(2), str(Path("easy/*").absolute()), **options)
+    with pytest.raises(racing.InputError, match="hard/one was added"):
+        racing.race(size_of, field(2), str(Path("hard/*").absolute()), **options)
+
+
+@dataclasses.dataclass(frozen=True)
+class Schedule:
+    rate: float
+    tags: frozenset = frozenset("ba")
+
+
+def test_objects_are_stored_alike_in_any_process_and_under_any_numpy(tmp_path):
+    def target(config, instance, seed):
+        return config["squash"](config["schedule"].rate)
+
+    for kind, budget in ((np.float64, 40), (float, 80)):
+        space = {
+            "schedule": {"choices": [Schedule(kind(1)), Schedule(kind(2))]},
+            "squash": {"choices": [np.tanh, np.exp]},
+        }
+        options = {"budget": budget, "out": tmp_path, "rule": DropsNobody(), "on_failure": "stop"}
+        racing.tune(target, space, [0], workers=0, **options)
+    stored = racing.load(tmp_path)
+    assert stored.evaluation_count > 40
+    assert stored.best.config == {
+        "schedule": "Schedule(rate=1.0, tags=['a', 'b'])",
+        "squash": "tanh",
+    }
+
+
+def test_a_target_never_gets_the_name_of_an_object_in_its_place(tmp_path):
+    def tune(kind):
+        space = {"schedule": {"choices": [kind(1.0), kind(2.0)]}}
+        racing.tune(lambda *_: 1, space, [0], budget=20, out=tmp_path, workers=0)
+
+    tune(dataclasses.make_dataclass("Old", ["rate"], frozen=True))
+    with pytest.raises(racing.InputError, match=r"Old\(rate=1.0\) is no longer one"):
+        tune(dataclasses.make_dataclass("New", ["rate"], frozen=True))
+
+
+def test_a_run_may_gain_a_timeout_that_changes_nothing_stored(tmp_path, caplog):
+    def race(interrupt_at=None, **options):
+        target = Counting(lambda config, *_: racing.Outcome(1, seconds=5), interrupt_at)
+        return racing.race(target, field(3), [0], budget=30, out=tmp_path, workers=0, **options)
+
+    race(interrupt_at=4)
+    with pytest.raises(racing.InputError, match=r"target\.timeout"):
+        race(timeout=4)
+    assert race(timeout=6).finished
+    assert f"Resuming {tmp_path} after 4 evaluations." in caplog.text
+    assert race(timeout=6).finished
+    for other in ({}, {"timeout": 7}):
+        with pytest.raises(racing.InputError, match=r"target\.timeout: was 6"):
+            race(**other)
+
+
+@pytest.mark.parametrize("added", [3, 5, 9, 14, 25])
+def test_a_tiny_extension_leaves_a_verdict_of_five_blocks_or_more(tmp_path, added):
+    for seed in range(8):
+        options = {"seed": seed, "search": "sampling", "out": tmp_path / str(seed), "workers": 0}
+        for budget in (200, 200 + added):
+            result = racing.tune(
+                noisy, {"level": {"range": [0, 0.1]}}, range(9), budget=budget, **options
+            )
+            assert result.verdict.block_count >= 5
+            assert result.evaluation_count <= budget
+
+
+def test_a_folder_may_have_the_name_of_the_store(tmp_path):
+    racing.race(noisy, field(2), [0], budget=10, out=tmp_path / "run.sqlite", workers=0)
+    assert racing.load(tmp_path / "run.sqlite").finished
