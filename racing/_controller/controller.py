@@ -108,7 +108,7 @@ class Controller:
             raise fatal
         if error := stops.failed_first_round(self.run):
             if self._store:
-                self._store.forget_failures()
+                self._store.forget_evaluations()
             raise error
         stops.check_that_time_passes(self.run, self._setup.spec)
 

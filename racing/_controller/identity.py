@@ -110,7 +110,9 @@ def _flatten(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 def _describe(instance: Instance) -> list[str]:
     value = instance.value
-    if isinstance(value, str | os.PathLike) and os.path.isfile(value):  # noqa: PTH113
+    # A bare word is a name, whatever files lie in the current folder.
+    is_path = isinstance(value, os.PathLike) or (isinstance(value, str) and {*"./"} & {*value})
+    if is_path and os.path.isfile(value):  # noqa: PTH113
         content = _file_sample(Path(value))
     else:
         content = instance.id if instance.is_file else _content(value)
@@ -135,10 +137,11 @@ def _code_digests(code: Any) -> dict[str, str]:
 
 
 def _fixed_defaults(function: Any) -> list[Any]:
-    """Any other default may be a cache, which the run itself fills."""
+    """Numbers and texts. An object may be a cache that the run fills, and a path may move."""
     by_place = getattr(function, "__defaults__", None) or ()
     by_name = getattr(function, "__kwdefaults__", None) or {}
-    return [each for each in (*by_place, *by_name.values()) if isinstance(each, str | Number)]
+    simple = (each for each in (*by_place, *by_name.values()) if isinstance(each, str | Number))
+    return [each for each in simple if not str(each).startswith("/")]
 
 
 def _file_sample(path: Path) -> Any:

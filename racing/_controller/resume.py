@@ -27,6 +27,9 @@ def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
     changes = [*changes_between(header.identity, identity), *_plan_changes(header.plan, spec)]
     if changes := changes or _lost_choices(history.candidates, spec):
         raise _refusal(folder, changes)
+    # Under a new version of Python the code has a new digest, which counts from now on.
+    code = header.identity["code"] | identity["code"]
+    header = replace(header, identity=header.identity | {"code": code})
     history.candidates[:] = _with_live_values(history.candidates, spec)
     is_extended = _allows_more(spec.budget, Budget(**header.spec["budget"]))
     records: list[Record] = [Extension(str(spec.budget))] if is_extended else []

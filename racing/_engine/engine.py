@@ -127,7 +127,8 @@ class Engine:
             reserve = self._plan.reserve(self._spec)
             if history.validation_count:  # it is needed again only if an extension finds a new pair
                 added = budget.evaluations - history.planned_at_verdict
-                reserve = min(reserve, added, max(added // 3, 2 * FEWEST_FRESH_BLOCKS))
+                least = 2 * (self._spec.validation or FEWEST_FRESH_BLOCKS)
+                reserve = min(reserve, added, max(added // 3, least))
             left = budget.evaluations - len(history.planned) - reserve
         total = spent + left
         if budget.is_timed:

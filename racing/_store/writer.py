@@ -4,7 +4,7 @@ import errno
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
@@ -54,7 +54,9 @@ class Store:
         """Write the header with its first records. A run that was not found here starts afresh."""
         self._progress, self._header = run.progress, format.header_to_row(run.header)
         self._checksums = Checksums(self._header)
-        with self._transaction() as execute:
+        execute = self._connection.execute
+
+        def write() -> None:
             if self.found is None:
                 for statement in format.SCHEMA:
                     execute(statement)
@@ -63,6 +65,8 @@ class Store:
                     execute(f"DELETE FROM {table}")
             execute("REPLACE INTO run VALUES ('header', ?)", (self._header,))
             self._insert(records)
+
+        self._transact(write)
         self._committer.start()
 
     def add(self, records: Sequence[Record]) -> None:
@@ -72,18 +76,23 @@ class Store:
             self.commit()
 
     def commit(self) -> None:
-        with self._transaction():
+        def write() -> None:
             self._insert(self._pending)
             self._pending = []
 
-    def forget_failures(self) -> None:
-        """Remove failed evaluations, so that they are run again once the target has been mended."""
-        self.commit()
-        with self._transaction() as execute:
-            removed = execute("DELETE FROM evaluations WHERE status != 'ok'").rowcount
-            self._progress.evaluation_count -= removed
+        self._transact(write)
+
+    def forget_evaluations(self) -> None:
+        """So that the run starts afresh, once its target has been mended."""
+
+        def write() -> None:
+            self._connection.execute("DELETE FROM evaluations")
+            self._progress.evaluation_count = 0
             self._checksums = Checksums(self._header)
             self._insert([])
+
+        self.commit()
+        self._transact(write)
 
     def close(self) -> None:
         self._closing.set()
@@ -121,20 +130,26 @@ class Store:
             (progress, self._checksums.update(self._connection, progress)),
         )
 
-    @contextmanager
-    def _transaction(self) -> Iterator:
-        """After one failure nothing more is written, so the file always holds a true prefix."""
+    def _transact(self, write: Callable[[], None]) -> None:
+        """After one failure nothing more is written, so the file always holds a true prefix.
+
+        Ctrl-C can strike on any line, so a transaction counts as failed until it is through. For
+        the same reason this is no context manager, which could be left holding the lock.
+        """
         with self._lock:
             if self._failure:
                 raise self._failure
+            self._failure = RunError(
+                f"Writing to {self._folder} was interrupted. Open the run again to resume it."
+            )
             try:
                 with self._connection:
                     self._connection.execute("BEGIN IMMEDIATE")
-                    yield self._connection.execute
+                    write()
             except sqlite3.Error as error:
                 self._failure = self._write_error(error)
                 raise self._failure from None
-            self._committed_at = time.monotonic()
+            self._failure, self._committed_at = None, time.monotonic()
 
     @contextmanager
     def _refusing_the_folder(self) -> Iterator[None]:

@@ -39,8 +39,11 @@ class Reference:
     @property
     def file(self) -> Path | None:
         """The module's file, if it is the user's own and not an installed one."""
-        name = self.module if self.module.endswith(".py") else self.module.replace(".", "/") + ".py"
-        return path if (path := self.folder / name).is_file() else None
+        stem = self.module.replace(".", "/")
+        names = (
+            [self.module] if self.module.endswith(".py") else [f"{stem}/__init__.py", f"{stem}.py"]
+        )
+        return next((path for name in names if (path := self.folder / name).is_file()), None)
 
     def load(self) -> Callable[..., Any]:
         file = self.file if self.module.endswith(".py") else None

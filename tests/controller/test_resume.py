@@ -295,3 +295,49 @@ def test_a_tiny_extension_leaves_a_verdict_of_five_blocks_or_more(tmp_path, adde
 def test_a_folder_may_have_the_name_of_the_store(tmp_path):
     racing.race(noisy, field(2), [0], budget=10, out=tmp_path / "run.sqlite", workers=0)
     assert racing.load(tmp_path / "run.sqlite").finished
+
+
+def test_an_extension_keeps_the_validation_that_was_asked_for(tmp_path):
+    for seed in range(8):
+        options = {"seed": seed, "search": "sampling", "out": tmp_path / str(seed), "workers": 0}
+        for budget in (200, 230, 290):
+            space = {"level": {"range": [0, 0.1]}}
+            result = racing.tune(noisy, space, range(9), budget=budget, validation=20, **options)
+            assert result.verdict.block_count == 20
+
+
+def test_a_changed_package_is_refused(project):
+    project("own_package/__init__.py", "def solve(*_): return 1")
+    options = {"budget": 10, "out": "run", "workers": 1}
+    racing.race({"python": "own_package:solve"}, field(2), [0], **options)
+    project("own_package/__init__.py", "def solve(*_): return 2")
+    with pytest.raises(racing.InputError, match=r"__init__\.py has changed"):
+        racing.race({"python": "own_package:solve"}, field(2), [0], **options)
+
+
+def test_a_script_may_be_mended_after_a_failed_first_round_with_lookahead(project):
+    # Workers that are free go on to the second round, in which the script works.
+    slow_failure = "grep -qx $1 first && sleep 0.3 && exit 1\n"
+    script = project("solve", f"#!/bin/sh\n{slow_failure}echo $3\n", executable=True)
+    options = {"budget": 16, "width": 2, "lookahead": 1, "rule": DropsNobody(), "validation": 0}
+    with racing.Race(field(2), [0], **options | {"lookahead": 0}) as race:
+        project("first", "\n".join(str(job.seed) for job in race.ask()))
+    target = {"command": "./solve {seed} {parameters}"}
+    with pytest.raises(racing.TargetError, match="first round"):
+        racing.race(target, field(2), [0], out="run", workers=4, **options)
+    script.write_text("#!/bin/sh\necho $3\n")
+    result = racing.race(target, field(2), [0], out="run", workers=0, **options)
+    assert list(result.evaluations.status) == ["ok"] * 16
+
+
+def test_a_stray_file_a_moved_default_and_a_filled_cache_are_no_change(project):
+    def race(root):
+        def target(config, instance, seed, root=root, cache=filled):
+            return cache.setdefault(seed, 1.0)
+
+        return racing.race(target, field(2), ["sphere"], budget=10, out="run", workers=0)
+
+    filled = {}
+    first = race("/here")
+    project("sphere", "unrelated")
+    assert outcome_of(race("/there")) == outcome_of(first)
