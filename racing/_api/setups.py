@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from racing._api.tables import table_setup
-from racing._api.targets import command_target, python_target
+from racing._api.targets import command_target, python_target, unused_placeholders
 from racing._controller import Listener, Setup
 from racing._errors import Mistake, SpecError
 from racing._evaluation import Instance
@@ -13,6 +13,7 @@ from racing._formats.instances import wrap_instances
 from racing._rules import build_rule
 from racing._spec import Spec, TargetSpec, parse_spec
 from racing._targets import Target
+from racing._targets.command import CommandTarget
 from racing._targets.command_line import Spellings
 
 ASK_AND_TELL = "(ask and tell)"
@@ -60,7 +61,7 @@ def build_setup(
     notes: list[str],
     function: Any = None,
 ) -> Setup:
-    """`notes` gains what the user should know of how a file was read."""
+    """`notes` gains what the user should know of the spec, and of how a file was read."""
     own_rule = data.pop("rule") if hasattr(data.get("rule"), "decide") else None
     if isinstance(own_rule, type):
         raise SpecError.at(("rule",), f"this is a class. Pass an object: {own_rule.__name__}().")
@@ -70,6 +71,8 @@ def build_setup(
     else:
         spec, instances = _spec_and_instances(data, given, resolve)
         target, code = _target(spec, function, folder, spellings)  # type: ignore[assignment]
+    if isinstance(target, CommandTarget):
+        notes += unused_placeholders(spec, target.line, len(instances[0]))
     raced = {each.essence for each in instances[0]}
     if shared := [each.id for each in instances[1] if each.essence in raced]:
         raise SpecError.at(

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +55,21 @@ def command_line(spec: Spec, spellings: Spellings) -> CommandLine:
             refuse_shell_syntax(line.words, spec.target.command)
         line.check(spec.parameters or {name for each in spec.candidates.values() for name in each})
     return line
+
+
+def unused_placeholders(spec: Spec, line: CommandLine, instance_count: int) -> Iterator[str]:
+    """Notes and not errors, since a command may have no use for either."""
+    if instance_count > 1 and not any(name.startswith("instance") for name in line.placeholders):
+        yield "the command has no {instance}, so it cannot tell the instances apart."
+    if (
+        "seed" not in line.placeholders
+        and not spec.target.deterministic
+        and spec.target.cost != "time"
+    ):
+        yield (
+            "the command has no {seed}. If it draws random numbers, pass it one, so that runs "
+            "repeat. If not, set `deterministic: true` under `target`."
+        )
 
 
 def _working_folder(spec: Spec, folder: Path) -> Path:

@@ -18,6 +18,7 @@ from racing._result.description import (
 from racing._store import Run
 
 _NAMED_A_ROUND = 5
+_LONG_SILENCE_SECONDS = 30
 
 
 @contextmanager
@@ -40,6 +41,7 @@ class PlainProgress(Listener):
         self._folder = folder
         self._introduced = False
         self._shown_at = self._started_at = time.monotonic()
+        self._quiet_since, self._count, self._has_hinted = self._started_at, 0, False
         self._used_at_start = 0.0
         self._seconds_at_start = (0.0, 0.0)
 
@@ -58,6 +60,7 @@ class PlainProgress(Listener):
         if time.monotonic() - self._shown_at >= self.seconds_between_updates:
             self._shown_at = time.monotonic()
             self.show_state(run)
+            self._hint_at_a_hang(run)
 
     def notice(self, text: str) -> None:
         print(text, file=sys.stderr, flush=True)
@@ -85,6 +88,21 @@ class PlainProgress(Listener):
             seconds = (time.monotonic() - self._started_at) * (1 - run.budget_used) / gained
             parts.append(f"up to {describe_duration(seconds)} left")
         return ", ".join(parts)
+
+    def _hint_at_a_hang(self, run: Run) -> None:
+        """Once, after a silence of ten times the longest evaluation."""
+        evaluations, now = run.history.evaluations.values(), time.monotonic()
+        if len(evaluations) != self._count or not run.progress.slot_seconds:
+            self._quiet_since, self._count = now, len(evaluations)
+        silence = now - self._quiet_since
+        if self._has_hinted or run.header.spec["target"]["timeout"]:
+            return
+        if silence >= _LONG_SILENCE_SECONDS and all(silence > 10 * e.seconds for e in evaluations):
+            self._has_hinted = True
+            self.notice(
+                f"No evaluation has finished for {describe_duration(silence)}. If the target may "
+                "hang, press Ctrl-C, give it a `timeout`, and run the same command."
+            )
 
     def _busy_share(self, run: Run) -> float | None:
         """Since this command began."""

@@ -12,6 +12,7 @@ FreshData = Literal["test instances", "held-back instances", "new seeds"]
 
 FEWEST_FRESH_BLOCKS = 5
 _MOST_FRESH_BLOCKS = 50
+_BUDGET_FOR_A_FRESH_BLOCK = 20
 _SMALLEST_SEARCH = 10
 UNKNOWN_BUDGET = 400
 """The number of evaluations to plan for under a time budget, until some have been timed."""
@@ -67,6 +68,13 @@ def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: boo
     return plan
 
 
+def least_budget_for_a_verdict(candidate_count: int) -> int:
+    """Below this, a run is validated only on test instances, or if `validation` asks for it."""
+    return max(
+        FEWEST_FRESH_BLOCKS * _BUDGET_FOR_A_FRESH_BLOCK, candidate_count + 2 * FEWEST_FRESH_BLOCKS
+    )
+
+
 def _wanted_fresh_blocks(spec: Spec) -> int:
     """By default two candidates get up to a tenth of the budget."""
     if spec.validation is not None:
@@ -74,7 +82,9 @@ def _wanted_fresh_blocks(spec: Spec) -> int:
     if spec.budget.evaluations is None:
         return _MOST_FRESH_BLOCKS
     spare = spec.budget.evaluations - max(len(spec.starting_candidates), _SMALLEST_SEARCH)
-    count = min(spec.budget.evaluations // 20, spare // 2, _MOST_FRESH_BLOCKS)
+    count = min(
+        spec.budget.evaluations // _BUDGET_FOR_A_FRESH_BLOCK, spare // 2, _MOST_FRESH_BLOCKS
+    )
     return count if count >= FEWEST_FRESH_BLOCKS else 0
 
 

@@ -145,8 +145,16 @@ def _syntax_error(error: yaml.YAMLError, text: str, source: str) -> InputError:
         hint = f"Nothing may be nested more than {MAX_DEPTH} deep."
     elif re.match(r" *\t", line):
         hint = "Indent with spaces, not tabs."
-    elif re.search(r":\s+[*&!%@`]|:\s+[{\[\"'].*\S\s+\S|:\s.*:\s", line):
+    elif re.search(r":\s+[*&!%@`]|:\s+[{\[\"'].*\S\s+\S|:\s.*:\s", line) and not _parses(line):
         hint = "If the value is text, put all of it in single quotes."
     else:
         hint = "Check the indentation, and that each key has a colon and a space after it."
     return InputError(f"{source}:{number + 1}: this is not valid YAML: {problem}. {hint}")
+
+
+def _parses(line: str) -> bool:
+    """Whether the line would be right if it stood alone."""
+    try:
+        return all(yaml.parse(line[:1_000], yaml.BaseLoader))
+    except yaml.YAMLError:
+        return False

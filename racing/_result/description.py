@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
+from racing._engine.plan import least_budget_for_a_verdict
 from racing._engine.records import Elimination
 from racing._result.wording import counted
 from racing._spec import Budget
@@ -28,6 +29,8 @@ def describe_plan(run: Run) -> dict[str, str]:
         fresh = "with new seeds on the same instances"
     if spec["validation"] == 0 or not plan.fresh_instances:
         fresh = "not validated"
+    elif shortfall := describe_too_small_a_budget(run):
+        fresh = f"not validated: {shortfall}"
     return {
         "Job": f"{job}, to {spec['direction']} the cost",
         "Target": f"{shown} ({kind})",
@@ -37,6 +40,22 @@ def describe_plan(run: Run) -> dict[str, str]:
         "Rounds": f"width {plan.width}, lookahead {plan.lookahead}, seed {spec['seed']}",
         "Verdict": fresh,
     }
+
+
+def describe_too_small_a_budget(run: Run) -> str | None:
+    """None if the budget pays for a verdict, or need not."""
+    spec = run.header.spec
+    budget, least = (
+        spec["budget"]["evaluations"],
+        least_budget_for_a_verdict(len(spec["candidates"])),
+    )
+    if (
+        spec["validation"] is not None
+        or run.header.plan.verdict_is_on_top
+        or (budget or least) >= least
+    ):
+        return None
+    return f"that takes a budget of {least:,}, or else `validation` or `test_instances`"
 
 
 def describe_target(spec: Mapping[str, Any]) -> tuple[str, str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 import stats
 from racing._engine.verdict_round import baseline_of
+from racing._result.description import describe_too_small_a_budget
 from racing._result.verdict import (
     FEWEST_INSTANCES,
     Finding,
@@ -14,7 +15,7 @@ from racing._result.verdict import (
     headline,
     not_validated,
 )
-from racing._spec import DEFAULT, Budget
+from racing._spec import DEFAULT
 from racing._store import Run
 
 # Equal differences make t infinite, but fewer than five agree by chance more than 5% of the time.
@@ -23,6 +24,8 @@ _FEWEST_IN_AGREEMENT = 5
 
 def judge(run: Run) -> Verdict:
     history = run.history
+    if history.leader is None:
+        return Verdict(finding="not validated", text="Not validated: the run has not finished.")
     if history.ending is None or not history.is_finished:
         return not_validated("the run has not finished")
     winner, baseline = history.ending.ranking[0], baseline_of(history)
@@ -85,6 +88,4 @@ def _why_no_fresh_data(run: Run) -> str:
         spec["target"]["deterministic"] or spec["target"]["table"]
     ):
         return "the target repeats itself, and too few instances were held back or given as tests"
-    if spec["validation"] is None and not Budget(**spec["budget"]).is_timed:
-        return "a tenth of this budget buys too few fresh blocks (see `validation`)"
-    return "the budget left nothing for fresh blocks"
+    return describe_too_small_a_budget(run) or "the budget left nothing for fresh blocks"

@@ -134,7 +134,8 @@ def _stop_reason(run: Run) -> str:
     budget = run.header.spec["budget"]["evaluations"]
     on_top = history.validation_count if run.header.plan.verdict_is_on_top else 0
     unspent = (budget or 0) - len(history.evaluations) + on_top
-    rest = f", so {unspent:,} of the {budget:,} evaluations were not used" if unspent > 0 else ""
+    verb = "was" if unspent == 1 else "were"
+    rest = f", so {unspent:,} of the {budget:,} evaluations {verb} not used" if unspent > 0 else ""
     if rest and not on_top and history.validation_count > len(history.rounds[-1].cells):
         return f"{history.ending.stop_reason}, and the verdict reused earlier runs{rest}"
     tests = f"; {on_top:,} on test instances came on top" if on_top else ""

@@ -4,12 +4,13 @@ import numpy as np
 
 import stats
 from racing._engine import History
+from racing._result.wording import clip, number
 
 _FEWEST_BLOCKS = 5
 
 
 def warnings_for(history: History) -> list[str]:
-    found = [_failures(history), _rank_against_mean(history)]
+    found = [_failures(history), _one_cost(history), _rank_against_mean(history)]
     return [warning for warning in found if warning]
 
 
@@ -18,9 +19,22 @@ def _failures(history: History) -> str | None:
         return None
     failed = (each for each in history.evaluations.values() if each.cost is None)
     first = min(failed, key=lambda each: (each.round, abs(each.block), each.candidate))
+    extras = first.extras or {}
+    printed = extras.get("output", "").strip() if "command" in extras else ""
+    end = f" Its output ended with: {clip(printed.splitlines()[-1], 200)}" if printed else ""
     return (
         f"{history.failure_count:,} of {len(history.evaluations):,} evaluations failed. The first, "
-        f"of {history.candidates[first.candidate].name}: {(first.extras or {}).get('error')}"
+        f"of {history.candidates[first.candidate].name}: {extras.get('error')}{end}"
+    )
+
+
+def _one_cost(history: History) -> str | None:
+    costs = [each.cost for each in history.evaluations.values() if each.cost is not None]
+    if len(costs) < 2 * _FEWEST_BLOCKS or min(costs) != max(costs):
+        return None
+    return (
+        f"Every cost was {number(costs[0])}, so cost had no say in the choice. Check that the "
+        "target gives the number that you mean. `racing check` shows what a command prints."
     )
 
 

@@ -34,6 +34,8 @@ class ParameterSpec(Section):
         if isinstance(data, Mapping | ParameterSpec):
             return data
         if isinstance(data, list | tuple):
+            if len(data) == 2 and all(isinstance(each, Real) for each in data):
+                raise ValueError(f"write {{range: {list(data)}}} or {{choices: {list(data)}}}.")
             raise ValueError(f"write {{choices: {list(data)}}} or {{range: [LOW, HIGH]}}.")
         raise ValueError(f"write {{choices: [...]}} or {{range: [LOW, HIGH]}}, not {data!r:.40}.")
 

@@ -74,6 +74,8 @@ class Spec(Section):
             return f"It belongs under `rule`, as in rule: {{name: bayesian, {key}: ...}}."
         if key in ("workers", "ray", "out"):
             return f"This is a flag, since it does not change the answer: --{key}."
+        if key in ("n_jobs", "jobs", "parallel", "processes"):
+            return "Use --workers, or workers= in Python."
         return suggest(key, [*cls.model_fields, "instances", "test_instances"])
 
     @field_validator("candidates", mode="before")
@@ -88,6 +90,8 @@ class Spec(Section):
         }
         if len(named) < len(candidates) or not all(name.strip() for name in named):
             raise ValueError("every candidate needs a name of its own.")
+        if broken := [name for name in named if name.encode(errors="replace").decode() != name]:
+            raise ValueError(f"the name {broken[0]!r} has bytes that are not UTF-8. Rename it.")
         return named
 
     @field_validator("forbidden", mode="before")

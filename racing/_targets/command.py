@@ -25,7 +25,8 @@ class CommandTarget:
     """The cost is the time taken, the match of `regex`, or else the last number printed.
 
     With `prints_cost_and_time`, those are all that it prints, and an infinite cost rejects the
-    candidate. `par` is a bound, and what a cost that reaches it counts as.
+    candidate. `par` is a bound, and what a cost that reaches it counts as. With `explains`, a
+    success too comes with the command and the end of its output.
     """
 
     line: CommandLine
@@ -36,6 +37,7 @@ class CommandTarget:
     regex: str | None = None
     prints_cost_and_time: bool = False
     par: tuple[float, float] | None = None
+    explains: bool = False
     kill_after = None  # it keeps its own time limit, and so its worker lives on
 
     def prepare(self) -> None:
@@ -61,11 +63,15 @@ class CommandTarget:
             if status is None:
                 return Attempt.timed_out(seconds, self.timeout or 0, **details())
             try:
-                return self._read(status, stdout, stderr, seconds)
+                attempt = self._read(status, stdout, stderr, seconds)
             except ValueError as error:
                 # With `#!/usr/bin/env python`, it is `env` that starts and then finds nothing.
                 cause = (status == 127 and broken_by_line_ends(self.cwd / words[0])) or str(error)
                 return Attempt.failure("failed", seconds, cause, exit_status=status, **details())
+            if self.explains:
+                end = output.tail(stdout)
+                return attempt._replace(extras={"command": pasteable, "output": end})
+            return attempt
 
     def _run(self, words: list[str], stdout: IO, stderr: IO) -> tuple[int | None, float]:
         """The exit status, or None if the time limit struck, and the seconds taken."""

@@ -43,8 +43,8 @@ def last_number(output: str) -> float:
         if numbers := _NUMBER.findall(line):
             return parse_number(numbers[-1])
     raise ValueError(
-        "The command printed no number on its standard output. Print the cost last, or set "
-        "`cost: time` or `cost: {regex: ...}`."
+        "The command printed no number on its standard output, and standard error does not count. "
+        "Print the cost last, or set `cost: time` or `cost: {regex: ...}`."
     )
 
 

@@ -58,6 +58,11 @@ def prepare(table: Any, direction: Direction) -> Prepared:
             "as its problem's most extreme finite score, moved out by that problem's range, so "
             "trust ranks and wins more than means."
         )
+    if unbeatable := (infinite & ~failed).sum():
+        warnings.append(
+            f"{counted(unbeatable, 'infinite score')} counted as the best possible. For a failed "
+            f"run, write {'inf' if direction == 'minimize' else '-inf'}."
+        )
 
     folds: dict[Hashable, Folds] = {}
     if "fold" in long and long["fold"].nunique() > 1:

@@ -62,6 +62,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("a: 1\nb: 2\na: 3", "a.yaml:3: a is given twice, first on line 1"),
         ("a:\n\tb: 1", "a.yaml:2: .*spaces, not tabs"),
         ("command: {python} solver.py", "a.yaml:1: .*single quotes"),
+        ("p:\n  a: {range: [0, 1]}\n b: {range: [0, 1]}", "a.yaml:3: .*Check the indentation"),
         ("a: *.tsp", "a.yaml:1: .*quotes"),
         ("a: [1, 2\nb: 3", "starts on line 1"),
         ("a: !!python/object/apply:os.getcwd []", "tag .* is not supported"),
@@ -70,7 +71,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("[" * 5000 + "]" * 5000, "nested more than 50"),
         (BOMB, "aliases expanded"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_bad_yaml_is_refused_with_its_cause(text, message):
     with pytest.raises(InputError, match=message):

@@ -5,7 +5,7 @@ import pytest
 import racing
 
 GOOD = {
-    "target": "target: {command: 'echo {parameters}'}",
+    "target": "target: {command: 'echo {instance} {seed} {parameters}'}",
     "instances": "instances: [1, 2]",
     "budget": "budget: 100",
     "parameters": "parameters: {a: {choices: [x, y]}, n: {range: [1, 9], type: int}}",
@@ -43,7 +43,8 @@ GOOD = {
         ("parameters: {a: {range: [5, 1]}}", "Try [1, 5]."),
         ("parameters: {a: {range: [0, .inf]}}", "finite"),
         ("parameters: {a: {range: [0.5, 3], type: int}}", "whole bounds"),
-        ("parameters: {a: [1, 2]}", "write {choices: [1, 2]}"),
+        ("parameters: {a: [1, 2]}", "write {range: [1, 2]} or {choices: [1, 2]}"),
+        ("parameters: {a: [1, 2, 3]}", "write {choices: [1, 2, 3]}"),
         ("parameters: {a: {choices: [1, 1.0]}}", "listed twice"),
         ("parameters: {a: {choices: [1], log: true}}", "parameters.a.log: this goes only with"),
         ("parameters: {a: {range: [0, 1], default: 2}}", "parameters.a.default: a is 2, outside"),
@@ -112,3 +113,8 @@ def test_several_mistakes_come_at_once_each_on_its_line(project, cli):
 @pytest.mark.parametrize("text", ["", "just words", "- a\n- list"])
 def test_a_file_that_is_no_spec_says_what_one_is(project, cli, text):
     assert "racing init" in cli("run", project("a.yaml", text)).err
+
+
+def test_a_name_that_cannot_be_stored_is_refused():
+    with pytest.raises(racing.InputError, match="not UTF-8"):
+        racing.race(max, {"caf\udce9": {}, "tea": {}}, [1], budget=4)

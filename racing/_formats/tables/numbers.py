@@ -88,7 +88,8 @@ def _fault(cell: str) -> str:
         return f"the formula {cell!r} has no value. Open the file in a spreadsheet and save it."
     return (
         f"{cell[:60]!r} is not a number. "
-        "Write a penalty or inf for a failed run, and leave a missing score empty."
+        "For a failed run write a penalty, or inf (-inf if higher is better). Leave a missing "
+        "score empty."
     )
 
 

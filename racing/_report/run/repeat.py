@@ -41,12 +41,17 @@ def _settings(spec: dict[str, Any]) -> Iterator[str]:
             continue
         entries = value if key == "candidates" else _given(value)
         shown = {
-            name: _given(item) if key == "parameters" else item
+            name: _parameter(item) if key == "parameters" else item
             for name, item in islice(entries.items(), _MOST_ENTRIES)
         }
         yield from write_yaml({key: shown}).splitlines()
         if len(entries) > _MOST_ENTRIES:
             yield f"  # and {len(entries) - _MOST_ENTRIES:,} more"
+
+
+def _parameter(section: dict[str, Any]) -> dict[str, Any]:
+    foreign = ("type", "log") if section["choices"] else ("ordered",)
+    return {key: value for key, value in _given(section).items() if key not in foreign}
 
 
 def _given(section: dict[str, Any]) -> dict[str, Any]:

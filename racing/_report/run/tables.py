@@ -52,4 +52,9 @@ def eliminations(subject: Subject) -> Values | None:
         for why in sorted(notable[:most], key=lambda why: (why.round, why.candidate))
     ]
     reasons = Counter(why.reason for why in dropped).most_common(10)
-    return {"rows": rows, "total": len(dropped), "reasons": reasons}
+    return {
+        "rows": rows,
+        "total": len(dropped),
+        "reasons": reasons,
+        "screens": subject.plan.searches,
+    }

@@ -1,0 +1,91 @@
+"""What a newcomer gets wrong, and what they are told."""
+
+import pytest
+
+import racing
+from racing._cli import check, progress
+from tests.scenes import field, noisy
+
+
+@pytest.fixture
+def spec(project):
+    def write(script, arguments="{instance} {seed} {config.x}", budget=30):
+        project("solve", f"#!/bin/sh\n{script}\n", executable=True)
+        return project(
+            "race.yaml",
+            f"""
+            target: {{command: './solve {arguments}'}}
+            instances: [a, b, c]
+            candidates: {{one: {{x: 1}}, two: {{x: 2}}}}
+            budget: {budget}
+            """,
+        )
+
+    return write
+
+
+def flat(text):
+    return " ".join(text.split())
+
+
+def test_a_number_that_is_not_the_cost_shows(spec, cli):
+    file = spec("echo value $3; echo took 0.05 s")
+    checked = cli("check", file)
+    assert "&& ./solve " in checked.out
+    assert "  value 1\n  took 0.05 s\nIt works: cost 0.05" in checked.out
+    assert "Warning: Every cost was 0.05" in cli("run", file, "--workers", 0).out
+
+
+def test_a_sound_spec_gets_no_note_and_no_warning(spec, cli):
+    done = cli("run", spec("echo $3"), "--workers", 0)
+    assert "Note" not in done.err
+    assert "Warning" not in done.out
+
+
+@pytest.mark.parametrize(("given", "missing"), [("{seed}", "{instance}"), ("{instance}", "{seed}")])
+def test_a_forgotten_placeholder_gets_a_note(spec, cli, given, missing):
+    done = cli("check", spec("echo $1", f"{{config.x}} {given}"))
+    assert (done.status, done.err.count("Note")) == (0, 1)
+    assert f"the command has no {missing}" in done.err
+
+
+def test_check_and_run_agree_on_whether_there_is_a_verdict(spec, cli):
+    advice = "that takes a budget of 100"
+    for budget in (99, 100):
+        file = spec("echo $3", budget=budget)
+        run = cli("run", file, "--workers", 0, "--out", budget).out
+        assert (advice in cli("check", file).out) == (budget < 100)
+        assert (advice in flat(run), "Better" in run) == (budget < 100, budget == 100)
+
+
+def test_the_warning_on_failures_quotes_the_solver(spec, cli):
+    file = spec('[ $3 = 2 ] && echo "unknown option" >&2 && exit 2; echo $2')
+    assert "ended with: unknown option" in flat(cli("run", file, "--workers", 0).out)
+
+
+def test_a_target_that_may_hang_gets_one_hint(spec, cli, monkeypatch):
+    monkeypatch.setattr(check, "_PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(progress, "_LONG_SILENCE_SECONDS", 0.01)
+    monkeypatch.setattr(progress.PlainProgress, "seconds_between_updates", 0)
+    file = spec("sleep 2; echo $3", budget=2)
+    for command in ("check", "run"):
+        assert cli(command, file).err.count("give it a `timeout`") == 1
+
+
+@pytest.mark.parametrize(
+    ("direction", "score", "advice"), [("maximize", "inf", "-inf"), ("minimize", "-inf", "inf")]
+)
+def test_a_failure_with_the_wrong_sign_gets_a_warning(project, cli, direction, score, advice):
+    def compare(cell):
+        table = project("t.csv", f"instance,a,b\np,1,{cell}\nq,2,3\nr,4,3\n")
+        return flat(cli("compare", table, "--direction", direction).out)
+
+    assert f"the best possible. For a failed run, write {advice}." in compare(score)
+    assert "best possible" not in compare(advice)
+
+
+def test_habits_from_other_libraries_are_answered():
+    with pytest.raises(racing.InputError, match="workers= in Python"):
+        racing.race(noisy, field(2), [0], budget=10, n_jobs=2)
+    with pytest.raises(racing.InputError, match=r"write \{range: \[0, 5\]\}"):
+        racing.tune(noisy, {"level": (0, 5)}, [0], budget=10)
