@@ -74,7 +74,7 @@ def unused_placeholders(spec: Spec, line: CommandLine, instance_count: int) -> I
 
 def _working_folder(spec: Spec, folder: Path) -> Path:
     cwd = Path(os.path.abspath(folder / spec.target.cwd))  # noqa: PTH100
-    if not cwd.is_dir():
+    if not os.path.isdir(cwd):  # noqa: PTH112
         with blame("target", "cwd"):
             raise InputError(f"there is no folder {cwd}.")
     return cwd

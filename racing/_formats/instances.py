@@ -60,10 +60,10 @@ def wrap_instances(given: Any, key: str) -> list[Instance]:
 
 def _matching(pattern: str, folder: Path) -> list[Instance]:
     path = folder / Path(os.path.expanduser(pattern))  # noqa: PTH111
-    if path.is_dir():
+    if os.path.isdir(path):  # noqa: PTH112
         inside = glob.glob("**", root_dir=path, recursive=True)  # noqa: PTH207
         names = [str(Path(pattern, name)) for name in inside if (path / name).is_file()]
-    elif path.is_file():
+    elif _exists(path, files_only=True):
         names = [pattern]
     else:
         names = glob.glob(os.path.expanduser(pattern), root_dir=folder, recursive=True)  # noqa: PTH111, PTH207

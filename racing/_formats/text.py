@@ -27,9 +27,9 @@ def read_bytes(path: Path, *, max_bytes: int) -> bytes:
             data = file.read(max_bytes + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the path.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: this is a folder. Name a file in it.") from None
     except (OSError, ValueError) as error:
-        if path.is_dir():
-            raise InputError(f"{path}: this is a folder. Name a file in it.") from None
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read: {cause}.") from None
     if len(data) > max_bytes:

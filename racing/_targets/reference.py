@@ -43,7 +43,7 @@ class Reference:
         names = (
             [self.module] if self.module.endswith(".py") else [f"{stem}/__init__.py", f"{stem}.py"]
         )
-        return next((path for name in names if (path := self.folder / name).is_file()), None)
+        return next(filter(os.path.isfile, (self.folder / name for name in names)), None)
 
     def load(self) -> Callable[..., Any]:
         file = self.file if self.module.endswith(".py") else None

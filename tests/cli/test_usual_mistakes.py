@@ -89,3 +89,21 @@ def test_habits_from_other_libraries_are_answered():
         racing.race(noisy, field(2), [0], budget=10, n_jobs=2)
     with pytest.raises(racing.InputError, match=r"write \{range: \[0, 5\]\}"):
         racing.tune(noisy, {"level": (0, 5)}, [0], budget=10)
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        "target: {python: 'own.py:f'}\ninstances: LONG",
+        "target: {python: 'own.py:f'}\ninstances: {list: LONG}",
+        "target: {python: 'LONG.py:f'}\ninstances: [1]",
+        "target: {python: 'LONG:f'}\ninstances: [1]",
+        "target: {command: 'echo {parameters}', cwd: LONG}\ninstances: [1]",
+        "target: {table: LONG}",
+    ],
+)
+def test_a_name_too_long_for_a_file_is_bad_input_like_any_other(project, mistake):
+    project("own.py", "def f(config, instance, seed): return 1")
+    rest = "\ncandidates: [{x: 1}, {x: 2}]\nbudget: 4"
+    with pytest.raises(racing.InputError, match="a" * 40):
+        racing.run(project("race.yaml", mistake.replace("LONG", "a" * 300) + rest), workers=0)
