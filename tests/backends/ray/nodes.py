@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from racing._targets.process_tree import kill_tree, new_mark
-from tests.scenes import wait_until
+from tests.scenes import is_gone, wait_until
 
 _HIDING = 'mount -t tmpfs hidden "$0" && exec "$@"'
 _SETTINGS = {
@@ -65,6 +65,13 @@ class Node:
 
     def depots(self):
         return list(self.scratch.glob("racing-depot-*"))
+
+    def leave(self):
+        """Tells the head. Else the next driver, which has the same IP, may attach to this node."""
+        raylet = self.process("raylet")
+        raylet.terminate()
+        wait_until(lambda: is_gone(raylet.pid))
+        self.kill()
 
     def kill(self):
         if not self._killed:

@@ -336,7 +336,7 @@ def test_a_run_waits_for_late_nodes_and_outlives_one(cluster, spec, watch, start
     second = cluster.add_node(licence=2)
     assert_as_at_home(process, file)
     assert second.depots() == []
-    second.kill()
+    second.leave()
 
 
 def test_another_version_on_a_node_is_named_before_any_call(cluster, joined, spec, watch):
@@ -346,7 +346,7 @@ def test_another_version_on_a_node_is_named_before_any_call(cluster, joined, spe
     with pytest.raises(racing.InputError, match=r"It has racing 9\.9, and this machine has racing"):
         racing.run(spec(), ray=True)
     assert watch.calls == []
-    odd.kill()
+    odd.leave()
 
 
 def test_after_the_head_dies_the_same_command_resumes(cluster, spec, watch, start):
