@@ -14,7 +14,7 @@ from .rows import Key, Row, append_row, read_rows
 from .tuners import TUNERS
 from .tuners.random_search import random_config
 
-BUDGETS = (1000, 500, 200, 2000, 5000)  # in the order of running
+BUDGETS = (1000, 500, 250, 200, 100, 50, 2000, 5000)  # in the order of running
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Each problem is a space (NAME.yaml) and a module with `evaluate`, `UNIT` and `TEST_BLOCKS`."""
+"""Each problem is a module with a `PROBLEM`. Most keep their space in NAME.yaml."""

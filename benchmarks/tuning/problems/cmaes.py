@@ -12,6 +12,7 @@ import numpy as np
 
 from examples.differential_evolution import BOUND, FUNCTIONS, Function, load, log_error
 
+from ..problem import Problem, space_file
 from ..space import Config
 
 UNIT = "log10 of the error, relative to the usual settings"
@@ -145,3 +146,6 @@ def reference(instance: int) -> float:
 
 def evaluate(config: Config, instance: int, seed: int) -> float:
     return remaining(config, instance, seed) - reference(instance)
+
+
+PROBLEM = Problem("cmaes", UNIT, space_file("cmaes"), evaluate, TEST_BLOCKS, default=USUAL)

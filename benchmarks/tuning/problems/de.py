@@ -7,6 +7,7 @@ import numpy as np
 
 from examples.differential_evolution import FUNCTIONS, log_error, placement
 
+from ..problem import Problem, space_file
 from ..space import Config
 from . import native
 
@@ -33,3 +34,6 @@ def reference(instance: int) -> float:
 
 def evaluate(config: Config, instance: int, seed: int) -> float:
     return remaining(config, instance, seed) - reference(instance)
+
+
+PROBLEM = Problem("de", UNIT, space_file("de"), evaluate, TEST_BLOCKS, default=CLASSIC | {"shrink": "never", "differences": "one", "control": "fixed", "bounds": "redraw", "update": "deferred"})

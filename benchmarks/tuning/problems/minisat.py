@@ -11,12 +11,32 @@ import numpy as np
 
 from examples.minisat.generate import random_3sat
 
+from ..problem import Problem, space_file
 from ..space import Config
 from . import native
 
 UNIT = "log2 of the work, relative to MiniSat's defaults"
 TEST_BLOCKS = 1000
 VARIABLES = 100
+DEFAULT = {
+    "var_decay": 0.95,
+    "clause_decay": 0.999,
+    "random_frequency": 0.001,  # MiniSat has 0, which a log range cannot hold
+    "activity": "zero",
+    "polarity": "saved",
+    "phase_saving": "full",
+    "minimisation": "deep",
+    "restarts": "luby",
+    "restart_first": 100,
+    "restart_growth": 2.0,
+    "learnt_share": 1 / 3,
+    "learnt_growth": 1.1,
+    "preprocess": "simplify",
+    "asymmetric": "skip",
+    "elimination": "eliminate",
+    "grow": 0,
+    "resolvent_limit": 20,
+}
 
 
 @cache
@@ -36,3 +56,6 @@ def reference(instance: int) -> float:
 
 def evaluate(config: Config, instance: int, seed: int) -> float:
     return log_work(config, instance, seed) - reference(instance)
+
+
+PROBLEM = Problem("minisat", UNIT, space_file("minisat"), evaluate, TEST_BLOCKS, default=DEFAULT)

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from ..problem import Problem, space_file
 from ..space import Config
 from . import native
 
@@ -41,3 +42,6 @@ def reference(instance: int) -> float:
 
 def evaluate(config: Config, instance: int, seed: int) -> float:
     return 100 * (lowest_cost(config, instance, seed, WORK) / reference(instance) - 1)
+
+
+PROBLEM = Problem("qap", UNIT, space_file("qap"), evaluate, TEST_BLOCKS)

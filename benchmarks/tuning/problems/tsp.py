@@ -7,6 +7,7 @@ import numpy as np
 from examples.tsp.generate import random_points
 from examples.tsp.solver import Cities, Settings, solve
 
+from ..problem import Problem, space_file
 from ..space import Config
 
 UNIT = "% above the Held-Karp bound"
@@ -50,3 +51,6 @@ def evaluate(config: Config, instance: int, seed: int) -> float:
     cities, bound = generated(instance)
     tour = solve(cities, Settings(steps=STEPS, **config), seed)
     return 100 * (cities.length(tour) / bound - 1)
+
+
+PROBLEM = Problem("tsp", UNIT, space_file("tsp"), evaluate, TEST_BLOCKS)

@@ -17,7 +17,7 @@ class Tuner:
     module: str
     budgets: tuple[int, ...]
     anytime: bool = False
-    options: Mapping[str, int] = field(default_factory=dict)
+    options: Mapping[str, object] = field(default_factory=dict)
 
     def start(self, problem: Problem, target: Target, budget: int, seed: int) -> Iterator[Config]:
         module = import_module(f"{__package__}.{self.module}")
@@ -25,13 +25,23 @@ class Tuner:
 
 
 OURS = {
-    "racing": Tuner("racing", (200, 500, 1000, 2000, 5000)),
+    "racing": Tuner("racing", (50, 100, 250, 500, 1000, 2000, 5000)),
     "racing-wide": Tuner("racing", (1000,), options={"width": 64}),
+    "iterated-f-race": Tuner("racing", (1000,), options={"search": "iterated", "rule": "f-race"}),
+    "iterated-bayesian": Tuner(
+        "racing", (1000,), options={"search": "iterated", "rule": "bayesian"}
+    ),
+}
+RELEASE = {
+    "release": Tuner("release", (200, 500, 1000, 2000, 5000)),
+    "release-wide": Tuner("release", (1000,), options={"width": 64}),
 }
 PEERS = {
     "irace": Tuner("irace", (500, 1000, 2000, 5000)),
+    "crace": Tuner("crace", (1000,)),
     "optuna": Tuner("optuna", (200, 500, 1000, 2000), anytime=True),
+    "optuna-gp": Tuner("optuna", (200, 500, 1000), anytime=True, options={"gp": True}),
     "random": Tuner("random_search", (200, 500, 1000, 2000), anytime=True),
     "smac": Tuner("smac", (1000,)),
 }
-TUNERS = OURS | PEERS
+TUNERS = OURS | RELEASE | PEERS

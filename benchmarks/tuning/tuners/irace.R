@@ -1,4 +1,4 @@
-# Rscript irace.R BUDGET SEED INSTANCE...
+# Rscript irace.R BUDGET SEED DETERMINISTIC CONFIGURATIONS_FILE INSTANCE...
 # Standard input gives the number of parameters, a line for each, and then a cost for each request.
 suppressPackageStartupMessages(library(irace))
 
@@ -29,7 +29,9 @@ elites <- irace(
     maxExperiments = budget,
     nbIterations = iterations,
     seed = as.integer(arguments[2]),
-    instances = arguments[-(1:2)],
+    instances = arguments[-(1:4)],
+    deterministic = arguments[3] == "True",
+    configurationsFile = arguments[4],
     logFile = "",
     quiet = TRUE
   ),

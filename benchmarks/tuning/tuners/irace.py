@@ -3,6 +3,7 @@
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ..problem import Problem, Target
 from ..space import Config, Parameter, build_config
@@ -24,6 +25,15 @@ def quoted(words: tuple[str, ...]) -> str:
     return ", ".join(f'"{word}"' for word in words)
 
 
+def default_file(problem: Problem, folder: Path) -> str:
+    """Write the default config as a table of configurations. Returns its path, or "" for none."""
+    if not problem.default:
+        return ""
+    values = (str(problem.default.get(name, "NA")) for name in problem.parameters)
+    (folder / "default.txt").write_text(f"{' '.join(problem.parameters)}\n{' '.join(values)}\n")
+    return str(folder / "default.txt")
+
+
 def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[Config]:
     space = problem.space
 
@@ -32,9 +42,11 @@ def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[C
         return build_config(space, lambda parameter: values[parameter.name])
 
     script = Path(__file__).with_suffix(".R")
-    command = ["Rscript", *map(str, [script, budget, seed, *problem.instances])]
     winner = None
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as r:
+    with TemporaryDirectory() as folder:
+        options = budget, seed, problem.deterministic, default_file(problem, Path(folder))
+        command = ["Rscript", *map(str, [script, *options, *problem.instances])]
+        r = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         assert r.stdin and r.stdout
         print(len(space), *map(parameter_line, space), sep="\n", file=r.stdin, flush=True)
         for line in r.stdout:
@@ -44,6 +56,7 @@ def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[C
                     print(cost, file=r.stdin, flush=True)
                 case ["WINNER", *words]:
                     winner = plain(words)
+        r.communicate()
     if winner is None:
         raise RuntimeError(f"irace named no winner, and exited with status {r.returncode}")
     yield winner

@@ -1,7 +1,7 @@
-"""Optuna's TPE with its Wilcoxon pruner, as the pruner's documentation advises.
+"""Optuna's TPE or GP sampler with its Wilcoxon pruner, as the pruner's documentation advises.
 
 Every trial meets the same blocks in a new order, and a pruned trial reports its mean so far, which
-the sampler can learn from. The sampler is multivariate, in groups because of the conditions.
+the sampler can learn from. TPE is multivariate, in groups because of the conditions.
 """
 
 import math
@@ -30,24 +30,30 @@ def suggest(trial: optuna.Trial, parameter: Parameter) -> str | float:
     return trial.suggest_float(name, low, high, log=parameter.log)
 
 
-def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[Config]:
+def tune(
+    problem: Problem, target: Target, budget: int, seed: int, gp: bool = False
+) -> Iterator[Config]:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
     optuna.pruners._wilcoxon.ss = signed_rank
     study = optuna.create_study(
-        sampler=optuna.samplers.TPESampler(seed=seed, multivariate=True, group=True),
+        sampler=optuna.samplers.GPSampler(seed=seed)
+        if gp
+        else optuna.samplers.TPESampler(seed=seed, multivariate=True, group=True),
         pruner=optuna.pruners.WilcoxonPruner(p_threshold=0.1),
     )
+    if problem.default:
+        study.enqueue_trial(problem.default)
     rng, space = Random(seed), problem.space
     blocks = random_blocks(problem, BLOCKS, rng)
     winner, lowest = {}, math.inf
     while True:
         trial, costs = study.ask(), []
         config = build_config(space, partial(suggest, trial))
-        for step in rng.sample(range(BLOCKS), BLOCKS):
+        for step in rng.sample(range(len(blocks)), len(blocks)):
             costs.append(target(config, *blocks[step]))
             trial.report(costs[-1], step)
-            if len(costs) == BLOCKS and fmean(costs) < lowest:
+            if len(costs) == len(blocks) and fmean(costs) < lowest:
                 winner, lowest = config, fmean(costs)
             yield winner
             if trial.should_prune():

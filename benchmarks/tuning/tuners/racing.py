@@ -1,6 +1,7 @@
 """`racing.tune` with its defaults, apart from validation, which no peer pays for."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from racing import tune as racing_tune
 
@@ -9,11 +10,11 @@ from ..space import Config
 
 
 def tune(
-    problem: Problem, target: Target, budget: int, seed: int, **options: int
+    problem: Problem, target: Target, budget: int, seed: int, **options: Any
 ) -> Iterator[Config]:
     result = racing_tune(
-        lambda config, instance, seed: target(config, instance, seed),
-        problem.parameters,
+        lambda config, instance, seed: target.unpriced(config, instance, seed),
+        problem.parameters_with_default,
         list(problem.instances),
         budget=budget,
         seed=seed,

@@ -23,15 +23,17 @@ def random_config(space: Space, rng: Random) -> Config:
 
 
 def random_blocks(problem: Problem, count: int, rng: Random) -> list[tuple[int, int]]:
-    return [(instance, rng.randrange(2**31)) for instance in rng.sample(problem.instances, count)]
+    instances = rng.sample(problem.instances, min(count, len(problem.instances)))
+    return [(instance, rng.randrange(2**31)) for instance in instances]
 
 
 def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[Config]:
     rng, space = Random(seed), problem.space
     blocks = random_blocks(problem, BLOCKS, rng)
     winner, lowest = {}, math.inf
+    first = [problem.default] if problem.default else []
     while True:
-        config, total = random_config(space, rng), 0.0
+        config, total = first.pop() if first else random_config(space, rng), 0.0
         for block in blocks:
             total += target(config, *block)
             if block == blocks[-1] and total < lowest:

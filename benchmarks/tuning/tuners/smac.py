@@ -20,15 +20,16 @@ from ..problem import Problem, Target
 from ..space import Config, Space, build_config
 
 
-def configuration_space(space: Space, seed: int) -> ConfigurationSpace:
+def configuration_space(space: Space, default: Config, seed: int) -> ConfigurationSpace:
     result = ConfigurationSpace(seed=seed)
     for parameter in space:
         name = parameter.name
         if parameter.choices:
-            result.add(Categorical(name, parameter.choices))
+            result.add(Categorical(name, parameter.choices, default=default.get(name)))
         else:
             kind = Integer if parameter.integer else Float
-            result.add(kind(name, (parameter.low, parameter.high), log=parameter.log))
+            bounds = parameter.low, parameter.high
+            result.add(kind(name, bounds, log=parameter.log, default=default.get(name)))
         if parameter.parent:
             values = list(parameter.parent_values)
             result.add(InCondition(result[name], result[parameter.parent], values))
@@ -73,9 +74,9 @@ def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[C
     # Its forest would start a pool of threads for each prediction, which only costs time here.
     with TemporaryDirectory() as folder, parallel_config(backend="sequential"):
         scenario = Scenario(
-            configuration_space(space, seed),
+            configuration_space(space, problem.default or {}, seed),
             output_directory=Path(folder),
-            deterministic=False,
+            deterministic=problem.deterministic,
             n_trials=budget,
             instances=list(features),
             instance_features=features,
