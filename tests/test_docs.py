@@ -26,7 +26,7 @@ from racing._yaml_text import write_yaml
 from tests.service.servers import Server
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SCHEMA = json.loads((ROOT / "racing/racing.schema.json").read_text())
 SPEC = """
 target: {command: "./solver --seed {seed} {instance} {parameters}"}
@@ -124,5 +124,5 @@ def test_links_lead_to_files_and_headings_that_exist(page):
 
 
 def test_the_readme_lists_every_page():
-    listed = re.findall(r"\(docs/([\w-]+\.md)\)", PAGES[0].read_text().partition("## Manual")[2])
-    assert sorted(listed) == [page.name for page in PAGES[1:]]
+    listed = re.findall(r"\(docs/([\w/-]+\.md)\)", PAGES[0].read_text().partition("## Manual")[2])
+    assert sorted(listed) == sorted(str(page.relative_to(ROOT / "docs")) for page in PAGES[1:])

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 import stats
-from racing._engine import Engine, History, make_plan
-from racing._engine.records import Elimination
+from racing._engine import Engine, make_plan
 from racing._evaluation import Attempt
+from racing._history import History
+from racing._history.records import Elimination
 from racing._rules import Drop, RaceView, Rule, build_rule
 from racing._spec import parse_spec
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from racing._controller import Listener
-from racing._engine.records import Decision, Ending, Record
+from racing._history.records import Decision, Ending, Record
 from racing._result.description import (
     busy_share,
     describe_duration,

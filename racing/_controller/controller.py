@@ -15,9 +15,9 @@ from racing._controller.resume import resume
 from racing._controller.retries import Retries
 from racing._controller.setup import Setup
 from racing._engine import Engine
-from racing._engine.records import Record
 from racing._engine.width import better_width
 from racing._evaluation import Task
+from racing._history.records import Record
 from racing._store import Store
 
 _WAIT_SECONDS = 0.2

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Sequence
 
-from racing._engine.records import Record
+from racing._history.records import Record
 from racing._store import Run
 
 

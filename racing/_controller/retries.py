@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from racing._engine.records import Cell
 from racing._evaluation import Attempt, Task
+from racing._history.records import Cell
 
 _TRIES_AFTER_A_CRASH = 2
 

@@ -1,8 +1,8 @@
 """The failures that stop a run, where any other is only a result."""
 
-from racing._engine.records import Evaluation
 from racing._errors import RunError, TargetError
 from racing._evaluation import Attempt, Task
+from racing._history.records import Evaluation
 from racing._spec import Spec
 from racing._store import Run
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from racing._engine.history import History
+from racing._history.history import History
 from racing._search import Beliefs, Evidence, Search, build_search
 from racing._space import Space
 

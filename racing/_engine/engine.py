@@ -4,14 +4,14 @@ import sys
 from dataclasses import replace
 
 from racing._engine.blocks import Blocks
-from racing._engine.history import History
 from racing._engine.plan import FEWEST_FRESH_BLOCKS, UNKNOWN_BUDGET, Plan
 from racing._engine.race import RaceStrategy
-from racing._engine.records import Decision, Elimination, Ending, Evaluation, Record, Round
 from racing._engine.strategy import Allowance, Strategy
 from racing._engine.tuning import TuningStrategy
 from racing._engine.verdict_round import plan_verdict_round
 from racing._evaluation import Attempt, Task
+from racing._history.history import History
+from racing._history.records import Decision, Elimination, Ending, Evaluation, Record, Round
 from racing._rules import Rule
 from racing._spec import Spec
 

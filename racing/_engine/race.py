@@ -6,12 +6,12 @@ from itertools import count
 import numpy as np
 
 from racing._engine.blocks import stream
-from racing._engine.history import History
 from racing._engine.plan import Plan, entrants
-from racing._engine.records import Candidate, Cell, Decision, Elimination, Ending, Round
 from racing._engine.reentry import choose_returners, stragglers
 from racing._engine.strategy import Allowance
 from racing._errors import RunError
+from racing._history.history import History
+from racing._history.records import Candidate, Cell, Decision, Elimination, Ending, Round
 from racing._plain import plain
 from racing._rules import Drop, RaceView, Rule, criterion_of
 from racing._spec import Spec

@@ -5,7 +5,7 @@ They keep their evaluations, and run the blocks that they missed while the other
 
 from collections.abc import Sequence
 
-from racing._engine.history import History
+from racing._history.history import History
 
 
 def choose_returners(

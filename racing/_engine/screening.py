@@ -12,10 +12,10 @@ import numpy as np
 from racing._engine import search_sizes as sizes
 from racing._engine.assessor import Assessor
 from racing._engine.blocks import stream
-from racing._engine.history import History
 from racing._engine.plan import Plan, new_name
-from racing._engine.records import Candidate, Cell, Decision, Elimination, Round
 from racing._engine.strategy import Allowance
+from racing._history.history import History
+from racing._history.records import Candidate, Cell, Decision, Elimination, Round
 from racing._space import Sample, Space
 from racing._spec import Spec
 

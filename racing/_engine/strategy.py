@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from racing._engine.records import Candidate, Decision, Ending, Round
+from racing._history.records import Candidate, Decision, Ending, Round
 
 
 class Allowance(NamedTuple):

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from racing._engine.assessor import Assessor
-from racing._engine.history import History
 from racing._engine.plan import Plan
 from racing._engine.race import RaceStrategy
-from racing._engine.records import Candidate, Cell, Decision, Ending, Round
 from racing._engine.screening import Screening
 from racing._engine.strategy import Allowance
+from racing._history.history import History
+from racing._history.records import Candidate, Cell, Decision, Ending, Round
 from racing._rules import Rule
 from racing._spec import Spec
 

@@ -1,8 +1,8 @@
 """The last round of a run: the winner and a baseline, on blocks that had no part in choosing."""
 
-from racing._engine.history import History
 from racing._engine.plan import Plan
-from racing._engine.records import Cell, Round
+from racing._history.history import History
+from racing._history.records import Cell, Round
 from racing._spec import DEFAULT, Spec
 
 

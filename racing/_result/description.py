@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from racing._engine.plan import least_budget_for_a_verdict
-from racing._engine.records import Elimination
+from racing._history.records import Elimination
 from racing._result.wording import counted
 from racing._spec import Budget
 from racing._store import Run

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from racing._engine.records import Candidate, Evaluation
+from racing._history.records import Candidate, Evaluation
 from racing._store import Run
 
 _COLUMNS = ("round", "stage", "candidate", "instance", "seed", "status", "cost", "seconds", "error")

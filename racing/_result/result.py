@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from racing._engine.records import Candidate
 from racing._evaluation import copy_config
+from racing._history.records import Candidate
 from racing._plain import plain
 from racing._result.evaluations import EvaluationTable
 from racing._result.judge import judge

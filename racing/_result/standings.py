@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import stats
-from racing._engine import History
+from racing._history import History
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 import stats
-from racing._engine import History
+from racing._history import History
 from racing._result.wording import clip, number
 
 _FEWEST_BLOCKS = 5

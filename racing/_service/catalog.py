@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from racing._engine.records import Candidate
 from racing._errors import InputError
+from racing._history.records import Candidate
 from racing._plain import plain
 from racing._result.description import describe_target
 from racing._result.wording import clip

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from racing._engine.records import Candidate, Stage
 from racing._evaluation import Status
+from racing._history.records import Candidate, Stage
 from racing._result import Eliminated, Verdict
 
 State = Literal["queued", "running", "finished", "cancelled", "interrupted", "failed"]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from racing._engine.records import Candidate
+from racing._history.records import Candidate
 from racing._run_folder import STORE_NAME
 from racing._store import checksums, format
 from racing._store.reader import refusing_damage

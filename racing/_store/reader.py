@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from racing._engine.records import Candidate, Evaluation
 from racing._errors import InputError
+from racing._history.records import Candidate, Evaluation
 from racing._run_folder import STORE_NAME
 from racing._store import checksums, format
 from racing._store.run import Run

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from racing._engine import History, Plan
+from racing._engine import Plan
+from racing._history import History
 
 
 @dataclass(frozen=True)

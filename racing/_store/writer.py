@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
-from racing._engine.records import Candidate, Evaluation, Record
 from racing._errors import InputError, RunError
+from racing._history.records import Candidate, Evaluation, Record
 from racing._run_folder import STORE_NAME
 from racing._store import format
 from racing._store.checksums import TABLES, Checksums

@@ -4,7 +4,7 @@ import pytest
 from benchmarks.rules import fields
 from benchmarks.rules.methods import Choice, even_split, halving, paper_race, race
 from benchmarks.rules.trials import Setting, Trials, measure
-from racing._engine.records import Elimination
+from racing._history.records import Elimination
 
 
 @pytest.mark.parametrize("method", [race("bayesian"), halving(), even_split])

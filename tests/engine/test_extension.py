@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import racing
-from racing._engine import Engine, History, make_plan
-from racing._engine.records import Decision, Extension, Round
+from racing._engine import Engine, make_plan
 from racing._evaluation import Attempt
+from racing._history import History
+from racing._history.records import Decision, Extension, Round
 from racing._rules import build_rule
 from racing._spec import parse_spec
 from tests.scenes import DropsNobody, field, noisy

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from racing import RaceView
-from racing._engine.losses import LossTable
+from racing._history.losses import LossTable
 from racing._rules import build_rule
 from racing._spec import RuleSpec
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from racing._engine.records import Evaluation
+from racing._history.records import Evaluation
 from racing._report.run.subject import Subject, Values
 from racing._result.wording import clip
 

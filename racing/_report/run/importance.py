@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from racing._engine import History
+from racing._history import History
 from racing._plain import plain
 from racing._report.run.main_effects import AdditiveFit, fit_main_effects
 from racing._report.run.subject import Subject, Values

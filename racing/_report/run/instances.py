@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from racing._engine.losses import LossTable
+from racing._history.losses import LossTable
 from racing._report.run.subject import Subject, Values
 from racing._result.wording import number
 

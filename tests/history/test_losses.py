@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from racing._engine.losses import LossTable
+from racing._history.losses import LossTable
 
 INF = math.inf
 

@@ -3,8 +3,8 @@
 import math
 from collections import Counter, deque
 
-from racing._engine.losses import LossTable
-from racing._engine.records import (
+from racing._history.losses import LossTable
+from racing._history.records import (
     Candidate,
     Cell,
     Decision,
