@@ -2,6 +2,9 @@
 
 Every trial meets the same blocks in a new order, and a pruned trial reports its mean so far, which
 the sampler can learn from. TPE is multivariate, in groups because of the conditions.
+
+GPSampler models only the parameters that every trial has. Its documentation leaves conditional
+ones to `independent_sampler`, which by default draws them at random, so we give it TPE for those.
 """
 
 import math
@@ -12,6 +15,7 @@ from random import Random
 from statistics import fmean
 
 import optuna
+from optuna.samplers import GPSampler, TPESampler
 
 from ..problem import Problem, Target
 from ..space import Config, Parameter, build_config
@@ -30,6 +34,11 @@ def suggest(trial: optuna.Trial, parameter: Parameter) -> str | float:
     return trial.suggest_float(name, low, high, log=parameter.log)
 
 
+def gp_sampler(seed: int) -> GPSampler:
+    conditional = TPESampler(seed=seed, multivariate=False)
+    return GPSampler(seed=seed, independent_sampler=conditional, warn_independent_sampling=False)
+
+
 def tune(
     problem: Problem, target: Target, budget: int, seed: int, gp: bool = False
 ) -> Iterator[Config]:
@@ -37,9 +46,7 @@ def tune(
     warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
     optuna.pruners._wilcoxon.ss = signed_rank
     study = optuna.create_study(
-        sampler=optuna.samplers.GPSampler(seed=seed)
-        if gp
-        else optuna.samplers.TPESampler(seed=seed, multivariate=True, group=True),
+        sampler=gp_sampler(seed) if gp else TPESampler(seed=seed, multivariate=True, group=True),
         pruner=optuna.pruners.WilcoxonPruner(p_threshold=0.1),
     )
     if problem.default:

@@ -25,7 +25,8 @@ def configuration_space(space: Space, default: Config, seed: int) -> Configurati
     for parameter in space:
         name = parameter.name
         if parameter.choices:
-            result.add(Categorical(name, parameter.choices, default=default.get(name)))
+            choices = parameter.choices
+            result.add(Categorical(name, choices, default=default.get(name, choices[0])))
         else:
             kind = Integer if parameter.integer else Float
             bounds = parameter.low, parameter.high
