@@ -84,7 +84,7 @@ def run(
     **options: Unpack[FileOptions],
 ) -> Result:
     """Run a spec file. Keyword arguments replace its keys."""
-    with open_spec_file(Path(file).expanduser(), options) as setup:
+    with open_spec_file(Path(file).expanduser(), options, out=as_path(out)) as setup:
         return _result_of(setup, out, setup.choose_workers(workers, ray), ray)
 
 

@@ -19,6 +19,8 @@ class Options(TypedDict, total=False):
     direction: Literal["minimize", "maximize"]
     rule: str | Mapping[str, Any] | Rule
     validation: int
+    hold_back: bool
+    group_size: int
     width: int
     lookahead: int
     seed: int

@@ -8,11 +8,12 @@ from typing import Any
 
 from racing._api.setups import build_setup, overridden
 from racing._controller import Listener, Setup
-from racing._errors import InputError, KeyPath
+from racing._errors import InputError, KeyPath, RunError
 from racing._formats.document import Document
 from racing._formats.instances import find_instances
 from racing._formats.irace.options import with_effect
 from racing._formats.spec_file import SpecFile, read_spec_file
+from racing._store.glance import glance_at
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +33,10 @@ def open_spec_file(
     overrides: Mapping[str, Any],
     irace_flags: Mapping[str, str] | None = None,
     notice: Callable[[str], None] | None = None,
+    out: Path | None = None,
 ) -> Iterator[FileSetup]:
-    file = read_spec_file(path, irace_flags or {})
+    """`out` is the run's folder, which may hold a run to resume."""
+    file = read_spec_file(path, irace_flags or {}, as_in_1_0=_was_begun_by_1_0(out))
     if file.kind not in ("yaml", "scenario"):
         raise InputError(
             f"{path}: this file holds only parameters. Name it under `parameters` in a YAML spec, "
@@ -79,6 +82,17 @@ def setup_from_document(document: Document, folder: Path, overrides: Mapping[str
         document.spellings(),
         document.notes,
     )
+
+
+def _was_begun_by_1_0(folder: Path | None) -> bool:
+    """Its specs have no `hold_back`. A run without an evaluation starts afresh."""
+    try:
+        glance = glance_at(folder) if folder else None
+    except (InputError, RunError, OSError):  # opening the run says what is wrong with its folder
+        return False
+    if glance is None or not glance.progress.evaluation_count:
+        return False
+    return "hold_back" not in glance.header.spec
 
 
 def _is_text(path: KeyPath, *, instances_too: bool) -> bool:

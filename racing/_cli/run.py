@@ -57,7 +57,9 @@ def execute(arguments: argparse.Namespace) -> int:
     file = chosen_file(arguments)
     folder = arguments.out or Path("runs", file.stem)
     with (
-        open_spec_file(file, overrides(arguments), arguments.irace_flags, print_note) as setup,
+        open_spec_file(
+            file, overrides(arguments), arguments.irace_flags, print_note, folder
+        ) as setup,
         _output_to_stderr(),
         progress_display(folder) as display,
     ):

@@ -28,8 +28,9 @@ class Engine:
         self._spec, self._plan = spec, plan
         strategy = TuningStrategy if plan.searches else RaceStrategy
         self._strategy: Strategy = strategy(spec, plan, rule, history)
-        self._blocks = Blocks(plan.race_instances, spec.seed, "race")
-        self._fresh_blocks = Blocks(plan.fresh_instances, spec.seed, "verdict")
+        self._blocks = Blocks(plan.race_instances, spec.seed, "race", spec.group_size)
+        fresh_group = 1 if plan.fresh_data == "test instances" else spec.group_size
+        self._fresh_blocks = Blocks(plan.fresh_instances, spec.seed, "verdict", fresh_group)
         self._unasked = list(history.open_rounds)
         self._can_plan = True
 

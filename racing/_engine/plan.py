@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from racing._engine.blocks import shuffled
+from racing._engine.blocks import shuffled_groups
 from racing._engine.width import lookahead_for, width_for
 from racing._errors import SpecError
 from racing._spec import Spec
@@ -91,12 +91,19 @@ def _wanted_fresh_blocks(spec: Spec) -> int:
 def _split_instances(
     spec: Spec, instance_count: int, test_count: int, has_repeats: bool
 ) -> tuple[list[int], list[int], FreshData]:
+    if instance_count % spec.group_size:
+        raise SpecError.at(
+            ("group_size",),
+            f"{instance_count:,} instances do not divide into groups of {spec.group_size:,}. Add "
+            "or remove instances, or choose a size that divides their number.",
+        )
     instances = list(range(instance_count))
     if test_count:
         return instances, list(range(instance_count, instance_count + test_count)), "test instances"
-    spare = min(_wanted_fresh_blocks(spec), instance_count // 5)
+    spare = min(_wanted_fresh_blocks(spec), instance_count // 5) if spec.hold_back else 0
+    spare -= spare % spec.group_size
     if spare >= FEWEST_FRESH_BLOCKS and not has_repeats:  # a copy would be in the race
-        order = shuffled(instances, spec.seed, "held back")
+        order = shuffled_groups(instances, spec.group_size, spec.seed, "held back")
         return sorted(order[spare:]), sorted(order[:spare]), "held-back instances"
     return instances, [] if spec.target.repeats_itself else instances, "new seeds"
 

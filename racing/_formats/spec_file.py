@@ -42,20 +42,20 @@ class SpecFile:
     workers: int | None = None
 
 
-def read_spec_file(path: Path, irace_flags: Mapping[str, str]) -> SpecFile:
+def read_spec_file(path: Path, irace_flags: Mapping[str, str], as_in_1_0: bool = False) -> SpecFile:
     """A parameter file gives a document with only `parameters` and `forbidden`."""
     notes: list[str] = []
-    file = _parse(read_text(path, max_bytes=MAX_BYTES, notes=notes), path, irace_flags)
+    file = _parse(read_text(path, max_bytes=MAX_BYTES, notes=notes), path, irace_flags, as_in_1_0)
     file.document.notes += notes
     return file
 
 
-def _parse(text: str, path: Path, irace_flags: Mapping[str, str]) -> SpecFile:
+def _parse(text: str, path: Path, irace_flags: Mapping[str, str], as_in_1_0: bool) -> SpecFile:
     kind = _kind_of(text, path)
     if kind != "yaml" and len(text) > r_syntax.MAX_BYTES:
         raise InputError(f"{path}: larger than the limit of 1 MB for irace's and PCS files.")
     if kind == "scenario":
-        scenario = translate_scenario(text, path, irace_flags)
+        scenario = translate_scenario(text, path, irace_flags, as_in_1_0)
         return SpecFile(kind, scenario.document, path.parent.resolve(), scenario.workers)
     for flag in irace_flags:
         advice = f"Use {_OURS[flag]}." if flag in _OURS else "Set it in the file."

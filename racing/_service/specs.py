@@ -59,7 +59,8 @@ def open_spec_of(folder: Path, root: Path, budget: Any) -> AbstractContextManage
         )
     header = glance.header
     overrides |= {key: header.spec[key] for key in ("seed", "width")}
-    return open_spec_file(_find(glance.header.source, folder, root), overrides, header.irace_flags)
+    path = _find(glance.header.source, folder, root)
+    return open_spec_file(path, overrides, header.irace_flags, out=folder)
 
 
 def _find(source: str, folder: Path, root: Path) -> Path:

@@ -62,6 +62,8 @@ class Spec(Section):
     search: Literal["model", "sampling"] = "model"
     budget: Budget
     validation: Whole | None = Field(None, ge=0, le=10**6)
+    hold_back: bool = True
+    group_size: Whole = Field(1, ge=1, le=10**6)
     width: Whole | None = Field(None, ge=1, le=10**6)
     lookahead: Whole | None = Field(None, ge=0, le=64)
     seed: Whole = Field(0, ge=0)

@@ -30,7 +30,8 @@ OPTIONS = {
         targetRunnerRetries --target-runner-retries, targetRunnerTimeout --target-runner-timeout,
         maxExperiments --max-experiments, minExperiments --min-experiments, maxTime --max-time,
         capping --capping, boundMax --bound-max, boundPar --bound-par, testType --test-type,
-        firstTest --first-test, confidence --confidence, parallel --parallel, seed"""
+        firstTest --first-test, confidence --confidence, parallel --parallel, seed,
+        blockSize --block-size"""
     ),
     **_group(
         """nbIterations --iterations, nbExperimentsPerIteration --experiments-per-iteration,
@@ -42,7 +43,7 @@ OPTIONS = {
         no_effect="racing plans its own search",
     ),
     **_group(
-        "sampleInstances --sample-instances, blockSize --block-size",
+        "sampleInstances --sample-instances",
         no_effect="instances are taken in shuffled passes over all of them",
     ),
     **_group(

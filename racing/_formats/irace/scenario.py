@@ -38,9 +38,11 @@ class Scenario:
     workers: int | None
 
 
-def translate_scenario(text: str, path: Path, flags: Mapping[str, str]) -> Scenario:
+def translate_scenario(
+    text: str, path: Path, flags: Mapping[str, str], as_in_1_0: bool = False
+) -> Scenario:
     """Paths in the result start at the scenario's folder. `flags` are irace's, with values."""
-    settings = read_settings(text, path, flags)
+    settings = read_settings(text, path, flags, as_in_1_0)
     document = Document(str(path), {}, notes=settings.notes)
     add_target(document, settings)
     _refuse_or_note(document, settings)
@@ -48,6 +50,13 @@ def translate_scenario(text: str, path: Path, flags: Mapping[str, str]) -> Scena
     search = _search(document, settings)
     _add_space(document, settings)
     document.data |= search
+    if as_in_1_0:
+        document.notes.append(
+            f"{path}: racing 1.0 began this run, so the scenario is read as that release read it. "
+            "A new run (--out) follows irace more closely."
+        )
+    else:
+        _add_use_of_instances(document, settings)
     # A runner that was written for one call at a time may not survive several.
     is_on_a_cluster = "mpi" in settings.given and not settings.given["mpi"].is_off
     return Scenario(document, None if is_on_a_cluster else max(settings.whole("parallel"), 1))
@@ -128,6 +137,15 @@ def _add_instances(document: Document, settings: Settings) -> None:
     if "test_instances" in document.data:
         with suppress(InputError):  # a run reports missing files, and a conversion needs none
             _keep_tests_fresh(document, settings.folder)
+
+
+def _add_use_of_instances(document: Document, settings: Settings) -> None:
+    """irace tunes on every training instance, and shuffles them in groups of `blockSize`."""
+    if "test_instances" not in document.data:
+        document.data["hold_back"] = False
+    if (size := settings.whole("blockSize")) > 1:
+        document.data["group_size"] = size
+        document.origins["group_size",] = settings.origin("blockSize")
 
 
 def _inline_instances(settings: Settings, option: str) -> list[dict[str, Any]]:

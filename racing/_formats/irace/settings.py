@@ -51,9 +51,14 @@ class Setting:
 
 @dataclass
 class Settings:
-    """Variables by today's names. `used` are those that other lines of the file read."""
+    """Variables by today's names. `used` are those that other lines of the file read.
+
+    `as_in_1_0` asks for the translation of racing 1.0. A run which that release began goes on under
+    it, so that its new costs can be compared with its stored ones.
+    """
 
     source: Path
+    as_in_1_0: bool = False
     given: dict[str, Setting] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
     old_names: set[str] = field(default_factory=set)
@@ -102,9 +107,11 @@ class Settings:
         return truth
 
 
-def read_settings(text: str, path: Path, flags: Mapping[str, str]) -> Settings:
+def read_settings(
+    text: str, path: Path, flags: Mapping[str, str], as_in_1_0: bool = False
+) -> Settings:
     """`flags` are irace's, with their values. They replace what the file says."""
-    settings = Settings(path)
+    settings = Settings(path, as_in_1_0)
     _Reader(settings).read(text, path)
     for flag, value in flags.items():
         settings.set(FLAGS[flag], Setting(Constant(value), [value], Origin(flag), Path.cwd()))

@@ -292,3 +292,19 @@ def test_the_manual_lists_every_option():
 def test_from_python_too_a_scenario_without_parallel_has_one_worker(scenario):
     racing.run(scenario(output="echo $PPID >> parents; echo 1"))
     assert len(set(Path("set up/parents").read_text().split())) == 1
+
+
+def test_every_training_instance_enters_the_tuning(scenario, cli):
+    file = scenario('instances = paste0("f", 1:30)', output="echo 1", budget="maxExperiments = 300")
+    assert cli("run", file, "--workers", 0).status == 0
+    assert len({row["instance"] for row in evaluations(cli) if row["stage"] != "validation"}) == 30
+
+
+def test_block_size_keeps_consecutive_instances_together(scenario, cli):
+    file = scenario("instances = 1:12\nblockSize = 3", output="echo 1")
+    assert cli("run", file, "--workers", 0).status == 0
+    order = [int(call[3]) for call in calls() if call[0] == "1"][:9]
+    assert order == [first + step for first in order[::3] for step in range(3)]
+    assert {first % 3 for first in order[::3]} == {1}
+    done = cli("check", scenario("instances = 1:10\nblockSize = 3"))
+    assert "scenario.txt:3: blockSize: 10 instances do not divide" in done.err
