@@ -295,7 +295,8 @@ def test_from_python_too_a_scenario_without_parallel_has_one_worker(scenario):
 
 
 def test_every_training_instance_enters_the_tuning(scenario, cli):
-    file = scenario('instances = paste0("f", 1:30)', output="echo 1", budget="maxExperiments = 300")
+    text = 'instances = paste0("f", 1:30)\ntestType = "F-test"'  # which drops nobody in a tie
+    file = scenario(text, output="echo 1", budget="maxExperiments = 200")
     assert cli("run", file, "--workers", 0).status == 0
     assert len({row["instance"] for row in evaluations(cli) if row["stage"] != "validation"}) == 30
 
