@@ -53,6 +53,8 @@ def write_scenario(problem: Problem, budget: int, seed: int, folder: Path) -> No
         f"maxExperiments = {budget}",
         f"seed = {seed}",
         'testType = "t-test"',
+        "elitist = 1",
+        "firstTest = 3",
         'trainInstancesDir = ""',
         'trainInstancesFile = "instances.txt"',
     ]

@@ -1,6 +1,7 @@
 # Rscript irace.R BUDGET SEED DETERMINISTIC CONFIGURATIONS_FILE INSTANCE...
 # Standard input gives the number of parameters, a line for each, and then a cost for each request.
 suppressPackageStartupMessages(library(irace))
+options(scipen = 100) # or the integer 100000 is sent as 1e+05
 
 arguments <- commandArgs(trailingOnly = TRUE)
 input <- file("stdin", open = "r")
