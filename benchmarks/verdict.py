@@ -1,101 +1,150 @@
-"""How often the verdict says "better" when candidates are equal on average, as a Markdown table.
+"""How often the verdict finds a real gain, and how often it claims a false one.
 
-Every race goes through the real engine. Run it from the repository's root:
-python -m benchmarks.verdict [--races N] [--seed N]
+Each run goes through the real engine, with simulated run times. A challenger wins the race, and
+is then judged against the default on 100 fresh evaluations. From the repository's root:
+python -m benchmarks.verdict [--runs N] [--seed N]
 """
 
 import argparse
 import math
-import random
 from collections.abc import Callable
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 
-import racing
+from racing._api.setups import ASK_AND_TELL, setup_from_arguments
+from racing._controller import Controller, Listener
+from racing._evaluation import Attempt, Task
+from racing._result import Verdict, summarize
 
-CANDIDATES = {name: {"column": column} for column, name in enumerate(("default", *"abcd"))}
-BUDGET = 200
-NOISE = 0.5
+TRAINING, TEST_COUNTS, FRESH_BLOCKS = 5, (10, 20, 50), 50
+CUT_OFF = 690.0  # 6% of the default's runs reach it
+INTERACTION = 0.2
 
-Shape = Callable[[np.random.Generator, int], np.ndarray]
-"""Draws what each candidate gains or loses on each of so many instances."""
-
-
-@dataclass(frozen=True)
-class Design:
-    """If `fixed`, the verdict speaks of these instances only, so the means are equal on them."""
-
-    instances: int
-    tests: int
-    fresh_data: str
-    fixed: bool = False
+Draw = Callable[[np.random.Generator, int], np.ndarray]
 
 
-def normal(rng: np.random.Generator, count: int) -> np.ndarray:
-    return rng.normal(size=(count, len(CANDIDATES)))
+def constant(ratio: float) -> Draw:
+    return lambda rng, count: np.full(count, ratio)
 
 
 def skewed(rng: np.random.Generator, count: int) -> np.ndarray:
-    """The challengers usually win a little and now and then lose a lot. The means stay equal."""
-    effects = rng.lognormal(size=(count, len(CANDIDATES))) - math.exp(0.5)
-    effects[:, 0] = rng.normal(size=count)
-    return effects
+    """Usually a little faster and now and then much slower, with a geometric mean of 1."""
+    return np.exp(0.3 * (rng.exponential(size=count) - 1))
 
 
-DESIGNS = {
-    "10 test instances": Design(20, 10, "test instances"),
-    "50 test instances": Design(20, 50, "test instances"),
-    "6 held-back instances": Design(30, 0, "held-back instances"),
-    "new seeds on 5 instances": Design(5, 0, "new seeds", fixed=True),
-    "new seeds on 10 of 20 instances": Design(20, 0, "new seeds", fixed=True),
+def rare_slowdowns(rng: np.random.Generator, count: int) -> np.ndarray:
+    """The totals are equal, though the challenger is faster on nine instances in ten."""
+    return np.where(rng.random(count) < 0.1, 3.7, 0.7)
+
+
+@dataclass(frozen=True)
+class Case:
+    """`ratios` draws the challenger's time over the default's, for each instance."""
+
+    ratios: Draw
+    noise: float = 0.3
+    cut_off: float = CUT_OFF
+    par: float | None = None
+
+    def typical_times(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        """A row for each instance, with the default first. Scales run from 1 to 1,000."""
+        times = 1000 ** rng.random((count, 1)) * rng.lognormal(0, INTERACTION, (count, 2))
+        times[:, 1] *= self.ratios(rng, count)
+        return times
+
+    def true_ratio(self) -> float:
+        """Of the costs as they count, with time-outs at their limit or price."""
+        rng, count = np.random.default_rng(0), 2_000_000
+        times = self.typical_times(rng, count) * rng.lognormal(0, self.noise, (count, 2))
+        costs = np.where(times < self.cut_off, times, self.cut_off * (self.par or 1))
+        return math.exp(np.log(costs[:, 1] / costs[:, 0]).mean())
+
+
+CASES = {
+    "20% faster": Case(constant(0.8)),
+    "20% faster, PAR10": Case(constant(0.8), par=10),
+    "No gain": Case(constant(1.0)),
+    "No gain, skewed": Case(skewed),
+    "No gain, seed ignored": Case(constant(1.0), noise=0),
+    "Equal totals, rare slowdowns": Case(rare_slowdowns, cut_off=1e6),
 }
 
 
-def says_better(design: Design, shape: Shape, seed: int, lead: float = 0.0) -> bool:
-    """One race on new instances. One challenger is truly better by `lead`."""
-    rng = np.random.default_rng(seed)
-    count = design.instances + design.tests
-    effects = shape(rng, count)
-    if design.fixed:
-        effects -= effects.mean(axis=0)
-    effects[:, 1] -= lead
-    means = (effects + rng.uniform(50, 150, size=(count, 1))).tolist()
-    noise = random.Random(seed)
+def verdict_of(attempt: Callable[[Task], Attempt], **arguments: object) -> Verdict:
+    """The controller takes attempts, which lets a time-out happen without the wait."""
+    setup = setup_from_arguments(
+        ASK_AND_TELL, {"candidates": {"default": {}, "new": {}}} | arguments
+    )
+    with Controller(setup, None, Listener()) as controller:
+        while tasks := controller.ask():
+            controller.tell([(task, attempt(task)) for task in tasks])
+    return summarize(controller.run).verdict
 
-    def cost(config: dict, instance: int, seed: int) -> float:
-        return noise.gauss(means[instance][config["column"]], NOISE)
 
-    verdict = racing.race(
-        cost,
-        CANDIDATES,
-        range(design.instances),
-        test_instances=range(design.instances, count) or None,
-        budget=BUDGET,
+def on_test_instances(case: Case, count: int, seed: int) -> Verdict:
+    rng = np.random.default_rng([seed, count])
+    times = case.typical_times(rng, count)
+
+    def attempt(task: Task) -> Attempt:
+        if task.instance < TRAINING:
+            return Attempt("ok", 2.0 - task.candidate, 1.0)
+        time = times[task.instance - TRAINING, task.candidate] * rng.lognormal(0, case.noise)
+        if time >= case.cut_off:
+            return Attempt.timed_out(case.cut_off, case.cut_off)
+        return Attempt("ok", time, time)
+
+    return verdict_of(
+        attempt,
+        instances=range(TRAINING),
+        test_instances=range(TRAINING, TRAINING + count),
+        cost="time",
+        timeout=case.cut_off,
+        par=case.par,
+        budget=2 * TRAINING,
+        validation=FRESH_BLOCKS,
         seed=seed,
-        workers=0,
-    ).verdict
-    if verdict.fresh_data != design.fresh_data:
-        raise RuntimeError(f"Expected a verdict on {design.fresh_data}, and got: {verdict}")
-    return verdict.finding == "better"
+    )
+
+
+def on_folds(seed: int) -> Verdict:
+    """Ten equally good configs on ten folds, with no test instances and no use for a seed."""
+    errors = np.random.default_rng(seed).normal(0.2, 0.02, (10, 10))
+    return verdict_of(
+        lambda task: Attempt("ok", errors[task.candidate, task.instance], 1.0),
+        candidates={name: {} for name in ("default", *"abcdefghi")},
+        instances=range(10),
+        budget=300,
+        seed=seed,
+    )
+
+
+def shares(verdicts: list[Verdict], truth: float) -> list[float]:
+    intervals = [each.ratio_interval or (math.nan, math.nan) for each in verdicts]
+    return [
+        fmean(each.finding == "better" for each in verdicts),
+        fmean(each.finding == "mixed" for each in verdicts),
+        fmean("The total is better too" in each.text for each in verdicts),
+        fmean(low <= truth <= high for low, high in intervals),
+    ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--races", type=int, default=400, help="for each cell of the table")
+    parser.add_argument("--runs", type=int, default=1000, help="for each row of the table")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    races = arguments.races
-    seeds = range(arguments.seed * races, (arguments.seed + 1) * races)
-
-    def share(design: Design, shape: Shape, lead: float) -> str:
-        rate = sum(says_better(design, shape, seed, lead) for seed in seeds) / races
-        return f"{rate:.1%} ± {100 * math.sqrt(rate * (1 - rate) / races):.1f}"
-
-    print("| Fresh data | Equal, normal | Equal, skewed | One truly better |\n|---|---|---|---|")
-    for name, design in DESIGNS.items():
-        cells = share(design, normal, 0), share(design, skewed, 0), share(design, normal, 1.5)
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+    seeds = range(arguments.seed * arguments.runs, (arguments.seed + 1) * arguments.runs)
+    print("| Case | Test instances | Better | Mixed | Total claimed | Interval covers |")
+    print("|---|---|---|---|---|---|")
+    for name, case in CASES.items():
+        truth = case.true_ratio()
+        for count in TEST_COUNTS:
+            row = shares([on_test_instances(case, count, seed) for seed in seeds], truth)
+            print(f"| {name} | {count} | {' | '.join(f'{each:.1%}' for each in row)} |", flush=True)
+    better = fmean(on_folds(seed).finding == "better" for seed in seeds)
+    print(f"| No gain, ten folds, seed ignored | 0 | {better:.1%} | | | |")
 
 
 if __name__ == "__main__":

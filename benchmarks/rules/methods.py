@@ -10,7 +10,7 @@ import numpy as np
 import stats
 from racing._engine import Engine, make_plan
 from racing._evaluation import Attempt
-from racing._history import History
+from racing._history import History, Pricing
 from racing._history.records import Elimination
 from racing._rules import Drop, RaceView, Rule, build_rule
 from racing._spec import parse_spec
@@ -74,7 +74,7 @@ def _drive(
     candidates = [{} for _ in range(count)]
     spec = parse_spec({"target": target, "candidates": candidates, "validation": 0, **options})
     plan = make_plan(spec, blocks if field.is_finite else 50, 0)
-    history = History(1, None)
+    history = History(Pricing(), len(plan.race_instances), spec.target.repeats_itself)
     engine = Engine(spec, plan, wrap(build_rule(spec.rule)), history)
     while not engine.done:
         engine.advance()

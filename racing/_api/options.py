@@ -33,7 +33,7 @@ class Options(TypedDict, total=False):
     cost: str | Mapping[str, str]
     cwd: str
     ok_exit_codes: Sequence[int]
-    par: Mapping[str, float]
+    par: float | Mapping[str, float]
 
 
 class TuningOptions(Options, total=False):

@@ -92,7 +92,7 @@ def _was_begun_by_1_0(folder: Path | None) -> bool:
         return False
     if glance is None or not glance.progress.evaluation_count:
         return False
-    return "hold_back" not in glance.header.spec
+    return "hold_back" not in glance.header.spec.data
 
 
 def _is_text(path: KeyPath, *, instances_too: bool) -> bool:

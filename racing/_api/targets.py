@@ -42,7 +42,6 @@ def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[Comm
         cost_is_time=settings.cost == "time",
         regex=getattr(settings.cost, "regex", None),
         prints_cost_and_time=settings.cost == "cost-and-time",
-        par=(par.bound, par.bound * par.factor) if (par := settings.par) else None,
     )
     return target, _own_program(line.words, cwd)
 

@@ -12,6 +12,7 @@ from rich.text import Text
 from racing._cli.progress import PlainProgress
 from racing._plain import plain
 from racing._result.standings import standings
+from racing._result.wording import mean_cost
 from racing._store import Run
 
 _ROWS = 8
@@ -54,7 +55,7 @@ def _standings_table(run: Run) -> Table:
         cells = (
             row.name,
             f"{row.blocks:,}",
-            "" if row.mean_cost is None else f"{row.mean_cost:.6g}",
+            mean_cost(row.mean),
             f"{row.gap:+.3g}" if row.gap else "",
             row.state,
             " ".join(f"{name}={plain(value)}" for name, value in config.items()),

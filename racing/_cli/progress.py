@@ -77,7 +77,7 @@ class PlainProgress(Listener):
         if history.ending:
             left = len(history.planned) - len(history.evaluations)
             return f"Validating on fresh data, {left:,} evaluations to go"
-        budget = run.header.spec["budget"]["evaluations"]
+        budget = run.header.spec.budget.evaluations
         parts = [f"{len(history.evaluations):,}{f' of {budget:,}' if budget else ''} evaluations"]
         if history.failure_count:
             parts.append(f"{history.failure_count:,} failed")
@@ -95,7 +95,7 @@ class PlainProgress(Listener):
         if len(evaluations) != self._count or not run.progress.slot_seconds:
             self._quiet_since, self._count = now, len(evaluations)
         silence = now - self._quiet_since
-        if self._has_hinted or run.header.spec["target"]["timeout"]:
+        if self._has_hinted or run.header.spec.target.timeout:
             return
         if silence >= _LONG_SILENCE_SECONDS and all(silence > 10 * e.seconds for e in evaluations):
             self._has_hinted = True

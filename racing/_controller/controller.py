@@ -18,6 +18,7 @@ from racing._engine import Engine
 from racing._engine.width import better_width
 from racing._evaluation import Task
 from racing._history.records import Record
+from racing._result.warnings import penalty_warning
 from racing._store import Store
 
 _WAIT_SECONDS = 0.2
@@ -38,6 +39,7 @@ class Controller:
         self._retries = Retries(setup.spec.target.retries)
         self._longest = 0.0
         self._advised_slots = 0
+        self._has_warned_of_penalty = False
         self._clock = time.monotonic()
         self._keep_time(slots=0)
         listener.start(self.run)
@@ -104,6 +106,9 @@ class Controller:
                 self._longest = max(self._longest, attempt.seconds)
         self._keep_time(slots)
         self._record(records)
+        if not self._has_warned_of_penalty and (warning := penalty_warning(self.run.history)):
+            self._has_warned_of_penalty = True
+            self._listener.notice(warning)
         if fatal:
             raise fatal
         if error := stops.failed_first_round(self.run):

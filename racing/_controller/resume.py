@@ -31,11 +31,11 @@ def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
     code = header.identity["code"] | identity["code"]
     header = replace(header, identity=header.identity | {"code": code})
     history.candidates[:] = _with_live_values(history.candidates, spec)
-    is_extended = _allows_more(spec.budget, Budget(**header.spec["budget"]))
+    is_extended = _allows_more(spec.budget, header.spec.budget)
     records: list[Record] = [Extension(str(spec.budget))] if is_extended else []
     if history.verdict_round is None or is_extended:
         _check_room(found, spec.budget.evaluations)
-        header = replace(header, spec=header.spec | {"budget": spec.budget.model_dump()})
+        header = replace(header, spec=header.spec.changed(budget=spec.budget.model_dump()))
     for record in records:
         history.apply(record)
     return Run(header, history, replace(found.progress, state="running", error=None)), records
@@ -54,17 +54,17 @@ def _refusal(folder: Path, changes: list[str]) -> InputError:
 def _gains_a_harmless_timeout(run: Run, spec: Spec) -> bool:
     """Without this, a run in which one evaluation hangs could never be finished."""
     timeout = spec.target.timeout
-    if timeout is None or run.header.spec["target"]["timeout"] is not None:
+    if timeout is None or run.header.spec.target.timeout is not None:
         return False
     return all(each.seconds <= timeout for each in run.history.evaluations.values())
 
 
 def _with_timeout(header: Header, timeout: float | None) -> Header:
-    target = header.spec["target"] | {"timeout": timeout}
+    target = header.spec.data["target"] | {"timeout": timeout}
     settings = header.identity["settings"] | {"target.timeout": timeout}
     return replace(
         header,
-        spec=header.spec | {"target": target},
+        spec=header.spec.changed(target=target),
         identity=header.identity | {"settings": settings},
     )
 

@@ -11,6 +11,7 @@ from racing._backends import Workload
 from racing._controller.identity import identity_of
 from racing._engine import make_plan
 from racing._evaluation import Instance
+from racing._history import StoredSpec
 from racing._plain import plain
 from racing._rules import Rule
 from racing._spec import Spec
@@ -50,7 +51,7 @@ class Setup:
         plan = make_plan(self.spec, len(self.instances), len(self.test_instances), repeats)
         first = self.instances[plan.race_instances[0]]
         header = Header(
-            spec=plain(self.spec.model_dump()),
+            spec=StoredSpec(plain(self.spec.model_dump())),
             plan=plan,
             instance_ids=[each.id for each in (*self.instances, *self.test_instances)],
             identity=self.identity() if stored else {},

@@ -13,11 +13,9 @@ from racing._space import Space
 class Assessor:
     """Beliefs follow from the history alone. They are kept only to save the work."""
 
-    def __init__(
-        self, space: Space, search: str, history: History, by_mean: bool, block_limit: int | None
-    ) -> None:
+    def __init__(self, space: Space, search: str, history: History, by_mean: bool) -> None:
         self._space, self._search_name, self._history = space, search, history
-        self._by_mean, self._block_limit = by_mean, block_limit
+        self._by_mean = by_mean
         self._points = np.empty((0, len(space.names)))
         self._latest: tuple[tuple[int, int], Beliefs] | None = None
 
@@ -57,5 +55,5 @@ class Assessor:
         blocks = np.array([block for column in columns for block in column])
         losses = np.array([loss for column in columns for loss in column.values()])
         if self._by_mean:
-            losses = table.finite(losses, blocks)
-        return Evidence(self.points, candidates, blocks, losses, self._by_mean, self._block_limit)
+            losses = table.with_stand_ins(losses, blocks)
+        return Evidence(self.points, candidates, blocks, losses, self._by_mean, table.block_limit)

@@ -8,7 +8,7 @@ from racing._engine.plan import FEWEST_FRESH_BLOCKS, UNKNOWN_BUDGET, Plan
 from racing._engine.race import RaceStrategy
 from racing._engine.strategy import Allowance, Strategy
 from racing._engine.tuning import TuningStrategy
-from racing._engine.verdict_round import plan_verdict_round
+from racing._engine.verdict_round import close_verdict_round, plan_verdict_round
 from racing._evaluation import Attempt, Task
 from racing._history.history import History
 from racing._history.records import Decision, Elimination, Ending, Evaluation, Record, Round
@@ -102,7 +102,7 @@ class Engine:
         self._can_plan = True
         history.reveal(round)
         if round.stage == "validation":
-            return Decision(round.number)
+            return close_verdict_round(self._spec, self._plan, history, round, self.is_out_of_time)
         decision = self._strategy.decide(round, self._allowance())
         rejections = tuple(
             Elimination(each, round.number, "rejected", None, history.losses.count(each), {})
@@ -125,7 +125,7 @@ class Engine:
         if budget.evaluations is not None and self._plan.verdict_is_on_top:
             left = budget.evaluations - spent
         elif budget.evaluations is not None:
-            reserve = self._plan.reserve(self._spec)
+            reserve = self._plan.reserve(self._spec, self.history.repeats_itself)
             if history.validation_count:  # it is needed again only if an extension finds a new pair
                 added = budget.evaluations - history.planned_at_verdict
                 least = 2 * (self._spec.validation or FEWEST_FRESH_BLOCKS)
@@ -141,7 +141,7 @@ class Engine:
 
     def _race_share_of_time(self) -> float:
         """The verdict gets a fixed share, or more if the user asked for a number of blocks."""
-        reserve = self._plan.reserve(self._spec)
+        reserve = self._plan.reserve(self._spec, self.history.repeats_itself)
         if not reserve:
             return 1
         asked = reserve * self.time_used / max(len(self.history.evaluations), 1)

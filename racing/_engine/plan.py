@@ -34,22 +34,20 @@ class Plan:
         """Evaluations on test instances are not charged to the budget."""
         return self.fresh_data == "test instances"
 
-    def block_limit(self, spec: Spec) -> int | None:
-        """How many blocks there are, if the target would only repeat itself after them."""
-        return len(self.race_instances) if spec.target.repeats_itself else None
-
-    def fresh_blocks(self, spec: Spec) -> int:
+    def fresh_blocks(self, spec: Spec, repeats_itself: bool) -> int:
         """How many blocks the verdict gets."""
         count = _wanted_fresh_blocks(spec)
         if spec.validation is None and self.fresh_data == "test instances":
             count = max(count, len(self.fresh_instances))
-        if spec.target.repeats_itself or not self.fresh_instances:
+        if repeats_itself and self.fresh_data == "new seeds":
+            return 0
+        if repeats_itself or not self.fresh_instances:
             return min(count, len(self.fresh_instances))
         return count
 
-    def reserve(self, spec: Spec) -> int:
+    def reserve(self, spec: Spec, repeats_itself: bool) -> int:
         """How many evaluations of the budget are kept for the verdict."""
-        return 0 if self.verdict_is_on_top else 2 * self.fresh_blocks(spec)
+        return 0 if self.verdict_is_on_top else 2 * self.fresh_blocks(spec, repeats_itself)
 
 
 def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: bool = False) -> Plan:
@@ -125,7 +123,7 @@ def _check_budget(spec: Spec, plan: Plan) -> None:
     else:
         field = len(entrants(spec, plan))
         least, purpose = field, f"to run each of {field} candidates once"
-    reserve = plan.reserve(spec)
+    reserve = plan.reserve(spec, spec.target.repeats_itself)
     if spec.budget.evaluations is not None and spec.budget.evaluations < least + reserve:
         verdict = f", and the verdict takes {reserve} (see `validation`)" if reserve else ""
         raise SpecError.at(

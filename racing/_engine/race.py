@@ -40,7 +40,7 @@ class RaceStrategy:
 
     def next_cells(self, field: Sequence[int], most: int) -> tuple[Cell, ...]:
         """Whole blocks for the field, enough to fill a round, and at most `most` evaluations."""
-        planned, limit = self._history.planned, self._plan.block_limit(self._spec)
+        planned, limit = self._history.planned, self._history.block_limit
         start = min(map(self._history.losses.depth, field))
         cells: list[Cell] = []
         for block in count(start) if limit is None else range(start, limit):
@@ -116,7 +116,7 @@ class RaceStrategy:
 
     def _is_settled(self) -> bool:
         """Whether more budget would tell nothing more about the live candidates."""
-        live, limit = self._history.live, self._plan.block_limit(self._spec)
+        live, limit = self._history.live, self._history.block_limit
         return len(live) == 1 or all(self._history.losses.depth(each) == limit for each in live)
 
     def _veterans(self, field: Sequence[int]) -> list[int]:
@@ -132,13 +132,15 @@ class RaceStrategy:
         return RaceView(
             names=tuple(self._history.candidates[each].name for each in field),
             costs=losses,
-            finite_costs=self._history.losses.finite(losses, np.arange(len(losses))[:, None]),
+            finite_costs=self._history.losses.with_stand_ins(
+                losses, np.arange(len(losses))[:, None]
+            ),
             entrant_count=entrant_count,
             spent=allowance.spent,
             budget=allowance.total,
             rng=stream(self._spec.seed, "rule", round),
             _planned_blocks=tuple(map(self._history.planned_depth, field)),
-            _block_limit=self._plan.block_limit(self._spec),
+            _block_limit=self._history.block_limit,
         )
 
     @staticmethod

@@ -29,7 +29,6 @@ class Screening:
     ) -> None:
         self._spec, self._space, self._history, self._assessor = spec, space, history, assessor
         self._width, self._instance_count = plan.width, len(plan.race_instances)
-        self._most_blocks = min(plan.block_limit(spec) or sizes.LARGEST_POOL, sizes.LARGEST_POOL)
 
     def plan(self, allowance: Allowance, room: int) -> list[Candidate | Round]:
         """The next round, of at most `room` evaluations."""
@@ -104,7 +103,8 @@ class Screening:
     def _pool(self, wanted: int) -> int:
         """It never shrinks, and it takes in the blocks of a final race that has been reopened."""
         met = (max(self._history.losses.columns.get(each, [0])) + 1 for each in self._history.live)
-        return max(min(wanted, self._most_blocks), max(met, default=1))
+        pool = max(min(wanted, sizes.LARGEST_POOL), max(met, default=1))
+        return min(pool, self._history.block_limit or pool)
 
     def _deepen(self, pool: int, rng: np.random.Generator) -> list[Cell]:
         history = self._history

@@ -31,7 +31,7 @@ class TuningStrategy:
         self._history = history
         self._race = RaceStrategy(spec, plan, rule, history)
         by_mean = self._race.criterion == "mean cost"
-        self._assessor = Assessor(spec.space, spec.search, history, by_mean, plan.block_limit(spec))
+        self._assessor = Assessor(spec.space, spec.search, history, by_mean)
         self._screening = Screening(spec, spec.space, plan, history, self._assessor)
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:

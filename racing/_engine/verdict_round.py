@@ -2,8 +2,11 @@
 
 from racing._engine.plan import Plan
 from racing._history.history import History
-from racing._history.records import Cell, Round
+from racing._history.records import VERDICT_GOES_ON, Cell, Decision, Round
 from racing._spec import DEFAULT, Spec
+
+_BLOCKS_TO_TRY_THE_SEED = 10
+"""Until a seed has been seen to matter, the verdict pays for no more repeats than these."""
 
 
 def baseline_of(history: History) -> int | None:
@@ -17,18 +20,36 @@ def baseline_of(history: History) -> int | None:
         return others[0]
     last = max((why.round for why in history.dropped.values()), default=None)
     losers = [each for each, why in history.dropped.items() if why.round == last]
-    return min(losers, key=lambda each: history.losses.shortfall(each, winner) or 0.0, default=None)
+    return min(losers, key=lambda each: history.losses.shortfall(each, winner), default=None)
 
 
 def plan_verdict_round(spec: Spec, plan: Plan, history: History) -> Round:
     """It may be empty. After an extension, fresh blocks that were already run are used again."""
+    count = plan.fresh_blocks(spec, history.repeats_itself)
+    has_begun = history.rounds[-1].stage == "validation" and history.decisions[-1].notes
+    if not history.repeats.seed_matters and not has_begun:
+        first_pass = 0 if plan.fresh_data == "new seeds" else len(plan.fresh_instances)
+        count = min(count, first_pass + _BLOCKS_TO_TRY_THE_SEED)
+    return Round(len(history.rounds) + 1, "validation", _cells(spec, plan, history, count))
+
+
+def close_verdict_round(
+    spec: Spec, plan: Plan, history: History, round: Round, is_out_of_time: bool
+) -> Decision:
+    """The blocks that waited for a trial of the seed follow, unless they would be repeats."""
+    rest = _cells(spec, plan, history, plan.fresh_blocks(spec, history.repeats_itself))
+    goes_on = rest and not is_out_of_time
+    return Decision(round.number, notes={VERDICT_GOES_ON: True} if goes_on else {})
+
+
+def _cells(spec: Spec, plan: Plan, history: History, block_count: int) -> tuple[Cell, ...]:
     assert history.ending is not None
     pair = [each for each in (history.ending.ranking[0], baseline_of(history)) if each is not None]
     cap = None if plan.verdict_is_on_top else spec.budget.evaluations
     cells: list[Cell] = []
-    for block in range(-1, -1 - plan.fresh_blocks(spec), -1):
+    for block in range(-1, -1 - block_count, -1):
         row = [(each, block) for each in pair if (each, block) not in history.planned]
         if cap is not None and len(history.planned) + len(cells) + len(row) > cap:
             break
         cells += row
-    return Round(len(history.rounds) + 1, "validation", tuple(cells))
+    return tuple(cells)

@@ -1,10 +1,12 @@
 """The state of a run, built by applying its records in order."""
 
-import math
 from collections import Counter, deque
+from collections.abc import Iterable
 
+from racing._history.costs import Cost, Mean, Pricing
 from racing._history.losses import LossTable
 from racing._history.records import (
+    VERDICT_GOES_ON,
     Candidate,
     Cell,
     Decision,
@@ -15,6 +17,7 @@ from racing._history.records import (
     Record,
     Round,
 )
+from racing._history.repeats import Repeats
 
 
 class History:
@@ -24,9 +27,10 @@ class History:
     is all that a decision may look at: the order in which work finishes cannot reach it.
     """
 
-    def __init__(self, sign: int, penalty: float | None) -> None:
-        self.sign = sign
-        self._failure_loss = math.inf if penalty is None else sign * penalty
+    def __init__(self, pricing: Pricing, instance_count: int, is_deterministic: bool) -> None:
+        self.pricing, self.sign = pricing, pricing.sign
+        self._instance_count, self._is_deterministic = instance_count, is_deterministic
+        self.repeats = Repeats()
         self.candidates: list[Candidate] = []
         self.evaluations: dict[Cell, Evaluation] = {}
         self.rounds: list[Round] = []
@@ -36,8 +40,8 @@ class History:
         self.validation_count = 0
         """How many of the planned evaluations are for the verdict."""
         self.planned_at_verdict = 0
-        self.losses = LossTable()
-        self.fresh_losses = LossTable()
+        self.losses = LossTable(pricing.least_stand_in)
+        self.fresh_losses = LossTable(pricing.least_stand_in)
         self.live: dict[int, int] = {}
         """Each live candidate, and the round in which it last entered."""
         self.dropped: dict[int, Elimination] = {}
@@ -47,6 +51,8 @@ class History:
         self.verdict_round: Round | None = None
         self.target_seconds = 0.0
         self.failure_count = 0
+        self.penalty_is_too_good = False
+        """Whether a measured cost was worse than the `penalty`, so that it pays to fail."""
         self.just_extended = False
         """Whether the budget was raised since the last round was planned."""
         self.front = 0
@@ -74,6 +80,16 @@ class History:
     def is_finished(self) -> bool:
         return self.verdict_round is not None and not self.open_rounds
 
+    @property
+    def repeats_itself(self) -> bool:
+        """Whether another seed would give the same cost, as the user says or the run has shown."""
+        return self._is_deterministic or self.repeats.seed_is_ignored
+
+    @property
+    def block_limit(self) -> int | None:
+        """How many blocks there are, if the target would only repeat itself after them."""
+        return self._instance_count if self.repeats_itself else None
+
     def is_complete(self, round: Round) -> bool:
         return self._waiting[round.number] == 0
 
@@ -87,15 +103,29 @@ class History:
             evaluation = self.evaluations.get(cell)
             # A later round may have made up for it, and a replay must not see that too early.
             if evaluation and evaluation.round <= round.number:
-                table.add(*cell, self.loss(evaluation))
+                table.add(*cell, loss := self.loss(evaluation))
+                self.repeats.add(evaluation.candidate, evaluation.instance, loss)
                 if evaluation.status == "rejected":
                     self.rejected.add(evaluation.candidate)
             else:
                 self.planned.discard(cell)
                 self.validation_count -= round.stage == "validation"
+        self.losses.block_limit = self.block_limit
+        self.front = min(self.front, self.block_limit or self.front)
+
+    def cost(self, evaluation: Evaluation) -> Cost:
+        return self.pricing.cost(evaluation.status, evaluation.cost)
 
     def loss(self, evaluation: Evaluation) -> float:
-        return self._failure_loss if evaluation.cost is None else self.sign * evaluation.cost
+        return self.pricing.loss(self.cost(evaluation))
+
+    def mean(self, candidate: int, blocks: Iterable[int]) -> Mean:
+        return Mean.of(self.cost(self.evaluations[candidate, block]) for block in blocks)
+
+    def failures(self) -> list[Evaluation]:
+        """In the order of planning, which is the same whatever finished first."""
+        failed = (each for each in self.evaluations.values() if self.cost(each).is_failure)
+        return sorted(failed, key=lambda each: (each.round, abs(each.block), each.candidate))
 
     def field(self, round: Round) -> list[int]:
         """The live candidates that had entered by this round, less the rejected if any are left."""
@@ -113,7 +143,10 @@ class History:
         cell = (evaluation.candidate, evaluation.block)
         self.evaluations[cell] = evaluation
         self.target_seconds += evaluation.seconds
-        self.failure_count += evaluation.cost is None
+        cost, penalty = self.cost(evaluation), self.pricing.penalty
+        self.failure_count += cost.is_failure
+        if penalty is not None and not cost.is_failure:
+            self.penalty_is_too_good |= self.pricing.loss(cost) > self.sign * penalty
         if cell in self.planned:
             self._waiting[evaluation.round] -= 1
 
@@ -137,6 +170,8 @@ class History:
         if round.stage == "race":
             self.front = max(self.front, min(map(self.losses.depth, self.field(round))))
         self.decisions.append(decision)
+        if decision.notes.get(VERDICT_GOES_ON):
+            self.verdict_round = None
         if decision.leader is not None:
             self.leader = decision.leader
         for elimination in decision.eliminations:

@@ -1,15 +1,21 @@
 """The table of losses: costs with the sign that makes less better, and failures as infinity."""
 
 import math
+import sys
 from collections.abc import Sequence
 
 import numpy as np
+
+from racing._history.costs import average
 
 
 class LossTable:
     """A column for each candidate and a row for each block. Most cells may be empty."""
 
-    def __init__(self) -> None:
+    def __init__(self, least_stand_in: float = -math.inf) -> None:
+        self._least_stand_in = least_stand_in
+        self.block_limit: int | None = None
+        """Blocks from here on only repeat earlier ones, and are left out of comparisons."""
         self.columns: dict[int, dict[int, float]] = {}
         self._prefixes: dict[int, np.ndarray] = {}
         self._lowest: dict[int, float] = {}
@@ -37,11 +43,12 @@ class LossTable:
         depth = min(map(len, prefixes))
         return np.array([prefix[:depth] for prefix in prefixes]).T
 
-    def finite(self, losses: np.ndarray, blocks: np.ndarray) -> np.ndarray:
+    def with_stand_ins(self, losses: np.ndarray, blocks: np.ndarray) -> np.ndarray:
         """The losses, with a number for each infinite one. `blocks` broadcasts against them.
 
         A failure becomes its block's worst finite loss, made worse by the block's range, or by
-        the run's if that is zero. Minus infinity becomes the mirror image of that.
+        the run's if that is zero. Minus infinity becomes the mirror image of that. These numbers
+        may steer a test, but they are no costs, and must never be shown.
         """
         infinite = np.isinf(losses)
         if not infinite.any():
@@ -53,28 +60,44 @@ class LossTable:
         )
         low = np.array([self._lowest.get(block, run_low) for block in affected.tolist()])
         high = np.array([self._highest.get(block, run_high) for block in affected.tolist()])
-        margin = np.where(high > low, high - low, run_high - run_low or max(abs(run_high), 1.0))
+        with np.errstate(over="ignore"):
+            spare = run_high - run_low or max(abs(run_high), 1.0)
+            margin = np.where(high > low, high - low, spare)
+            worst, best = np.maximum(high + margin, self._least_stand_in), low - margin
+        stand_ins = np.where(losses[infinite] > 0, worst[places], best[places])
         numbers = losses.copy()
-        numbers[infinite] = np.where(
-            losses[infinite] > 0, (high + margin)[places], (low - margin)[places]
-        )
+        numbers[infinite] = stand_ins.clip(-sys.float_info.max, sys.float_info.max)
         return numbers
-
-    def finite_column(self, candidate: int, blocks: Sequence[int]) -> np.ndarray:
-        column = self.columns.get(candidate, {})
-        return self.finite(np.array([column[block] for block in blocks]), np.array(blocks))
 
     def shared_blocks(self, a: int, b: int) -> list[int]:
         return sorted(self.columns.get(a, {}).keys() & self.columns.get(b, {}).keys())
 
-    def shortfall(self, candidate: int, rival: int) -> float | None:
-        """How much more the candidate loses than its rival, on average over the blocks of both."""
-        blocks = self.shared_blocks(candidate, rival)
+    def comparable_blocks(self, a: int, b: int) -> list[int]:
+        """The blocks on which both have a finite cost or price."""
+        return [
+            block
+            for block in self.shared_blocks(a, b)
+            if math.isfinite(self.columns[a][block]) and math.isfinite(self.columns[b][block])
+        ]
+
+    def gap(self, candidate: int, rival: int) -> float | None:
+        """How much more the candidate loses than its rival, on average over comparable blocks."""
+        blocks = self.comparable_blocks(candidate, rival)
         if not blocks:
             return None
-        return float(
-            np.mean(self.finite_column(candidate, blocks) - self.finite_column(rival, blocks))
+        own, other = ([self.columns[each][at] for at in blocks] for each in (candidate, rival))
+        return average(own) - average(other)
+
+    def shortfall(self, candidate: int, rival: int) -> float:
+        """Like `gap`, but with stand-ins for failures. It is for ordering candidates only."""
+        blocks = self.shared_blocks(candidate, rival)
+        if not blocks:
+            return 0.0
+        losses = np.array(
+            [[self.columns[each][at] for at in blocks] for each in (candidate, rival)]
         )
+        own, other = self.with_stand_ins(losses, np.array(blocks)).tolist()
+        return average(own) - average(other)
 
     def _prefix(self, candidate: int) -> np.ndarray:
         column, prefix = self.columns.get(candidate, {}), self._prefixes.get(candidate, np.empty(0))
@@ -84,4 +107,4 @@ class LossTable:
         if stop > len(prefix):
             more = [column[block] for block in range(len(prefix), stop)]
             prefix = self._prefixes[candidate] = np.concatenate([prefix, more])
-        return prefix
+        return prefix[: self.block_limit]

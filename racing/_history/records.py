@@ -12,6 +12,8 @@ from racing._evaluation import Config, Status
 Stage = Literal["race", "search", "final", "validation"]
 Cell = tuple[int, int]
 """A candidate and a block."""
+VERDICT_GOES_ON = "verdict_goes_on"
+"""A note on the decision that closes a round of the verdict, if another round follows."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Candidate:
 
 
 class Evaluation(NamedTuple):
+    """What the target gave. `Pricing` says what that counts as."""
+
     candidate: int
     block: int
     round: int
@@ -32,6 +36,11 @@ class Evaluation(NamedTuple):
     cost: float | None
     seconds: float
     extras: dict[str, Any] | None
+
+    @property
+    def error(self) -> str:
+        """Why it failed, given that it did."""
+        return (self.extras or {}).get("error", f"The cost was {self.cost}.")
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,11 @@
 """A run's plan, progress and eliminations, as a reader is shown them."""
 
 import shlex
-from collections.abc import Mapping
-from typing import Any
 
 from racing._engine.plan import least_budget_for_a_verdict
+from racing._history import StoredSpec
 from racing._history.records import Elimination
 from racing._result.wording import counted
-from racing._spec import Budget
 from racing._store import Run
 
 _MOST_CREDIBLE_SHARE = 1.05
@@ -19,25 +17,25 @@ def describe_plan(run: Run) -> dict[str, str]:
     kind, shown = describe_target(spec)
     count = len(run.history.candidates)
     if plan.searches:
-        job = f"tune {counted(len(spec['parameters']), 'parameter')}"
+        job = f"tune {counted(len(spec.parameters), 'parameter')}"
     else:
         job = f"race {counted(count, 'candidate')}" + (
-            ", the whole space" if spec["parameters"] else ""
+            ", the whole space" if spec.parameters else ""
         )
     fresh = f"on {len(plan.fresh_instances):,} {plan.fresh_data}"
     if plan.fresh_data == "new seeds":
         fresh = "with new seeds on the same instances"
-    if spec["validation"] == 0 or not plan.fresh_instances:
+    if spec.validation == 0 or not plan.fresh_instances:
         fresh = "not validated"
     elif shortfall := describe_too_small_a_budget(run):
         fresh = f"not validated: {shortfall}"
     return {
-        "Job": f"{job}, to {spec['direction']} the cost",
+        "Job": f"{job}, to {spec.direction} the cost",
         "Target": f"{shown} ({kind})",
         "Instances": f"{len(plan.race_instances):,}",
-        "Budget": str(Budget(**spec["budget"])),
+        "Budget": str(spec.budget),
         "Rule": run.header.rule,
-        "Rounds": f"width {plan.width}, lookahead {plan.lookahead}, seed {spec['seed']}",
+        "Rounds": f"width {plan.width}, lookahead {plan.lookahead}, seed {spec.seed}",
         "Verdict": fresh,
     }
 
@@ -46,11 +44,11 @@ def describe_too_small_a_budget(run: Run) -> str | None:
     """None if the budget pays for a verdict, or need not."""
     spec = run.header.spec
     budget, least = (
-        spec["budget"]["evaluations"],
-        least_budget_for_a_verdict(len(spec["candidates"])),
+        spec.budget.evaluations,
+        least_budget_for_a_verdict(len(spec.candidates)),
     )
     if (
-        spec["validation"] is not None
+        spec.validation is not None
         or run.header.plan.verdict_is_on_top
         or (budget or least) >= least
     ):
@@ -58,11 +56,11 @@ def describe_too_small_a_budget(run: Run) -> str | None:
     return f"that takes a budget of {least:,}, or else `validation` or `test_instances`"
 
 
-def describe_target(spec: Mapping[str, Any]) -> tuple[str, str]:
+def describe_target(spec: StoredSpec) -> tuple[str, str]:
     """Its kind, and its function, command or file."""
-    target = spec["target"]
-    kind = next(kind for kind in ("python", "command", "table") if target[kind] is not None)
-    return kind, shlex.join(target[kind]) if isinstance(target[kind], list) else target[kind]
+    kinds = {kind: getattr(spec.target, kind) for kind in ("python", "command", "table")}
+    kind, named = next(each for each in kinds.items() if each[1] is not None)
+    return kind, shlex.join(named) if isinstance(named, list) else named
 
 
 def busy_share(target_seconds: float, slot_seconds: float) -> float | None:

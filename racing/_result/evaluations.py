@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from racing._history import Pricing
 from racing._history.records import Candidate, Evaluation
 from racing._store import Run
 
 _COLUMNS = ("round", "stage", "candidate", "instance", "seed", "status", "cost", "seconds", "error")
+_COUNTED = ("counts_as", "counted_cost")
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,7 @@ class EvaluationTable:
     candidates: Sequence[Candidate]
     stages: Sequence[str]
     instance_ids: Sequence[str]
+    pricing: Pricing
 
     @classmethod
     def of(cls, run: Run) -> "EvaluationTable":
@@ -29,7 +32,8 @@ class EvaluationTable:
             if (evaluation := history.evaluations.get(cell)) and evaluation.round == round.number
         )
         stages = [round.stage for round in history.rounds]
-        return cls(list(found), list(history.candidates), stages, run.header.instance_ids)
+        ids = run.header.instance_ids
+        return cls(list(found), list(history.candidates), stages, ids, history.pricing)
 
     def header_and_rows(self) -> tuple[list[str], Iterator[list[Any]]]:
         parameters = list({name: None for each in self.candidates for name in each.config})
@@ -43,16 +47,17 @@ class EvaluationTable:
                 self.instance_ids[each.instance],
                 each.seed,
                 each.status,
-                each.cost,
+                self.pricing.with_par(each.cost),
                 each.seconds,
                 (each.extras or {}).get("error"),
                 *settings[each.candidate],
                 *map(_metrics(each).get, metrics),
+                *self.pricing.cost(each.status, each.cost)[:2],
             ]
             for each in self.evaluations
         )
         header = [*_COLUMNS, *(f"config.{name}" for name in parameters)]
-        return [*header, *(f"metrics.{name}" for name in metrics)], rows
+        return [*header, *(f"metrics.{name}" for name in metrics), *_COUNTED], rows
 
 
 def _metrics(evaluation: Evaluation) -> dict[str, Any]:

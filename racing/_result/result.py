@@ -3,9 +3,11 @@
 import textwrap
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 from racing._evaluation import copy_config
+from racing._history import History
 from racing._history.records import Candidate
 from racing._plain import plain
 from racing._result.evaluations import EvaluationTable
@@ -52,7 +54,7 @@ class Result:
         import pandas as pd
 
         header, rows = self._table.header_and_rows()
-        return pd.DataFrame(rows, columns=header).astype({"cost": float})
+        return pd.DataFrame(rows, columns=header).astype({"cost": float, "counted_cost": float})
 
     def to_dict(self) -> dict[str, Any]:
         """What `racing run --json` prints. It has no timings, so a second run gives the same."""
@@ -124,6 +126,12 @@ def summarize(run: Run) -> Result:
     )
 
 
+def _reuses_fresh_blocks(history: History) -> bool:
+    """Whether an extension has come since an earlier verdict."""
+    latest = takewhile(lambda round: round.stage == "validation", reversed(history.rounds))
+    return history.validation_count > sum(len(round.cells) for round in latest)
+
+
 def _stop_reason(run: Run) -> str:
     history, progress = run.history, run.progress
     if not history.is_finished or history.ending is None:
@@ -131,12 +139,12 @@ def _stop_reason(run: Run) -> str:
             headline = (progress.error or "").partition("\n")[0]
             return f"it failed: {headline.rstrip('.')}"
         return "interrupted" if progress.state == "interrupted" else "unfinished"
-    budget = run.header.spec["budget"]["evaluations"]
+    budget = run.header.spec.budget.evaluations
     on_top = history.validation_count if run.header.plan.verdict_is_on_top else 0
     unspent = (budget or 0) - len(history.evaluations) + on_top
     verb = "was" if unspent == 1 else "were"
     rest = f", so {unspent:,} of the {budget:,} evaluations {verb} not used" if unspent > 0 else ""
-    if rest and not on_top and history.validation_count > len(history.rounds[-1].cells):
+    if rest and not on_top and _reuses_fresh_blocks(history):
         return f"{history.ending.stop_reason}, and the verdict reused earlier runs{rest}"
     tests = f"; {on_top:,} on test instances came on top" if on_top else ""
     return history.ending.stop_reason + rest + tests

@@ -5,23 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 import stats
-from racing._history import History
+from racing._history import History, Mean
 
 
 @dataclass(frozen=True)
 class Standing:
-    """`mean_cost` is over the candidate's own blocks, so only `gap` compares it fairly with others.
+    """`mean` is over the candidate's own blocks, so only `gap` compares it fairly with others.
 
-    `gap` is its mean cost less the best one's, on the blocks of both. `mean_rank` is among the
-    survivors. `state` is `best`, `live`, or the reason for which it was dropped.
+    `gap` is its mean cost less the best one's, on the blocks where both have a cost. `mean_rank`
+    is among the survivors. `state` is `best`, `live`, or the reason for which it was dropped.
     """
 
     candidate: int
     name: str
     state: str
     blocks: int
-    failures: int
-    mean_cost: float | None
+    mean: Mean
     mean_rank: float | None
     gap: float | None
 
@@ -58,23 +57,20 @@ def standings(history: History, most: int | None = None) -> list[Standing]:
 
     def standing(candidate: int) -> Standing:
         blocks = list(losses.columns.get(candidate, ()))
-        failures = sum(history.evaluations[candidate, block].cost is None for block in blocks)
-        gap = None if history.leader is None else losses.shortfall(candidate, history.leader)
-        mean = float(losses.finite_column(candidate, blocks).mean()) if blocks else None
+        gap = None if history.leader is None else losses.gap(candidate, history.leader)
         return Standing(
             candidate=candidate,
             name=history.candidates[candidate].name,
             state=_state(history, candidate),
             blocks=len(blocks),
-            failures=failures,
-            mean_cost=None if mean is None else history.sign * mean,
+            mean=history.mean(candidate, blocks),
             mean_rank=ranks.get(candidate),
             gap=None if gap is None else history.sign * gap + 0.0,
         )
 
     table = [standing(each) for each in order[:most]]
     losers = table[len(live) :]
-    losers.sort(key=lambda row: (-row.blocks, history.sign * (row.gap or 0.0)))
+    losers.sort(key=lambda row: (-row.blocks, row.mean.unpriced, history.sign * (row.gap or 0.0)))
     return table[: len(live)] + losers
 
 

@@ -10,21 +10,39 @@ _FEWEST_BLOCKS = 5
 
 
 def warnings_for(history: History) -> list[str]:
-    found = [_failures(history), _one_cost(history), _rank_against_mean(history)]
-    return [warning for warning in found if warning]
+    checks = (_failures, penalty_warning, _one_cost, _rank_against_mean, _ignored_seed)
+    return [warning for check in checks if (warning := check(history))]
+
+
+def penalty_warning(history: History) -> str | None:
+    if not history.penalty_is_too_good:
+        return None
+    return (
+        f"The penalty of {number(history.pricing.penalty)} is better than some measured costs, so "
+        "a config can gain by failing. Set `on_failure` to a penalty that is worse than any real "
+        "cost, or to `worst`."
+    )
+
+
+def _ignored_seed(history: History) -> str | None:
+    if not history.repeats.seed_is_ignored:
+        return None
+    return (
+        "The target gave the same cost for every seed, so racing stopped repeating instances. If "
+        "it should be random, pass it the seed. If not, set `deterministic: true`."
+    )
 
 
 def _failures(history: History) -> str | None:
     if not history.failure_count:
         return None
-    failed = (each for each in history.evaluations.values() if each.cost is None)
-    first = min(failed, key=lambda each: (each.round, abs(each.block), each.candidate))
+    first = history.failures()[0]
     extras = first.extras or {}
     printed = extras.get("output", "").strip() if "command" in extras else ""
     end = f" Its output ended with: {clip(printed.splitlines()[-1], 200)}" if printed else ""
     return (
         f"{history.failure_count:,} of {len(history.evaluations):,} evaluations failed. The first, "
-        f"of {history.candidates[first.candidate].name}: {extras.get('error')}{end}"
+        f"of {history.candidates[first.candidate].name}: {first.error}{end}"
     )
 
 
@@ -47,14 +65,18 @@ def _rank_against_mean(history: History) -> str | None:
     screened = {each for each, why in history.dropped.items() if why.reason == "screened"}
     disputes = []
     for rival in losses.columns.keys() - screened - {best}:
-        blocks = losses.shared_blocks(best, rival)
-        if len(blocks) < _FEWEST_BLOCKS:
+        blocks = losses.comparable_blocks(best, rival)
+        # With a failure that has no price, there is no mean to disagree with.
+        if len(blocks) < max(_FEWEST_BLOCKS, len(losses.shared_blocks(best, rival))):
             continue
-        lead = losses.finite_column(rival, blocks) - losses.finite_column(best, blocks)
+        halves = (
+            np.array([[losses.columns[each][at] for at in blocks] for each in (rival, best)]) / 2
+        )
+        lead, gap = halves[0] - halves[1], losses.gap(rival, best) or 0.0
         wins, defeats = int(np.sum(lead > 0)), int(np.sum(lead < 0))
-        prefers = np.sign([lead.mean(), wins - defeats])
+        prefers = np.sign([gap, wins - defeats])
         if prefers.tolist() == ([1, -1] if by_mean else [-1, 1]) and _beyond_noise(lead):
-            disputes.append((len(blocks), abs(float(lead.mean())), rival, wins, defeats))
+            disputes.append((len(blocks), abs(gap), rival, wins, defeats))
     if not disputes:
         return None
     count, gap, rival, wins, defeats = max(disputes)

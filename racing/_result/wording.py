@@ -1,5 +1,7 @@
 """Numbers and users' text, at a length that suits a reader."""
 
+from racing._history import Mean
+
 
 def number(value: float | None, *, signed: bool = False) -> str:
     """
@@ -11,6 +13,27 @@ def number(value: float | None, *, signed: bool = False) -> str:
     sign = "+" if signed and value else ""
     digits = ".0f" if 1e4 <= abs(value) < 1e15 else ".4g" if signed else ".6g"
     return format(value + 0.0, f"{sign},{digits}")
+
+
+def mean_cost(mean: Mean) -> str:
+    """
+    >>> mean_cost(Mean(0.6, True, 2, 0)), mean_cost(Mean(90.0, False, 3, 3))
+    ('≥ 0.6', '90 (without 3 failed)')
+    """
+    if mean.value is None:
+        return "failed" if mean.unpriced else number(None)
+    left_out = f" (without {mean.unpriced:,} failed)" if mean.unpriced else ""
+    return "≥ " * mean.is_lower_bound + number(mean.value) + left_out
+
+
+def per_cent(share: float) -> str:
+    """To two digits, so that a small gain does not read as none, nor a large one as all.
+
+    >>> [per_cent(each) for each in (0.234, 0.0123, 0.00004, 0.9987, 12.5)]
+    ['23', '1.2', '0.004', '99.9', '1,250']
+    """
+    size = 100 * abs(share)
+    return format(size, ".1f" if 99 < size < 100 else ",.0f" if 10 <= size < 1e9 else ".2g")
 
 
 def counted(count: int, noun: str) -> str:

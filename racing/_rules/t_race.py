@@ -19,7 +19,6 @@ class TRace:
     def decide(self, view: RaceView) -> list[Drop]:
         leader = view.order(self.criterion)[0]
         p_values = stats.control_p_values(view.finite_costs, leader, test="t")
-        means = view.mean_costs
         return [
             Drop(
                 view.names[loser],
@@ -27,8 +26,15 @@ class TRace:
                 evidence={
                     "test": "paired t",
                     "p_value": p_values[loser],
-                    "mean_difference": means[loser] - means[leader],
+                    **_mean_difference(view, loser, leader),
                 },
             )
-            for loser in np.flatnonzero(p_values < self.alpha)
+            for loser in np.flatnonzero(p_values < self.alpha).tolist()
         ]
+
+
+def _mean_difference(view: RaceView, loser: int, leader: int) -> dict[str, float]:
+    """Stand-ins for failures steer the test, but a mean of them is no figure to show."""
+    if np.isinf(view.costs[:, [loser, leader]]).any():
+        return {}
+    return {"mean_difference": float(view.mean_costs[loser]) - float(view.mean_costs[leader])}

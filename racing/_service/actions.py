@@ -52,7 +52,7 @@ def resume(scheduler: Scheduler, root: Path, folder: Path, budget: Any) -> None:
     """`budget` is a number of evaluations, or a mapping of the limits that are to change."""
     _require_rest(folder)
     glance, ticket = glance_at(folder), sound_ticket(folder)
-    last = glance.header.spec["budget"] if glance else ticket and ticket.budget
+    last = glance.header.spec.budget.model_dump() if glance else ticket and ticket.budget
     if last:
         budget = last | ({} if budget is None else dict(Budget.expand(budget)))
     with open_spec_of(folder, root, budget) as setup:

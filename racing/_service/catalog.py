@@ -116,7 +116,7 @@ def _condensed(glance: Glance, time: float) -> _Stored:
         clip(describe_target(spec)[1], 200),
         Progress(
             evaluation_count=progress.evaluation_count,
-            budget=spec["budget"]["evaluations"],
+            budget=spec.budget.evaluations,
             budget_used=glance.budget_used,
             seconds=progress.wall_seconds,
             seconds_left=None,

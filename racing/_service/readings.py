@@ -12,6 +12,7 @@ from typing import Any
 
 from racing._errors import InputError
 from racing._formats.csv_text import write_csv
+from racing._history import Pricing
 from racing._report.run import render_report, render_sections
 from racing._result import summarize
 from racing._result.evaluations import EvaluationTable
@@ -100,7 +101,7 @@ class Reader:
         """What `racing export` prints."""
         stream = io.StringIO()
         with self._lock:
-            table = EvaluationTable([], [], [], [])
+            table = EvaluationTable([], [], [], [], Pricing())
             if glance_at(folder):
                 table = EvaluationTable.of(read_run(folder))
             write_csv(*table.header_and_rows(), stream)

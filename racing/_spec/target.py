@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -33,7 +34,7 @@ class Penalty(Section):
 
 
 class Par(Section):
-    """Penalised average runtime: a cost of `bound` or more counts as `factor` times `bound`."""
+    """Penalised average runtime: a time-out or a cost of `bound` or more is `factor` * `bound`."""
 
     bound: Number = Field(gt=0, le=1e100)
     factor: Number = Field(ge=1, le=1e100)
@@ -61,6 +62,12 @@ class TargetSpec(Section):
                 "say which kind of target this is, as `python: FILE:FUNCTION`, `command: ...` or "
                 "`table: FILE` under this key."
             )
+        if isinstance(data, Mapping) and isinstance(data.get("par"), Real):
+            if data.get("timeout") is None:
+                raise SpecError.at(
+                    ("par",), "a factor alone needs a `timeout`. Or write {bound: 60, factor: 10}."
+                )
+            return {**data, "par": {"bound": data["timeout"], "factor": data["par"]}}
         return data
 
     @field_validator("command", mode="before")
@@ -98,8 +105,6 @@ class TargetSpec(Section):
             raise ValueError(f"give one of `python`, `command` and `table`{found}.")
         if self.command is None and self.ok_exit_codes != [0]:
             raise SpecError.at(("ok_exit_codes",), "this applies only to a `command`.")
-        if self.command is None and self.par:
-            raise SpecError.at(("par",), "this applies only to a `command`.")
         if self.command is None and self.cost == "cost-and-time":
             raise SpecError.at(("cost",), "this applies only to the output of a `command`.")
         if self.command is None and isinstance(self.cost, Regex):

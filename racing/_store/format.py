@@ -8,6 +8,7 @@ from typing import Any
 
 from racing._engine import Plan
 from racing._errors import InputError
+from racing._history import StoredSpec
 from racing._history.records import Decision, Elimination, Ending, Extension, Round, Step
 from racing._plain import plain
 from racing._store.run import Header, Progress
@@ -63,7 +64,7 @@ def to_json(value: Any) -> str:
 
 
 def header_to_row(header: Header) -> str:
-    return to_json(vars(header) | {"plan": asdict(header.plan)})
+    return to_json(vars(header) | {"spec": header.spec.data, "plan": asdict(header.plan)})
 
 
 def read_about(connection: sqlite3.Connection) -> dict[str, str]:
@@ -74,7 +75,8 @@ def from_about(about: dict[str, str]) -> tuple[Header, Progress]:
     header, progress = json.loads(about["header"]), json.loads(about["progress"])
     plan = header["plan"]
     lists = {key: tuple(plan[key]) for key in ("race_instances", "fresh_instances")}
-    return Header(**header | {"plan": Plan(**plan | lists)}), Progress(**progress)
+    typed = {"spec": StoredSpec(header["spec"]), "plan": Plan(**plan | lists)}
+    return Header(**header | typed), Progress(**progress)
 
 
 def step_to_row(step: Step) -> tuple[str, str]:

@@ -49,7 +49,7 @@ def glance_at(folder: Path) -> Glance | None:
         header, progress = _about(connection)
         leader = connection.execute(_LEADER).fetchone()
         used = {"evaluations": progress.evaluation_count, "wall_seconds": progress.wall_seconds}
-        if header.spec["budget"]["target_seconds"]:
+        if header.spec.budget.target_seconds:
             total = connection.execute("SELECT total(seconds) FROM evaluations")
             (used["target_seconds"],) = total.fetchone()
         share = header.share_used(**used)
@@ -77,7 +77,7 @@ def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[d
                 "instance": header.instance_ids[instance],
                 "seed": seed,
                 "status": status,
-                "cost": cost,
+                "cost": header.spec.pricing.with_par(cost),
                 "seconds": seconds,
                 "extras": json.loads(extras or "{}"),
             }

@@ -4,21 +4,20 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from racing._engine import Plan
-from racing._history import History
+from racing._history import History, StoredSpec
 
 
 @dataclass(frozen=True)
 class Header:
     """What a run was asked to do.
 
-    `spec` is plain data and is never validated again, so that a later release can open it.
     `identity` holds all that must stay the same for the run to resume. `spellings` are rows of a
     parameter, a value's `repr` and how the user typed it. `source` is the spec's file, if any, and
     `irace_flags` are those that it was read with. `example` is how a command names the first of the
     race's instances, followed by its arguments.
     """
 
-    spec: dict[str, Any]
+    spec: StoredSpec
     plan: Plan
     instance_ids: list[str]
     identity: dict[str, Any]
@@ -31,13 +30,12 @@ class Header:
 
     def share_used(self, **amounts: float) -> float:
         """Of the nearest of these limits of the budget, or 0 if it has none of them."""
-        budget = self.spec["budget"]
+        budget = vars(self.spec.budget)
         return max((amounts[key] / budget[key] for key in amounts if budget[key]), default=0.0)
 
     def new_history(self) -> History:
-        on_failure = self.spec["target"]["on_failure"]
-        penalty = on_failure["penalty"] if isinstance(on_failure, dict) else None
-        return History(1 if self.spec["direction"] == "minimize" else -1, penalty)
+        spec = self.spec
+        return History(spec.pricing, len(self.plan.race_instances), spec.target.repeats_itself)
 
 
 @dataclass

@@ -25,8 +25,7 @@ class CommandTarget:
     """The cost is the time taken, the match of `regex`, or else the last number printed.
 
     With `prints_cost_and_time`, those are all that it prints, and an infinite cost rejects the
-    candidate. `par` is a bound, and what a cost that reaches it counts as. With `explains`, a
-    success too comes with the command and the end of its output.
+    candidate. With `explains`, a success too comes with the command and the end of its output.
     """
 
     line: CommandLine
@@ -36,7 +35,6 @@ class CommandTarget:
     cost_is_time: bool = False
     regex: str | None = None
     prints_cost_and_time: bool = False
-    par: tuple[float, float] | None = None
     explains: bool = False
     kill_after = None  # it keeps its own time limit, and so its worker lives on
 
@@ -116,7 +114,7 @@ class CommandTarget:
             )
             raise ValueError(f"The command {output.describe_exit(status)}.{hint}")
         if self.cost_is_time:
-            return Attempt("ok", self._penalized(seconds), seconds)
+            return Attempt("ok", seconds, seconds)
         text = output.tail(stdout, output.SEARCHED_BYTES)
         if self.prints_cost_and_time:
             cost, reported = output.cost_and_time(text, output.tail(stderr))
@@ -131,7 +129,4 @@ class CommandTarget:
             return Attempt.failure(
                 "rejected", seconds, "The command rejected this config with Inf."
             )
-        return Attempt("ok", self._penalized(cost), seconds)
-
-    def _penalized(self, cost: float) -> float:
-        return self.par[1] if self.par and self.par[0] <= cost < math.inf else cost
+        return Attempt("ok", cost, seconds)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import racing
 from racing._engine import Engine, make_plan
 from racing._evaluation import Attempt
-from racing._history import History
+from racing._history import History, Pricing
 from racing._history.records import Decision, Extension, Round
 from racing._rules import build_rule
 from racing._spec import parse_spec
@@ -30,7 +30,7 @@ class Run:
             "validation": 0,
             **options,
         }
-        self.records, self.history = [], History(1, None)
+        self.records, self.history = [], History(Pricing(), 0, False)
 
     def to(self, budget, *, stop_after=None, resume_every=None, seconds=lambda block: 0.0):
         spec = parse_spec({**self.options, "budget": budget})
@@ -54,7 +54,7 @@ class Run:
         return self
 
     def _resume(self, spec):
-        self.history = History(1, None)
+        self.history = History(Pricing(), len(self.plan.race_instances), spec.target.repeats_itself)
         for record in self.records:
             self.history.apply(record)
         return Engine(spec, self.plan, self.rule or build_rule(spec.rule), self.history)

@@ -12,7 +12,9 @@ def finite(rows):
     for block, row in enumerate(rows):
         for candidate, loss in enumerate(row):
             table.add(candidate, block, loss)
-    return table.finite(table.common(range(len(rows[0]))), np.arange(len(rows))[:, None]).tolist()
+    return table.with_stand_ins(
+        table.common(range(len(rows[0]))), np.arange(len(rows))[:, None]
+    ).tolist()
 
 
 def test_a_failure_is_the_blocks_worst_made_worse_by_its_range():

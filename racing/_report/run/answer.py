@@ -7,17 +7,17 @@ from pathlib import PurePath
 from racing._evaluation import Config, Instance
 from racing._plain import plain
 from racing._report.run.subject import Subject, Values
-from racing._result.verdict import details
+from racing._result.verdict import split_headline
 from racing._targets.command_line import CommandLine, Spellings
 from racing._yaml_text import write_yaml
 
 
 def verdict(subject: Subject) -> Values:
     result = subject.result
-    rest = details(result.verdict)
+    opening, rest = split_headline(result.verdict.text)
     return {
         "result": result,
-        "opening": result.verdict.text.removesuffix(f" {rest}"),
+        "opening": opening,
         "rest": rest,
         "progress": subject.run.progress,
     }
@@ -33,7 +33,7 @@ def best(subject: Subject) -> Values | None:
         return None
     spellings = {(name, value): text for name, value, text in subject.run.header.spellings}
     config = plain(result.best.config)
-    is_command = subject.spec["target"]["command"] is not None
+    is_command = subject.spec.target.command is not None
     return {
         "result": result,
         "yaml": config_yaml(config, spellings),
@@ -50,7 +50,7 @@ def config_yaml(config: Config, spellings: Spellings) -> str:
 def _command(subject: Subject, name: str, config: Config, spellings: Spellings) -> Values:
     """On the header's example, and for choice with the seed of an evaluation there that worked."""
     header, candidate = subject.run.header, subject.names.index(name)
-    target = subject.spec["target"]
+    target = subject.spec.target
     position, (value, *args) = header.plan.race_instances[0], header.example
     own = (each for each in subject.history.evaluations.values() if each.candidate == candidate)
     nearest = min(
@@ -58,12 +58,12 @@ def _command(subject: Subject, name: str, config: Config, spellings: Spellings) 
         key=lambda each: (each.instance != position, each.cost is None, each.round, each.block),
         default=None,
     )
-    line = CommandLine.of(target["command"], subject.spec["parameters"], spellings)
+    line = CommandLine.of(target.command or "", subject.spec.parameters, spellings)
     instance = Instance(header.instance_ids[position], value, tuple(args))
     words = line.build(
         name, config, instance, nearest.seed if nearest else 1, (candidate, position)
     )
-    cwd = PurePath(header.source or "").parent / target["cwd"]
+    cwd = PurePath(header.source or "").parent / target.cwd
     return {
         "text": shlex.join(words),
         "folder": os.path.normpath(cwd),

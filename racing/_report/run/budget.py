@@ -11,15 +11,15 @@ _STAGES = {"race": "race", "search": "search", "final": "final race", "validatio
 
 
 def budget(subject: Subject) -> Values:
-    history, progress, limits = subject.history, subject.run.progress, subject.spec["budget"]
+    history, progress, limits = subject.history, subject.run.progress, subject.spec.budget
     stages = Counter(history.rounds[each.round - 1].stage for each in history.evaluations.values())
     on_top = stages["validation"] if subject.plan.verdict_is_on_top else 0
     charged = len(history.evaluations) - on_top
     wall, target = progress.wall_seconds, history.target_seconds
     meters = {
-        "Evaluations": _meter(charged, limits["evaluations"], "{:,}".format),
-        "Time on the clock": _meter(wall, limits["wall_seconds"], _duration),
-        "Time in the target": _meter(target, limits["target_seconds"], _duration),
+        "Evaluations": _meter(charged, limits.evaluations, "{:,}".format),
+        "Time on the clock": _meter(wall, limits.wall_seconds, _duration),
+        "Time in the target": _meter(target, limits.target_seconds, _duration),
     }
     if busy := busy_share(target, progress.slot_seconds):
         meters["Workers busy"] = f"{busy:.0%}", busy

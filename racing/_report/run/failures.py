@@ -17,9 +17,8 @@ def failures(subject: Subject) -> Values | None:
     history = subject.history
     if not history.failure_count:
         return None
-    failed = (each for each in history.evaluations.values() if each.cost is None)
     kinds: dict[tuple, list[Evaluation]] = defaultdict(list)
-    for each in sorted(failed, key=lambda each: (each.round, abs(each.block), each.candidate)):
+    for each in history.failures():
         kinds[_kind(each)].append(each)
     commonest = sorted(kinds.values(), key=len, reverse=True)[:_MOST_KINDS]
     return {
@@ -33,7 +32,7 @@ def failures(subject: Subject) -> Values | None:
 def _kind(failure: Evaluation) -> tuple:
     """Errors that differ only in their numbers are of one kind, but exit statuses are not."""
     extras = failure.extras or {}
-    error = _NUMBER.sub("0", extras.get("error", "")[:200])
+    error = _NUMBER.sub("0", failure.error[:200])
     return failure.status, extras.get("exit_status"), error
 
 
@@ -42,7 +41,7 @@ def _describe(subject: Subject, group: list[Evaluation]) -> Values:
     extras = first.extras or {}
     return {
         "count": len(group),
-        "error": extras.get("error", first.status),
+        "error": first.error,
         "candidates": _tally(subject.names[each.candidate] for each in group),
         "instances": _tally(ids[each.instance] for each in group),
         "candidate": subject.names[first.candidate],

@@ -27,7 +27,7 @@ def parameters(subject: Subject) -> Values | None:
         "scale": scale,
         "effects": [(each, sureness(each.p_value)) for each in effects[:_MOST_SHOWN]],
         "unshown": len(effects[_MOST_SHOWN:]),
-        "unvaried": sorted(subject.spec["parameters"].keys() - {each.name for each in effects}),
+        "unvaried": sorted(subject.spec.parameters.keys() - {each.name for each in effects}),
         "count": len(tried),
     }
 
@@ -41,7 +41,7 @@ def _best_fit(subject: Subject, tried: list[int]) -> tuple[str, AdditiveFit] | N
     configs = [plain(subject.history.candidates[each].config) for each in tried]
     fits = {}
     for scale, scores in _scores(subject.history, tried).items():
-        if fit := fit_main_effects(subject.spec["parameters"], configs, scores):
+        if fit := fit_main_effects(subject.spec.parameters, configs, scores):
             fits[scale] = fit
     return max(fits.items(), key=lambda each: each[1].explained, default=None)
 
@@ -55,7 +55,7 @@ def _scores(history: History, tried: list[int]) -> dict[str, np.ndarray]:
         if block < _MOST_BLOCKS
     ]
     rows, blocks, losses = map(np.array, zip(*cells, strict=True))
-    costs = history.sign * history.losses.finite(losses, blocks)
+    costs = history.sign * losses
     blocks = np.unique(blocks, return_inverse=True)[1]
     scores = {"ranks": candidate_effects(rows, blocks, rank_scores(losses, blocks))}
     if np.isfinite(costs).all() and costs.any():

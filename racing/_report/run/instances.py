@@ -3,9 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from racing._history import History
 from racing._history.losses import LossTable
 from racing._report.run.subject import Subject, Values
-from racing._result.wording import number
+from racing._result.wording import mean_cost
 
 _MOST_COLUMNS = 6
 _MOST_ROWS = 50
@@ -36,21 +37,20 @@ def instances(subject: Subject) -> Values | None:
 
 def _table(subject: Subject, losses: LossTable, candidates: list[int]) -> Values:
     """Of too many instances, those that most of the candidates met."""
+    history = subject.history
     blocks: dict[int, dict[int, list[int]]] = defaultdict(dict)
     for candidate in candidates:
         for block in losses.columns.get(candidate, ()):
-            instance = subject.history.evaluations[candidate, block].instance
+            instance = history.evaluations[candidate, block].instance
             blocks[instance].setdefault(candidate, []).append(block)
     shown = sorted(sorted(blocks, key=lambda each: (-len(blocks[each]), each))[:_MOST_ROWS])
 
     def cost(candidate: int, met: dict[int, list[int]]) -> Cost:
         if candidate not in met:
             return Cost("–")
-        text = _mean_cost(subject, candidate, met[candidate])
+        text = mean_cost(history.mean(candidate, met[candidate]))
         shared = sorted(set(met[candidate]).intersection(met.get(candidates[0], ())))
-        own, first = (
-            losses.finite_column(each, shared).sum() for each in (candidate, candidates[0])
-        )
+        own, first = (_standing(history, each, shared) for each in (candidate, candidates[0]))
         return Cost(text, "ahead" if own < first else "behind" if own > first else "")
 
     ids = subject.run.header.instance_ids
@@ -61,11 +61,7 @@ def _table(subject: Subject, losses: LossTable, candidates: list[int]) -> Values
     }
 
 
-def _mean_cost(subject: Subject, candidate: int, blocks: list[int]) -> str:
-    """Of the evaluations that gave one, with the others counted beside it."""
-    found = (subject.history.evaluations[candidate, block].cost for block in blocks)
-    costs = [cost for cost in found if cost is not None]
-    if not costs:
-        return "failed"
-    failed = len(blocks) - len(costs)
-    return number(sum(costs) / len(costs)) + (f" ({failed:,} failed)" if failed else "")
+def _standing(history: History, candidate: int, blocks: list[int]) -> tuple[int, float]:
+    """Fewer failures without a price come first, and then the better mean."""
+    mean = history.mean(candidate, blocks)
+    return mean.unpriced, history.sign * (mean.value or 0.0)

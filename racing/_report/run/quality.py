@@ -1,7 +1,7 @@
 """Quality over budget: how far each leader of a tuning was from the best.
 
 Leaders met different blocks, so their mean costs cannot be compared. Each is instead paired with
-the best, on the blocks of both.
+the best, on the blocks where both have a cost.
 """
 
 import math
@@ -80,9 +80,9 @@ def _changes(subject: Subject, best: int) -> list[tuple[int, int]]:
 
 def _measure(subject: Subject, best: int, candidate: int, spent: int) -> Leader | None:
     losses, sign = subject.history.losses, subject.history.sign
-    gap = losses.shortfall(candidate, best)
+    gap = losses.gap(candidate, best)
     if gap is None or not math.isfinite(gap):
         return None
-    blocks = losses.shared_blocks(candidate, best)
-    reference = sign * float(losses.finite_column(best, blocks).mean())
+    blocks = losses.comparable_blocks(candidate, best)
+    reference = subject.history.mean(best, blocks).value or 0.0
     return Leader(subject.names[candidate], spent, sign * gap, reference, len(blocks))

@@ -19,9 +19,9 @@ def repeat(subject: Subject) -> Values:
     command = None
     if header.source:
         flags = {
-            "seed": spec["seed"],
-            "budget": spec["budget"]["evaluations"],
-            "width": spec["width"],
+            "seed": spec.seed,
+            "budget": spec.budget.evaluations,
+            "width": spec.width,
         }
         given = [f"--{flag} {value}" for flag, value in flags.items() if value is not None]
         irace = [shlex.quote(f"{flag}={value}") for flag, value in header.irace_flags.items()]
@@ -30,7 +30,7 @@ def repeat(subject: Subject) -> Values:
         "command": command,
         "was_submitted": header.source == SPEC_NAME,
         "plan": describe_plan(subject.run) | {"Release": f"racing {header.version}"},
-        "settings": "\n".join(clip(line, 1_000) for line in _settings(spec)),
+        "settings": "\n".join(clip(line, 1_000) for line in _settings(spec.data)),
     }
 
 

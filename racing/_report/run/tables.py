@@ -5,7 +5,7 @@ from collections import Counter
 from racing._plain import plain
 from racing._report.run.subject import Subject, Values
 from racing._result.description import describe_elimination, describe_evidence
-from racing._result.wording import clip, number
+from racing._result.wording import clip, mean_cost, number
 
 _MOST_ELIMINATIONS = 100
 
@@ -18,8 +18,8 @@ def standings(subject: Subject) -> Values | None:
             clip(row.name),
             "survivor" if row.state == "live" and subject.history.ending else row.state,
             f"{row.blocks:,}",
-            f"{row.failures:,}",
-            number(row.mean_cost),
+            f"{row.mean.failures:,}",
+            mean_cost(row.mean),
             number(row.gap, signed=True),
             "–" if row.mean_rank is None else f"{row.mean_rank:.2f}",
         ]

@@ -1,0 +1,114 @@
+"""The one definition of what an evaluation counts as: exact, at least so much, or failed."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Self
+
+from racing._evaluation import Status
+from racing._spec import TargetSpec
+
+Kind = Literal["exact", "at least", "failed"]
+
+
+class Cost(NamedTuple):
+    """`value` is a measurement, a price that the user stated, or None if the kind is "failed".
+
+    `is_failure` says that the target gave no usable cost, whether or not that has a price.
+    """
+
+    kind: Kind
+    value: float | None
+    is_failure: bool = False
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """How a run reads its evaluations. `sign` turns a cost into a loss, of which less is better.
+
+    `time_limit` is set where the cost is time. A cost that reaches `par_bound` counts as
+    `par_price`. Release 1.0 stored that price in place of the cost, which reads the same.
+    """
+
+    sign: int = 1
+    penalty: float | None = None
+    time_limit: float | None = None
+    par_bound: float = math.inf
+    par_price: float | None = None
+
+    @classmethod
+    def of(cls, target: TargetSpec, direction: str) -> Self:
+        par = target.par
+        return cls(
+            sign=1 if direction == "minimize" else -1,
+            penalty=getattr(target.on_failure, "penalty", None),
+            time_limit=target.timeout if target.cost == "time" else None,
+            par_bound=par.bound if par else math.inf,
+            par_price=par.bound * par.factor if par else None,
+        )
+
+    def cost(self, status: Status, measured: float | None) -> Cost:
+        """
+        >>> Pricing(time_limit=3.0).cost("timeout", None)
+        Cost(kind='at least', value=3.0, is_failure=True)
+        >>> Pricing(time_limit=3.0, par_bound=3.0, par_price=30.0).cost("timeout", None).value
+        30.0
+        >>> Pricing().cost("ok", math.inf).kind
+        'failed'
+        """
+        if measured is not None and self.sign * measured < math.inf:
+            return Cost("exact", self.with_par(measured))
+        if status == "timeout" and (cost := self._time_out()):
+            return cost
+        return Cost("failed" if self.penalty is None else "exact", self.penalty, True)
+
+    def with_par(self, measured: float | None) -> float | None:
+        reaches_bound = measured is not None and self.par_bound <= measured < math.inf
+        return self.par_price if reaches_bound else measured
+
+    def loss(self, cost: Cost) -> float:
+        return math.inf if cost.value is None else self.sign * cost.value
+
+    @property
+    def least_stand_in(self) -> float:
+        """A failure without a price must not look better than a time-out with one."""
+        time_out = self._time_out()
+        return self.loss(time_out) if time_out else -math.inf
+
+    def _time_out(self) -> Cost | None:
+        """None if a time-out is a failure like any other."""
+        # Where a printed cost is maximised, the price of `par` would reward a hang.
+        if self.par_price is not None and (self.sign > 0 or self.time_limit is not None):
+            return Cost("exact", self.par_price, True)
+        if self.time_limit is not None and (self.penalty or 0) < self.time_limit:
+            return Cost("at least", self.time_limit, True)
+        return None
+
+
+class Mean(NamedTuple):
+    """The mean of the costs that have a value. `unpriced` failures are left out of it.
+
+    `failures` counts those too, and the time-outs and failures that have a price.
+    """
+
+    value: float | None
+    is_lower_bound: bool
+    failures: int
+    unpriced: int
+
+    @classmethod
+    def of(cls, costs: Iterable[Cost]) -> "Mean":
+        costs = list(costs)
+        values = [each.value for each in costs if each.value is not None]
+        return cls(
+            value=average(values) if values else None,
+            is_lower_bound=any(each.kind == "at least" for each in costs),
+            failures=sum(each.is_failure for each in costs),
+            unpriced=len(costs) - len(values),
+        )
+
+
+def average(values: list[float]) -> float:
+    """It does not overflow, though a solver prints the largest float for "no solution"."""
+    scale = 2.0 ** len(values).bit_length()
+    return math.fsum(value / scale for value in values) / len(values) * scale

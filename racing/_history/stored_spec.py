@@ -1,0 +1,71 @@
+"""A typed view of the spec that a run stored."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from racing._history.costs import Pricing
+from racing._spec import Budget, TargetSpec
+from racing._spec.section import Section
+from racing._spec.target import Par, Penalty
+
+S = TypeVar("S", bound=Section)
+
+
+@dataclass(frozen=True)
+class StoredSpec:
+    """`data` is never validated again, so that stricter checks cannot lock an old run out.
+
+    A key that the run's release did not have reads as its default.
+    """
+
+    data: dict[str, Any]
+
+    def changed(self, **sections: Any) -> "StoredSpec":
+        return StoredSpec(self.data | sections)
+
+    @cached_property
+    def target(self) -> TargetSpec:
+        data = dict(self.data["target"])
+        for key, section in (("par", Par), ("on_failure", Penalty)):
+            if isinstance(data.get(key), Mapping):
+                data[key] = _unchecked(section, data[key])
+        return _unchecked(TargetSpec, data)
+
+    @cached_property
+    def budget(self) -> Budget:
+        return _unchecked(Budget, self.data["budget"])
+
+    @cached_property
+    def pricing(self) -> Pricing:
+        return Pricing.of(self.target, self.direction)
+
+    @property
+    def direction(self) -> str:
+        return self.data.get("direction", "minimize")
+
+    @property
+    def parameters(self) -> dict[str, dict[str, Any]]:
+        return self.data.get("parameters", {})
+
+    @property
+    def candidates(self) -> dict[str, dict[str, Any]]:
+        return self.data.get("candidates", {})
+
+    @property
+    def validation(self) -> int | None:
+        return self.data.get("validation")
+
+    @property
+    def width(self) -> int | None:
+        return self.data.get("width")
+
+    @property
+    def seed(self) -> int:
+        return self.data.get("seed", 0)
+
+
+def _unchecked(section: type[S], data: Mapping[str, Any]) -> S:
+    known = {key: data[key] for key in data.keys() & section.model_fields}
+    return cast(S, section.model_construct(**known))

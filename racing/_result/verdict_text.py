@@ -1,0 +1,191 @@
+"""The verdict in words that a person could put in a paper."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from racing._history import Mean
+from racing._result.comparison import FEWEST_INSTANCES, Comparison
+from racing._result.verdict import Verdict
+from racing._result.wording import clip, counted, number, per_cent
+from racing._spec import DEFAULT
+from racing._store import Run
+
+_MOST_NAMED = 5
+_ERRORS_TO_SHOW_A_GAIN = 1.96 + 0.84
+"""A gain of this many standard errors is found four times in five."""
+
+
+@dataclass(frozen=True)
+class VerdictText:
+    run: Run
+    winner: int
+    blocks: list[int]
+    verdict: Verdict
+    found: Comparison
+
+    def __str__(self) -> str:
+        parts = (self._headline(), self._failures(), self._means(), self._outlook(), self._scope())
+        return " ".join(sentence for part in parts for sentence in part)
+
+    @property
+    def _name(self) -> str:
+        name = self.run.history.candidates[self.winner].name
+        return "the default" if name == DEFAULT else name
+
+    @property
+    def _baseline(self) -> str:
+        name = self.verdict.baseline
+        return "the default" if name == DEFAULT else f"the runner-up {name}"
+
+    @property
+    def _sign(self) -> int:
+        return self.run.history.sign
+
+    def _headline(self) -> Iterator[str]:
+        verdict, name, baseline = self.verdict, self._name, self._baseline
+        opening = {
+            "better": f"Better: {name} beats {baseline}",
+            "mixed": f"Mixed: {name} is usually ahead of {baseline}, but {self._catch()}",
+            "worse": f"Worse: on fresh data, {name} loses to {baseline}",
+            "no difference shown": f"No difference shown between {name} and {baseline}",
+            "nothing beat the default": f"Nothing beat the default, here compared with {baseline}",
+        }[verdict.finding]
+        if verdict.baseline == DEFAULT and verdict.finding not in ("better", "mixed"):
+            opening += ": nothing beat the default beyond doubt"
+        yield f"{opening}."
+        unseen = "" if verdict.fresh_data == "new seeds" else "unseen "
+        score = f"on {verdict.wins:,} of {counted(verdict.instance_count, f'{unseen}instance')}"
+        if verdict.wins + verdict.losses < verdict.instance_count:
+            score += f", and behind on {verdict.losses:,}"
+        if verdict.ratio is None:
+            yield f"It is ahead {score}."
+        else:
+            yield f"Typically {self._typical(verdict.ratio)}, and ahead {score}."
+
+    def _catch(self) -> str:
+        found = self.found
+        if found.own.failures > found.other.failures:
+            return "it fails more often"
+        if found.own.failures and self.run.history.penalty_is_too_good:
+            return "the penalty rewards its failures"
+        return "its total is worse" if found.lead else "failures leave that in doubt"
+
+    def _typical(self, ratio: float) -> str:
+        """As in "23% faster than the default (95% interval 15 to 30%)"."""
+        size = f"{self._change(ratio)} than" if ratio != 1 else "the same cost as"
+        if self.verdict.ratio_interval is None:
+            return f"{size} {self._baseline} (too few runs for an interval)"
+        low, high = self.verdict.ratio_interval
+        if low <= 1 <= high:
+            span = f"{self._change(low)} to {self._change(high)}"
+        else:
+            near, far = sorted((abs(low - 1), abs(high - 1)))
+            span = f"{per_cent(near)} to {per_cent(far)}%"
+        return f"{size} {self._baseline} (95% interval {span})"
+
+    def _change(self, ratio: float) -> str:
+        target = self.run.header.spec.target
+        less, more = ("faster", "slower") if target.cost == "time" else ("lower", "higher")
+        return f"{per_cent(ratio - 1)}% {less if ratio < 1 else more}"
+
+    def _failures(self) -> Iterator[str]:
+        verdict, history = self.verdict, self.run.history
+        if not verdict.failures and not verdict.baseline_failures:
+            return
+        runs = (history.evaluations[self.winner, block] for block in self.blocks)
+        failed = sorted({each.instance for each in runs if history.cost(each).is_failure})
+        names = ", ".join(clip(self.run.header.instance_ids[each]) for each in failed[:_MOST_NAMED])
+        more = f" and {len(failed) - _MOST_NAMED:,} more" if failed[_MOST_NAMED:] else ""
+        where = f"; {self._name} failed on {names}{more}" if failed else ""
+        kind = "Failures and time-outs" if self.run.header.spec.target.timeout else "Failures"
+        yield f"{kind}: {verdict.failures:,} against {verdict.baseline_failures:,}{where}."
+
+    def _means(self) -> Iterator[str]:
+        found = self.found
+        if found.difference is None:
+            yield f"Of the two, {_alone(self._name, found.own)}"
+            yield f"and {_alone(self._baseline, found.other)}."
+            return
+        interval = "too few runs for an interval"
+        if found.difference.interval:
+            low, high = (number(end, signed=True) for end in found.difference.interval)
+            interval = f"95% interval {low} to {high}"
+        opening = "Mean cost"
+        if found.covered < len(self.blocks):
+            opening = f"On the {counted(found.covered, 'run')} where both have a cost, the mean is"
+        yield (
+            f"{opening} {_figure(found.own)} against {_figure(found.other)}, a difference of "
+            f"{number(found.difference.value, signed=True)} ({interval})."
+        )
+        if found.own.is_lower_bound or found.other.is_lower_bound:
+            yield "Time-outs count at the time limit; `par` would give them a price."
+        yield from self._total()
+
+    def _total(self) -> Iterator[str]:
+        """The test is about the typical instance, while large instances decide the total."""
+        found, count = self.found, self.verdict.instance_count
+        assert found.difference is not None
+        shown, seen = -self._sign * found.difference.side, -self._sign * found.difference.value
+        if found.lead * seen < 0:
+            side = "against" if seen < 0 else "for"
+            yield f"The typical and the total disagree: a few large differences count {side} it."
+        elif not found.lead and shown < 0:
+            yield "Its total is worse."
+        elif self.verdict.finding != "better":
+            return
+        elif shown <= 0 or found.own.unpriced or found.own.is_lower_bound:
+            yield "That does not show a better total."
+        elif self.verdict.fresh_data == "new seeds" or count < FEWEST_INSTANCES:
+            yield "The total is better too."
+        else:
+            yield (
+                f"The total is better too, though {count:,} instances can miss large losses on up "
+                f"to {per_cent(1 - 0.05 ** (1 / count))}% of all instances."
+            )
+
+    def _outlook(self) -> Iterator[str]:
+        """How large a gain is still possible, and what it would take to show one."""
+        estimate = self.found.log_ratio or self.found.difference
+        if self.verdict.finding != "no difference shown" or not estimate or not estimate.interval:
+            return
+        possible = max(-self._sign * end for end in estimate.interval)
+        if not 0 < possible < math.inf:
+            return
+        gain = max(-self._sign * estimate.value, possible / 2)
+        needed = math.ceil((_ERRORS_TO_SHOW_A_GAIN * (estimate.deviation / gain)) ** 2)
+        needed = max(needed, 2 * estimate.count)
+        unit = "instances" if self.verdict.instance_count >= FEWEST_INSTANCES else "runs"
+        yield (
+            f"A gain of up to {self._gain(possible)} is still possible. It would take about "
+            f"{float(f'{needed:.2g}'):,.0f} {unit} to show one of {self._gain(gain)}."
+        )
+
+    def _gain(self, size: float) -> str:
+        if self.found.log_ratio:
+            return f"{per_cent(math.expm1(min(-self._sign * size, 700)))}%"
+        return f"{size:.3g}"
+
+    def _scope(self) -> Iterator[str]:
+        verdict = self.verdict
+        count, runs = verdict.instance_count, f"{verdict.block_count} runs each"
+        if verdict.fresh_data == "new seeds":
+            yield (
+                f"Measured in {runs} with new seeds on {count} of the race's instances, so it "
+                "holds for these instances only."
+            )
+        else:
+            only = ", and for these only" if count < FEWEST_INSTANCES else ""
+            yield f"Measured in {runs} on {count} {verdict.fresh_data}{only}."
+
+
+def _figure(mean: Mean) -> str:
+    return "at least " * mean.is_lower_bound + number(mean.value)
+
+
+def _alone(name: str, mean: Mean) -> str:
+    if mean.value is None or math.isinf(mean.value):
+        return f"{name} has no finite cost"
+    return f"{name} has a mean cost of {_figure(mean)}" + " where it did not fail" * (
+        mean.unpriced > 0
+    )
