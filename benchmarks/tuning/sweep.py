@@ -11,10 +11,21 @@ from random import Random
 
 from .problem import DEVELOPMENT, Target, load_problem
 from .rows import Key, Row, append_row, read_rows
-from .tuners import TUNERS
+from .tuners import OURS, TUNERS
 from .tuners.random_search import random_config
 
 BUDGETS = (1000, 500, 250, 200, 100, 50, 2000, 5000)  # in the order of running
+PUBLISHED_SEEDS = range(101, 121)
+SEEDS = {  # the slower the tuner, the fewer. The cache may hold more, and reports use them all.
+    "release": 10,
+    "release-wide": 3,
+    "irace": 5,
+    "optuna": 3,
+    "random": 3,
+    "crace": 2,
+    "optuna-gp": 1,
+    "smac": 1,
+}
 
 
 @dataclass(frozen=True)
@@ -30,13 +41,16 @@ class Run:
 
 
 def usual_seeds(problem: str, tuner: str, budget: int) -> range:
-    development = problem in DEVELOPMENT
-    if tuner == "smac":
-        count = 3 if development else 1
-    elif budget >= 5000:
-        count = 5 if development else 0
-    else:
-        count = 10
+    """The seeds of a full sweep. Those of our tuners are kept out of the search's development."""
+    if tuner in OURS:
+        return PUBLISHED_SEEDS
+    count = SEEDS[tuner]
+    if problem not in DEVELOPMENT and (budget > 1000 or tuner == "release-wide"):
+        count = 0
+    elif budget > 1000:
+        count = min(count, 3 if budget < 5000 else 2)
+    elif tuner == "release" and budget == 1000:
+        count = 3
     return range(1, count + 1)
 
 

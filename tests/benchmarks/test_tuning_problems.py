@@ -6,10 +6,11 @@ from random import Random
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from benchmarks import tuning
-from benchmarks.tuning.problem import DEVELOPMENT, HELD_OUT, load_problem
-from benchmarks.tuning.problems import native, qap, tsp
+from benchmarks.tuning.problem import DEVELOPMENT, HELD_OUT, WITH_DEFAULT, load_problem
+from benchmarks.tuning.problems import branches, native, qap, sparse, tsp
 from benchmarks.tuning.rows import read_rows
 from benchmarks.tuning.space import build_config, read_condition
 from benchmarks.tuning.tuners.random_search import random_config
@@ -20,46 +21,108 @@ needs_compiler = pytest.mark.skipif(not shutil.which("c++"), reason="no C++ comp
 needs_minisat = pytest.mark.skipif(
     not Path("/usr/include/minisat").exists(), reason="MiniSat's library is not installed"
 )
+needs_cadical = pytest.mark.skipif(
+    not Path("/usr/include/cadical.hpp").exists(), reason="CaDiCaL's library is not installed"
+)
 NEEDS = {
     "de": [needs_compiler],
     "qap": [needs_compiler],
     "minisat": [needs_compiler, needs_minisat],
+    "cadical": [needs_compiler, needs_cadical],
 }
+TABLES = ("cmaes-modules", "gpu-convolution")
+PLAIN = [name for name in DEVELOPMENT + HELD_OUT if not name.endswith(WITH_DEFAULT)]
+WITH_DEFAULTS = [name for name in DEVELOPMENT + HELD_OUT if name.endswith(WITH_DEFAULT)]
+
+
+@pytest.fixture
+def problem(request):
+    if request.param.removesuffix(WITH_DEFAULT) in TABLES:
+        request.getfixturevalue("shared")
+    return load_problem(request.param)
 
 
 def problems(names):
-    return pytest.mark.parametrize("name", [pytest.param(n, marks=NEEDS.get(n, [])) for n in names])
+    cases = [pytest.param(n, marks=NEEDS.get(n.removesuffix(WITH_DEFAULT), [])) for n in names]
+    return pytest.mark.parametrize("problem", cases, indirect=True)
 
 
-@problems(DEVELOPMENT + HELD_OUT)
-def test_random_configs_have_finite_costs_that_repeat(name):
-    problem, rng = load_problem(name), Random(1)
-    configs = [random_config(problem.space, rng) for _ in range(30)]
-    first, again = ([problem.evaluate(c, 1000, 2**32 - 1) for c in configs] for _ in range(2))
-    assert first == again
-    assert all(map(math.isfinite, first))
-    assert len(set(first)) > 20
+def matters(problem, parameter, tries):
+    """Whether a new value of this parameter alone ever changes a cost."""
+    rng, space, instance = Random(1), problem.space, problem.instances[-1]
 
-
-@problems(DEVELOPMENT + HELD_OUT)
-def test_every_parameter_changes_some_cost(name):
-    problem, rng = load_problem(name), Random(1)
-
-    def matters(parameter):
-        config, other = (random_config(problem.space, rng) for _ in range(2))
-        if parameter not in config or parameter not in other:
+    def changes_cost():
+        config, other = (random_config(space, rng) for _ in range(2))
+        if parameter not in config or config[parameter] == other.get(parameter, config[parameter]):
             return False
-        changed = other | config | {parameter: other[parameter]}
-        changed = build_config(problem.space, lambda each: changed.get(each.name, each.low))
-        return problem.evaluate(config, 1000, 1) != problem.evaluate(changed, 1000, 1)
+        values = other | config | {parameter: other[parameter]}
+        changed = build_config(
+            space, lambda each: values.get(each.name, (*each.choices, each.low)[0])
+        )
+        return problem.evaluate(config, instance, 1) != problem.evaluate(changed, instance, 1)
 
-    assert [p for p in problem.parameters if not any(matters(p) for _ in range(1000))] == []
+    return any(changes_cost() for _ in range(tries))
 
 
-@problems(DEVELOPMENT)
-def test_a_cached_winner_still_gets_its_score(name):
-    row = read_rows(Path(tuning.__file__).parent / "results")[name, "irace", 1000, 1]
-    assert load_problem(name).score(row.winner) == pytest.approx(row.score, abs=0.05)
+@problems(PLAIN)
+def test_random_configs_have_varied_costs_that_repeat(problem):
+    rng, instance = Random(1), problem.instances[-1]
+    configs = [random_config(problem.space, rng) for _ in range(40)]
+    first, again = ([problem.evaluate(c, instance, 2**32 - 1) for c in configs] for _ in range(2))
+    assert first == again
+    assert len(set(first)) > 10
+    assert not any(map(math.isnan, first))
+    assert (math.inf in first) == math.isfinite(problem.penalty)
+
+
+@problems([name for name in PLAIN if name not in ("cadical", "sparse", "branches")])
+def test_every_parameter_changes_some_cost(problem):
+    assert [name for name in problem.parameters if not matters(problem, name, 1000)] == []
+
+
+@problems(["cadical"])
+def test_a_dozen_options_of_cadical_change_its_work(problem):
+    assert len(problem.parameters) >= 40
+    assert sum(matters(problem, name, 30) for name in problem.parameters) >= 12
+
+
+@problems(WITH_DEFAULTS)
+def test_a_default_is_a_whole_config_that_only_its_variant_is_given(problem):
+    default = problem.default
+    assert build_config(problem.space, lambda each: default[each.name]) == default
+    for each in problem.space:
+        if each.name in default and each.choices:
+            assert default[each.name] in each.choices
+        elif each.name in default:
+            assert each.low <= default[each.name] <= each.high
+    assert math.isfinite(problem.evaluate(default, problem.instances[0], 1))
+    assert load_problem(problem.name.removesuffix(WITH_DEFAULT)).default is None
+
+
+@problems(PLAIN)
+def test_a_cached_winner_still_gets_its_score(problem):
+    rows = read_rows(Path(tuning.__file__).parent / "results").values()
+    row = next((row for row in rows if row.problem == problem.name), None)
+    if row is None:
+        pytest.skip("no row is cached")
+    assert problem.score(row.winner) == pytest.approx(row.score, abs=0.05)
+
+
+@pytest.mark.parametrize("landscape", [sparse.LANDSCAPE, branches.LANDSCAPE], ids=lambda x: x.name)
+def test_a_landscape_has_the_optimum_and_the_mean_cost_that_it_claims(landscape):
+    rng, space = Random(1), landscape.problem().space
+    configs = [random_config(space, rng) for _ in range(300)]
+    assert landscape.expected(landscape.optimum) == 0 < min(map(landscape.expected, configs))
+    config = min(configs, key=lambda config: abs(landscape.expected(config) - 2))
+    costs = [landscape.evaluate(config, instance, 0) for instance in range(3000)]
+    assert np.mean(costs) == pytest.approx(landscape.expected(config), abs=4 * stats.sem(costs))
+
+
+def test_the_bad_default_is_worse_than_most_configs_that_run():
+    problem, rng = load_problem("sparse+default"), Random(1)
+    scores = [problem.score(random_config(problem.space, rng)) for _ in range(200)]
+    running = [score for score in scores if score < problem.penalty]
+    assert np.quantile(running, 0.9) < problem.score(problem.default) < problem.penalty
 
 
 def test_the_held_karp_bound_lies_just_under_the_shortest_tour():

@@ -1,6 +1,7 @@
 """CaDiCaL with 46 options, colouring random graphs with four colours near the threshold.
 
 The seed renames the variables. A run that reaches 400 conflicts stops, and counts fourfold.
+Runs this short never reach most of its inprocessing, so many of the options are idle.
 """
 
 import math

@@ -15,6 +15,13 @@ UNIT = "log10 of the error, relative to DE/rand/1/bin"
 TEST_BLOCKS = 1000
 DIMENSION = 10
 CLASSIC = {"population": 30, "base": "random", "crossover": "binomial", "scale": 0.5, "rate": 0.9}
+DEFAULT = CLASSIC | {
+    "shrink": "never",
+    "differences": "one",
+    "control": "fixed",
+    "bounds": "redraw",
+    "update": "deferred",
+}
 
 
 @cache
@@ -36,4 +43,4 @@ def evaluate(config: Config, instance: int, seed: int) -> float:
     return remaining(config, instance, seed) - reference(instance)
 
 
-PROBLEM = Problem("de", UNIT, space_file("de"), evaluate, TEST_BLOCKS, default=CLASSIC | {"shrink": "never", "differences": "one", "control": "fixed", "bounds": "redraw", "update": "deferred"})
+PROBLEM = Problem("de", UNIT, space_file("de"), evaluate, TEST_BLOCKS, default=DEFAULT)

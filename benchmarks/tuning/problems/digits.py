@@ -2,6 +2,8 @@
 
 A fold is a random split into 100 rows to fit and 100 to predict. Training and test folds come from
 different halves of the data. The default is an SVC as scikit-learn sets it.
+
+The data is the UCI Optical Recognition of Handwritten Digits, by E. Alpaydin and C. Kaynak.
 """
 
 from functools import cache

@@ -1,4 +1,13 @@
-"""Where the measured tables are. They are other people's data, and not part of this repository."""
+"""Where the measured tables are. They are other people's data, and not part of this repository.
+
+RACING_SHARED names a folder with these in `config-tables/`. Both sources have the MIT licence.
+
+- `cmaes-modules/configs.csv` and `cost.csv.gz`, by Sander van Rijn, Hao Wang, Bas van Stein and
+  Thomas Bäck: `arff/` in github.com/sjvrijn/cma-es-configuration-data-mining, commit ca2eee7.
+- `gpu-convolution/runs.csv.gz`, by Floris-Jan Willemsen, Rob van Nieuwpoort and Ben van Werkhoven
+  (doi:10.5281/zenodo.15364124): `cachefiles/convolution_milo/` in
+  github.com/AutoTuningAssociation/benchmark_hub, commit 8eeb99e.
+"""
 
 import os
 from pathlib import Path

@@ -37,11 +37,11 @@ RELEASE = {
     "release-wide": Tuner("release", (1000,), options={"width": 64}),
 }
 PEERS = {
-    "irace": Tuner("irace", (500, 1000, 2000, 5000)),
+    "irace": Tuner("irace", (1000, 2000, 5000)),
     "crace": Tuner("crace", (1000,)),
-    "optuna": Tuner("optuna", (200, 500, 1000, 2000), anytime=True),
+    "optuna": Tuner("optuna", (200, 500, 1000), anytime=True),
     "optuna-gp": Tuner("optuna", (200, 500, 1000), anytime=True, options={"gp": True}),
-    "random": Tuner("random_search", (200, 500, 1000, 2000), anytime=True),
+    "random": Tuner("random_search", (200, 500, 1000), anytime=True),
     "smac": Tuner("smac", (1000,)),
 }
 TUNERS = OURS | RELEASE | PEERS

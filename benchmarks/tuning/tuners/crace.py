@@ -2,7 +2,7 @@
 
 It has the settings of its own example for solution cost, ACOTSP: an elitist race, with t-tests from
 the third instance on. Its guide also recommends the t-test where the best mean cost is wanted.
-With its defaults it tried fewer configs, and did worse in one run on each of three problems.
+With its defaults it did worse, in one run on each of three development problems.
 
 Its target runner is a shell script that asks this process for each cost over two named pipes.
 crace has no mode for deterministic targets.
