@@ -29,4 +29,6 @@ class InProcessBackend:
     def cancel(self) -> None:
         self._queue.clear()
 
-    close = cancel
+    def close(self) -> None:
+        self.cancel()
+        self._workload.target.close()

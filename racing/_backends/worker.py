@@ -7,7 +7,6 @@ import select
 import socket
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from multiprocessing.connection import Connection
@@ -17,7 +16,7 @@ from racing._backends.mirror import Mirror
 from racing._backends.packing import pack_task
 from racing._errors import InputError
 from racing._evaluation import Attempt, Task
-from racing._targets.output import describe_exit, tail
+from racing._targets.output import TAIL_BYTES, Capture, describe_exit
 from racing._targets.process_tree import kill_tree, new_mark
 
 _PROGRAM = "from racing._backends.worker_process import serve; serve(int(sys.argv[2]))"
@@ -52,6 +51,7 @@ class Worker:
         start = time.perf_counter()
         try:
             process = self._process or self._start()
+            process.log.take()  # so that a failure shows only the output of its own evaluation
             start = time.perf_counter()
             process.connection.send_bytes(message)
             if process.answers_within(self._kill_after):
@@ -100,19 +100,19 @@ class Worker:
 class _Process:
     def __init__(self, cpus: float) -> None:
         self._mark = new_mark()
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
         threads = dict.fromkeys(_THREAD_LIMITS, str(max(int(cpus), 1)))
         if any(name in os.environ for name in _THREAD_LIMITS):
             threads = {}
         environment = threads | dict(os.environ) | {self._mark: "1"}
         ours, theirs = socket.socketpair()
-        with ours, theirs:  # if a start fails, closing these ends the worker
+        # If a start fails, closing the sockets ends the worker.
+        with ours, theirs, Capture(TAIL_BYTES) as self.log:
             self._popen = subprocess.Popen(
                 python_running(_PROGRAM, theirs.fileno()),
                 env=environment,
                 stdin=subprocess.DEVNULL,
-                stdout=self._log,
-                stderr=self._log,
+                stdout=self.log.inlet,
+                stderr=self.log.inlet,
                 pass_fds=[theirs.fileno()],
                 start_new_session=True,
             )
@@ -135,7 +135,7 @@ class _Process:
 
     def with_output(self, attempt: Attempt) -> Attempt:
         """Add what a failed Python target printed, before its traceback."""
-        if attempt.extras is None or attempt.status == "ok" or not (printed := tail(self._log)):
+        if attempt.extras is None or attempt.status == "ok" or not (printed := self.log.take()):
             return attempt
         output = f"{printed}{attempt.extras.get('output', '')}"
         return attempt._replace(extras=attempt.extras | {"output": output})
@@ -150,8 +150,7 @@ class _Process:
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._popen.wait(patience)
         self.kill()
-        status, output = self._popen.wait(), tail(self._log)
+        status, output = self._popen.wait(), self.log.finish()
         self.connection.close()
-        self._log.close()
         os.close(self._lifeline)
         return status, output

@@ -31,7 +31,6 @@ def serve(channel: int) -> None:
         connection.send(problem)
         while True:
             task = Task(*pickle.loads(connection.recv_bytes()))
-            _forget_output()
             start = time.perf_counter()
             attempt = workload.evaluate(task)
             connection.send_bytes(pickle.dumps((time.perf_counter() - start, *attempt)))
@@ -44,13 +43,3 @@ def _load(packed: bytes, mirror: Mirror | None) -> Workload:
         return pickle.loads(packed)
     mirror.enter()
     return mirror.relocate(pickle.loads(packed))
-
-
-def _forget_output() -> None:
-    """Empty the log, so that a failure shows only the output of its own evaluation."""
-    try:
-        if os.lseek(1, 0, os.SEEK_CUR):
-            os.ftruncate(1, 0)
-            os.lseek(1, 0, os.SEEK_SET)
-    except OSError:  # the target has put something else in its place
-        pass

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -13,9 +14,11 @@ from racing._errors import TargetError
 if TYPE_CHECKING:
     from racing._controller import Setup
     from racing._evaluation import Attempt, Task
+    from racing._targets.numbers import Figure
 
 _PATIENCE_SECONDS = 10
 _LINES_SHOWN = 3
+_OTHERS_SHOWN = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,3 +73,28 @@ def _show(attempt: Attempt) -> None:
         print("It works, and rejects this config.")
     else:
         print(f"It works: cost {attempt.cost:g} in {attempt.seconds:.3g} s.")
+    if "read" in extras:
+        _show_reading(extras["read"], extras["others"])
+
+
+def _show_reading(read: Figure, others: list[Figure]) -> None:
+    from racing._targets.printed_cost import label_of
+
+    print(f"The cost was read from the line: {_excerpt(read)}")
+    if not others:
+        return
+    print("It is the last number printed. These could be the cost too:")
+    for other in others[:_OTHERS_SHOWN]:
+        print(f"  {other.text}, in the line: {_excerpt(other)}")
+    label = r"\s+".join(map(re.escape, label_of(others[0]).split()))
+    if label or others[0].stands_alone:
+        number = r"\s*([-+]?[\d.]+(?:[eEdD][-+]?\d+)?)"
+        regex = (label + number if label else f"^{number}$").replace("'", "''")
+        print(f"To read {others[0].text} instead, put this under `target`:")
+        print(f"  cost: {{regex: '{regex}'}}")
+    else:
+        print("To read one of them instead, set `cost: {regex: ...}` under `target`.")
+
+
+def _excerpt(figure: Figure) -> str:
+    return figure.line[max(figure.start - 100, 0) : figure.end + 100].strip()

@@ -1,89 +1,98 @@
-"""Reading what a process wrote: the end of it, and the cost in it."""
+"""Keeping the end of what a process writes, and describing how it ended."""
 
-import math
 import os
 import re
+import select
 import signal
-from typing import IO
+import threading
+import time
+from typing import IO, Self
 
 TAIL_BYTES = 4_000
 SEARCHED_BYTES = 16 << 20
 """A cost is looked for in this much of the end of the output."""
-LEAST_SECONDS = 0.01
-"""A reported time counts as at least this, or a time budget might never run out."""
 
-# A number that stands apart, so not the 2 of "run2", "1.0.2" or "2-opt". A unit may follow it.
-_NUMBER = re.compile(
-    r"(?<![\w.])(?<![\d][:,])(?<![A-Za-z]-)"
-    r"[-+]?(?:(?>(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?)(?![.:,]\d|-[a-z])|(?:inf(?:inity)?|nan)\b)",
-    re.IGNORECASE,
-)
-_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-_COMMA_NUMBER = re.compile(r"\d,\d[\d,.]*\D*$")
+_PIPE_BYTES = 1 << 16
+_PAUSE_SECONDS = 0.002
+
+
+class Capture:
+    """A pipe of which the last `size` bytes are kept in memory, so a full disk loses no output.
+
+    Start the process with `inlet` inside a `with` block. A thread empties the pipe until the last
+    process has closed it, so that nothing blocks on it or is ended by SIGPIPE.
+    """
+
+    def __init__(self, size: int) -> None:
+        self._size, self._kept = size, bytearray()
+        self._lock = threading.Lock()
+        self._outlet, self.inlet = os.pipe()
+        os.set_blocking(self._outlet, False)
+        self._has_ended = False
+        threading.Thread(target=self._follow, daemon=True).start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        os.close(self.inlet)
+
+    @property
+    def is_held(self) -> bool:
+        """Whether some process can still write to it."""
+        with self._lock:
+            self._catch_up()
+            return not self._has_ended
+
+    def take(self) -> str:
+        """What has been written since the last call."""
+        with self._lock:
+            self._catch_up()
+            kept, self._kept = self._kept, bytearray()
+        if len(kept) > self._size:  # the cut must not leave half a number
+            kept = bytearray(re.sub(rb"\A\S{1,100}(?=\s)", b"", kept[-self._size :]))
+        return kept.decode(errors="replace")
+
+    def finish(self) -> str:
+        """Take what has been written, and keep nothing that comes later."""
+        text = self.take()
+        self._size = 0
+        return text
+
+    def _follow(self) -> None:
+        poll = select.poll()
+        poll.register(self._outlet, select.POLLIN)
+        while not self._has_ended:
+            poll.poll()
+            with self._lock:
+                count = self._read()
+            if 0 < count < TAIL_BYTES:  # waking for each short line would slow the writer down
+                time.sleep(_PAUSE_SECONDS)
+        os.close(self._outlet)
+
+    def _catch_up(self) -> None:
+        """A pipe holds 1 MB at most. The bound gets us past a process that never stops writing."""
+        for _ in range(17):
+            if not self._read():
+                break
+
+    def _read(self) -> int:
+        if self._has_ended:
+            return 0
+        try:
+            data = os.read(self._outlet, _PIPE_BYTES)
+        except BlockingIOError:
+            return 0
+        self._has_ended = not data
+        self._kept += data
+        del self._kept[: -self._size - 1]  # one byte more shows that there was a cut
+        return len(data)
 
 
 def tail(file: IO[bytes], size: int = TAIL_BYTES) -> str:
     descriptor = file.fileno()
     start = max(os.fstat(descriptor).st_size - size, 0)
     return os.pread(descriptor, size, start).decode(errors="replace")
-
-
-def last_number(output: str) -> float:
-    """The last number in the text. Raises ValueError, with the cause, if there is none.
-
-    >>> last_number("run2: best 1.5e3 (by 2-opt)")
-    1500.0
-    """
-    for line in reversed(_COLOUR.sub("", output).splitlines()):
-        if unclear := _COMMA_NUMBER.search(line[-200:]):
-            raise ValueError(
-                f"The last number has a comma, which can be read in several ways: ...{unclear[0]}. "
-                "Print a plain number, or pick it with `cost: {regex: ...}`."
-            )
-        if numbers := _NUMBER.findall(line):
-            return parse_number(numbers[-1])
-    raise ValueError(
-        "The command printed no number on its standard output, and standard error does not count. "
-        "Print the cost last, or set `cost: time` or `cost: {regex: ...}`."
-    )
-
-
-def matched_number(output: str, regex: str) -> float:
-    """The number in the last match of `regex`: its group, or else the whole match."""
-    found = re.findall(regex, _COLOUR.sub("", output).replace("\r\n", "\n"), re.MULTILINE)
-    if not found:
-        raise ValueError(f"Nothing on the command's standard output matches the regex {regex}")
-    return parse_number(found[-1])
-
-
-def cost_and_time(output: str, errors: str) -> tuple[float, float | None]:
-    """The whole output: a cost, and perhaps the seconds that it took.
-
-    Standard error completes it where it too holds only numbers, as with `time -f %e`.
-
-    >>> cost_and_time("12 0.5\\n", "a warning"), cost_and_time("Inf", "")
-    ((12.0, 0.5), (inf, None))
-    """
-    for text in (f"{output} {errors}", output):
-        words = text.split(maxsplit=2)
-        if len(words) in (1, 2) and all(map(_NUMBER.fullmatch, words)):
-            cost, *seconds = map(parse_number, words)
-            if seconds and not 0 <= seconds[0] < math.inf:
-                raise ValueError(f"The command printed {words[1]} as the seconds that it took.")
-            return cost, max(seconds[0], LEAST_SECONDS) if seconds else None
-    printed = f"{output.strip()!r:.80}" if output.strip() else "nothing"
-    raise ValueError(
-        f"The command must print only its cost, or its cost and its time, but printed {printed}."
-    )
-
-
-def parse_number(text: str) -> float:
-    try:
-        return float(re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", text))  # Fortran writes 1.0D+03
-    except ValueError:
-        raise ValueError(
-            f"The cost must be a number, but the command printed {text!r:.80}."
-        ) from None
 
 
 def describe_exit(status: int) -> str:

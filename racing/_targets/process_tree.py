@@ -21,13 +21,20 @@ def kill_group(leader: int) -> None:
 
 def kill_tree(leader: int, mark: str) -> None:
     """Kill the leader's descendants, all who carry its mark, and last its process group."""
+    kill_marked(mark, leader)
+    kill_group(leader)
+
+
+def kill_marked(mark: str, ancestor: int | None = None) -> None:
+    """Kill all who carry the mark, and the descendants of `ancestor`."""
     import psutil
 
     seen = {os.getpid()}
     while True:  # until a pass finds nobody new, since a process may fork while we look
         found = []
-        with contextlib.suppress(psutil.Error):
-            found = psutil.Process(leader).children(recursive=True)
+        if ancestor is not None:
+            with contextlib.suppress(psutil.Error):
+                found = psutil.Process(ancestor).children(recursive=True)
         for process in psutil.process_iter():
             with contextlib.suppress(psutil.Error, OSError):
                 if mark in process.environ():
@@ -39,4 +46,3 @@ def kill_tree(leader: int, mark: str) -> None:
             seen.add(process.pid)
             with contextlib.suppress(psutil.Error):
                 process.kill()
-    kill_group(leader)

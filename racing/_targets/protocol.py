@@ -15,3 +15,6 @@ class Target(Protocol):
 
     def evaluate(self, task: Task, instance: Instance) -> Attempt:
         """Run one evaluation. A failure is a result, not an exception."""
+
+    def close(self) -> None:
+        """End what evaluations left running. A worker that is killed with its tree need not."""

@@ -66,6 +66,9 @@ class PythonTarget:
             returned = Outcome(cost, seconds=cost, metrics=outcome.metrics)
         return attempt_from(returned, seconds)
 
+    def close(self) -> None:
+        pass
+
     def _call(self, *arguments: Any) -> Any:
         if not self._wants_context:
             return self._function(*arguments)

@@ -16,6 +16,9 @@ class TableTarget:
     def prepare(self) -> None:
         pass
 
+    def close(self) -> None:
+        pass
+
     def evaluate(self, task: Task, instance: Instance) -> Attempt:
         cost = self.columns[task.name][instance.id]
         if math.isnan(cost):

@@ -1,14 +1,16 @@
+import resource
 import shlex
 import subprocess
 import sys
 
 import pytest
 
+import racing
 from racing._api.spec_files import open_spec_file
 from racing._evaluation import Instance, Task
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import CommandLine
-from tests.scenes import is_gone, wait_until
+from racing._targets.output import SEARCHED_BYTES
 
 
 def attempt_of(words, folder, **options):
@@ -50,9 +52,37 @@ def test_output_that_is_not_text_does_no_harm(tmp_path):
     assert shell(r"printf '\377\376 12\n'", tmp_path).cost == 12
 
 
-def test_a_child_left_in_the_background_is_killed_and_not_waited_for(tmp_path):
-    pid = int(shell("sleep 600 & echo $!", tmp_path).cost)
-    wait_until(lambda: is_gone(pid))
+@pytest.mark.parametrize("options", [{}, {"regex": r"cost (\S+)"}])
+def test_a_cost_is_found_after_more_output_than_is_searched(tmp_path, options):
+    script = "yes step 1 | head -c 20000000; yes 2 | head -c 200000 >&2; echo cost 7"
+    assert shell(script, tmp_path, **options).cost == 7
+
+
+def test_a_number_that_the_limit_of_the_search_cuts_is_not_read(tmp_path):
+    script = f"echo 123456; head -c {SEARCHED_BYTES - 3} /dev/zero | tr '\\0' ' '"
+    assert "no number" in shell(script, tmp_path).extras["error"]
+
+
+LOUD = {
+    "command": "{command: 'sh loud.sh {config.level}'}",
+    "python": "{python: 'loud.py:solve'}",
+}
+
+
+@pytest.mark.parametrize("kind", LOUD)
+def test_output_needs_no_room_on_a_disk(project, start, kind):
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))
+
+    project("loud.sh", "yes step $((9 - $1)) | head -c 5000000; echo; echo cost $1")
+    project("loud.py", "def solve(c, *_): print('step 1\\n' * 800_000); return c['level']")
+    candidates = "{one: {level: 1}, two: {level: 2}}"
+    project("a.yaml", f"target: {LOUD[kind]}\ninstances: [1]\ncandidates: {candidates}\nbudget: 4")
+    process = start("run", "a.yaml", "--workers", 1, preexec_fn=limit_files)
+    errors = process.communicate()[1]
+    assert process.returncode == 0, errors
+    table = racing.load("runs/a").evaluations
+    assert set(zip(table.candidate, table.cost, strict=True)) == {("one", 1), ("two", 2)}
 
 
 @pytest.mark.parametrize(
