@@ -77,14 +77,20 @@ def compare(
     log_ratio = None
     if by_ratio and paired and min(map(min, own + other)) > 0:
         log_ratio = _typical([-sign * gain(unit) for unit in paired], has_enough)
+    difference = _difference(own, other, has_enough) if paired else None
+    lead = _typical(_scores([gain(unit) for unit in units], by_ratio), has_enough).side
+    if not lead and difference and len(units) < _FEWEST_IN_AGREEMENT and paired == units:
+        # So few show a gain only if it is nearly constant, as a ratio or as a difference. Each
+        # test gives a false lead 2.5% of the time, so the two together stay within 5%.
+        lead = -sign * difference.side
     leads = np.sign([gain(group) for group in groups])
     return Comparison(
         own=_mean(history, pair[0], units, paired),
         other=_mean(history, pair[1], units, paired),
         covered=sum(map(len, paired)),
-        difference=_difference(own, other, has_enough) if paired else None,
+        difference=difference,
         log_ratio=log_ratio,
-        lead=_typical(_scores([gain(unit) for unit in units], by_ratio), has_enough).side,
+        lead=lead,
         wins=int(np.sum(leads > 0)),
         losses=int(np.sum(leads < 0)),
     )

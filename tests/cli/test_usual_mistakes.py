@@ -52,7 +52,7 @@ def test_a_forgotten_placeholder_gets_a_note(spec, cli, given, missing):
 def test_check_and_run_agree_on_whether_there_is_a_verdict(spec, cli):
     advice = "that takes a budget of 100"
     for budget in (99, 100):
-        file = spec("echo $3", budget=budget)
+        file = spec("echo $(($3 * 100 + $2 % 7))", budget=budget)
         run = cli("run", file, "--workers", 0, "--out", budget).out
         assert (advice in cli("check", file).out) == (budget < 100)
         assert (advice in flat(run), "Better" in run) == (budget < 100, budget == 100)

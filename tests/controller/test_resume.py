@@ -237,7 +237,7 @@ class Schedule:
 
 def test_objects_are_stored_alike_in_any_process_and_under_any_numpy(tmp_path):
     def target(config, instance, seed):
-        return config["squash"](config["schedule"].rate)
+        return config["squash"](config["schedule"].rate) + seed % 7
 
     for kind, budget in ((np.float64, 40), (float, 80)):
         space = {

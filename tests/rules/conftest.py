@@ -19,7 +19,7 @@ def decide():
         view = {
             "names": tuple(map(str, range(costs.shape[1]))),
             "costs": costs,
-            "finite_costs": losses.finite(costs, np.arange(len(costs))[:, None]),
+            "finite_costs": losses.with_stand_ins(costs, np.arange(len(costs))[:, None]),
             "entrant_count": costs.shape[1],
             "spent": costs.size,
             "budget": 10**9,

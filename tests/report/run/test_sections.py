@@ -43,7 +43,7 @@ def test_the_picture_says_who_left_when_and_why(tmp_path, section):
 
     candidates = {name: {"x": x} for x, name in enumerate("abc")}
     options = {"rule": OneARound(), "width": 10, "validation": 0, "workers": 0, "out": tmp_path}
-    racing.race(lambda c, i, s: c["x"], candidates, [1], budget=99, **options)
+    racing.race(lambda c, i, s: c["x"] + s, candidates, [1], budget=99, **options)
     picture = section(tmp_path, "race")
     assert "b worse than a after 10 blocks c worse than a after 5 blocks" in picture.text
     bars = [each["style"] for tag, each in picture.tags if tag == "i" and each]
