@@ -52,6 +52,8 @@ class Instance(NamedTuple):
     value: Any
     args: tuple[str, ...] = ()
     is_file: bool = False
+    is_found: bool = False
+    """Whether a folder or a glob gave it, so that the user never named it."""
 
     @property
     def essence(self) -> tuple:

@@ -14,6 +14,10 @@ TICKET_NAME = "service.json"
 LOG_NAME = "service.log"
 """The output of the run's process. Its lock is held from before that starts until it is gone."""
 
+OWN_NAMES = frozenset(
+    {STORE_NAME, f"{STORE_NAME}-journal", LOCK_NAME, REPORT_NAME, SPEC_NAME, TICKET_NAME, LOG_NAME}
+)
+
 
 def write_whole(path: Path, text: str) -> None:
     """A reader finds the old file or the new one, after a power cut too."""

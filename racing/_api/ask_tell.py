@@ -42,9 +42,10 @@ def _finish(controller: Controller, folder: Path | None) -> None:
 class _AskAndTell:
     def __init__(self, arguments: dict[str, Any], out: Folder | None) -> None:
         setup = setup_from_arguments(ASK_AND_TELL, arguments)
-        self._instances = [*setup.instances, *setup.test_instances]
         folder = as_path(out)
         self._controller = Controller(setup, folder, Listener())
+        setup = self._controller.setup
+        self._instances = [*setup.instances, *setup.test_instances]
         self._close = weakref.finalize(
             self, _finish, self._controller, folder and folder.absolute()
         )

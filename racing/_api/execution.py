@@ -28,7 +28,7 @@ def execute(
     try:
         with controller:
             if not controller.done:
-                backend = open_backend(setup.workload, workers, ray, listener.notice)
+                backend = open_backend(controller.setup.workload, workers, ray, listener.notice)
                 with closing(backend):
                     controller.drive(backend)
     finally:

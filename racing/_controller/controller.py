@@ -8,10 +8,11 @@ from typing import Self
 
 from racing._backends import Backend
 from racing._backends.protocol import Finished
-from racing._controller import stops
+from racing._controller import found_files, stops
+from racing._controller.changes import Changes
 from racing._controller.interrupts import Interrupts
 from racing._controller.listener import Listener
-from racing._controller.resume import resume
+from racing._controller.resume import awaits_a_mended_target, resume
 from racing._controller.retries import Retries
 from racing._controller.setup import Setup
 from racing._engine import Engine
@@ -26,14 +27,18 @@ _MOST_MARGIN = 0.04
 
 
 class Controller:
-    """Opens or resumes a run. Either `drive` it with a backend, or `ask` and `tell` by hand."""
+    """Opens or resumes a run. Either `drive` it with a backend, or `ask` and `tell` by hand.
+
+    Its `setup` is the one given, without the files that are not instances of this run.
+    """
 
     def __init__(self, setup: Setup, folder: Path | None, listener: Listener) -> None:
-        self._setup, self._listener = setup, listener
+        self._listener = listener
+        self.setup = setup if folder is None else found_files.without_own_files(setup, folder)
         self._store: Store | None = None
-        self.run = setup.new_run(stored=folder is not None)
+        self.run = self.setup.new_run(stored=folder is not None)
         if folder is not None:
-            self._open(folder)
+            self._open(folder, setup)
         self._engine = Engine(setup.spec, self.run.header.plan, setup.rule, self.run.history)
         self._again: list[Task] = []
         self._retries = Retries(setup.spec.target.retries)
@@ -59,7 +64,11 @@ class Controller:
         if isinstance(error, Exception) and not self.done:
             progress.state, progress.error = "failed", str(error)
         if self._store:
-            self._store.close()
+            try:
+                self._changes.accept_the_runs_own()
+                self._store.replace_header(self.run.header)
+            finally:
+                self._store.close()
 
     @property
     def done(self) -> bool:
@@ -98,7 +107,7 @@ class Controller:
             attempt = self._retries.settle(task, latest)
             if attempt is None:
                 self._again.append(task)
-            elif attempt.has_failed and self._setup.spec.target.on_failure == "stop":
+            elif attempt.has_failed and self.setup.spec.target.on_failure == "stop":
                 # It is not stored, so that a resumed run tries it again.
                 fatal = fatal or stops.asked_to_stop(self.run, task, attempt)
             else:
@@ -115,15 +124,19 @@ class Controller:
             if self._store:
                 self._store.forget_evaluations()
             raise error
-        stops.check_that_time_passes(self.run, self._setup.spec)
+        stops.check_that_time_passes(self.run, self.setup.spec)
 
-    def _open(self, folder: Path) -> None:
-        store = Store(folder)
+    def _open(self, folder: Path, given: Setup) -> None:
+        store = Store(folder, self._listener.notice)
         try:
             records: list[Record] = []
+            is_mended = False
             # A run without a single evaluation has nothing to lose, so its spec may be mended.
             if store.found and store.found.history.evaluations:
-                self.run, records = resume(store.found, self._setup, folder)
+                is_mended = awaits_a_mended_target(store.found, given.spec)
+                self.setup = found_files.with_stored_instances(self.setup, store.found.header)
+                self.run, records = resume(store.found, self.setup, folder)
+            self._changes = Changes(self.run, self.setup, accepts_the_target=is_mended)
             store.begin(self.run, records)
         except BaseException:
             store.close()
@@ -131,6 +144,10 @@ class Controller:
         self._store = store
         if count := len(self.run.history.evaluations):
             self._listener.notice(f"Resuming {folder} after {count:,} evaluations.")
+            if note := found_files.note_on_left_out(given, self.setup):
+                self._listener.notice(note)
+            if self._changes.warning:
+                self._listener.notice(f"Warning: {self._changes.warning}")
 
     def _record(self, records: Sequence[Record]) -> None:
         if self._store:
@@ -142,7 +159,7 @@ class Controller:
             return
         plan = self.run.header.plan
         self._advised_slots = slots
-        if width := better_width(self._setup.spec, plan, slots):
+        if width := better_width(self.setup.spec, plan, slots):
             self._listener.notice(
                 f"Width {plan.width:,} with lookahead {plan.lookahead} will leave many of "
                 f"{slots:,} workers idle. To finish sooner, start again with --width {width} and "
@@ -155,8 +172,8 @@ class Controller:
         progress.wall_seconds += now - self._clock
         progress.slot_seconds += (now - self._clock) * slots
         self._clock = now
-        if self._setup.spec.budget.is_timed:
+        if self.setup.spec.budget.is_timed:
             # Stop early by about one evaluation, since its length is known only once it has ended.
-            limit = self._setup.spec.budget.target_seconds
+            limit = self.setup.spec.budget.target_seconds
             margin = min(self._longest * max(slots, 1) / limit, _MOST_MARGIN) if limit else 0.0
             self._engine.time_used = self.run.time_used + margin

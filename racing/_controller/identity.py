@@ -21,6 +21,7 @@ from racing._plain import plain
 from racing._spec import Spec
 
 _SAMPLED_BYTES = 1 << 18
+WHOLLY_COMPARED_BYTES = 2 * _SAMPLED_BYTES
 _MOST_DEPTH = 8
 _FREE_TO_CHANGE = {
     "budget": True,
@@ -68,6 +69,11 @@ def stored_form(value: Any) -> str:
     return json.dumps(plain(value))
 
 
+def portable_id(name: str) -> str:
+    """An absolute path changes when the project moves, and the file's name does not."""
+    return name.rpartition("/")[2] if name[:1] == "/" else name
+
+
 def _check_that_choices_differ(spec: Spec) -> None:
     for name, parameter in spec.parameters.items():
         forms = [stored_form(choice) for choice in parameter.choices or ()]
@@ -96,8 +102,7 @@ def _instance_changes(old: list[list[str]], new: list[list[str]]) -> Iterator[st
 
 
 def _wherever_they_are(instances: list[list[str]]) -> list[tuple[str, str]]:
-    """An absolute path changes when the project moves, and the file's content does not."""
-    return [(name.rpartition("/")[2] if name[:1] == "/" else name, it) for name, it in instances]
+    return [(portable_id(name), digest) for name, digest in instances]
 
 
 def _flatten(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from racing._controller.found_files import with_stored_instances
 from racing._controller.identity import changes_between, stored_form
 from racing._controller.setup import Setup
 from racing._engine import Plan
@@ -18,9 +19,8 @@ _MOST_SHOWN = 10
 def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
     """The stored run under the setup's budget, and the records that the change calls for."""
     header, history, spec = found.header, found.history, setup.spec
-    identity = setup.identity()
-    if found.progress.state == "failed" and spec.target.on_failure == "stop":
-        # The run stopped so that its target could be mended.
+    identity = with_stored_instances(setup, header).identity()
+    if awaits_a_mended_target(found, spec):
         header = replace(header, identity=header.identity | {"code": identity["code"]})
     if _gains_a_harmless_timeout(found, spec):
         header = _with_timeout(header, spec.target.timeout)
@@ -39,6 +39,10 @@ def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
     for record in records:
         history.apply(record)
     return Run(header, history, replace(found.progress, state="running", error=None)), records
+
+
+def awaits_a_mended_target(run: Run, spec: Spec) -> bool:
+    return run.progress.state == "failed" and spec.target.on_failure == "stop"
 
 
 def _refusal(folder: Path, changes: list[str]) -> InputError:

@@ -5,6 +5,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from numbers import Number
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,7 @@ def find_instances(
                 f"must be a glob, a folder, {{list: FILE}} or a list, got {given!r:.60}. For that "
                 f"one value, write [{given!r:.60}]."
             )
+        _check_count(len(given))
         entries = (_entry(each, place, folder, key) for place, each in enumerate(given))
         return _distinct(entries)
 
@@ -49,6 +51,8 @@ def wrap_instances(given: Any, key: str) -> list[Instance]:
     if isinstance(given, str | os.PathLike):
         return find_instances(given, Path(), key)
     with blame(key):
+        with suppress(TypeError, OverflowError):  # without a length, they are counted below
+            _check_count(len(given))
         if isinstance(given, Mapping):
             return _distinct(Instance(str(name), value) for name, value in given.items())
         if isinstance(given, set | frozenset):
@@ -70,7 +74,9 @@ def _matching(pattern: str, folder: Path) -> list[Instance]:
         names = [name for name in names if (folder / name).is_file()] or names
     if not names:
         raise InputError(f"no file matches {pattern} in {folder.absolute()}. Check the path.")
-    return [_file(name, folder) for name in sorted(names, key=_natural_order)]
+    _check_count(len(names))
+    files = (_file(name, folder) for name in sorted(names, key=_natural_order))
+    return [each._replace(is_found=True) for each in files]
 
 
 def _listed(path: Path, folder: Path, notes: list[str] | None) -> Iterable[Instance]:
@@ -99,6 +105,9 @@ def _listed_inside(
 
 def _lines(path: Path, notes: list[str] | None, comment: str) -> Iterable[tuple[str, Origin]]:
     text = read_text(path, max_bytes=MAX_LIST_BYTES, notes=notes)
+    if text.count("\n") >= MAX_INSTANCES:  # before the first of a million files is looked up
+        with Origin(str(path)).blamed():
+            _check_count(len(re.findall(r"^[^\S\n]*+[^\s#]", text, re.MULTILINE)))
     for number, whole in enumerate(text.split("\n"), 1):
         if line := re.sub(comment, "", whole).strip():
             yield line, Origin(str(path), number)
@@ -159,6 +168,13 @@ def _natural_order(name: str) -> tuple[list[Any], str]:
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
 
 
+def _check_count(count: int) -> None:
+    if count > MAX_INSTANCES:
+        raise InputError(
+            f"there are more than {MAX_INSTANCES:,}, which is the limit. Use a sample of them."
+        )
+
+
 def _distinct(found: Iterable[Instance]) -> list[Instance]:
     """An instance that is listed again counts again, under a numbered id."""
     instances: list[Instance] = []
@@ -169,8 +185,7 @@ def _distinct(found: Iterable[Instance]) -> list[Instance]:
         instances.append(
             instance._replace(id=f"{instance.id} ({again})") if again > 1 else instance
         )
-        if len(instances) > MAX_INSTANCES:
-            raise InputError(f"there are more than {MAX_INSTANCES:,}, which is the limit.")
+        _check_count(len(instances))
     if not instances:
         raise InputError("there are none. A run needs at least one instance.")
     return instances

@@ -121,7 +121,7 @@ def summarize(run: Run) -> Result:
         evaluation_count=len(history.evaluations),
         finished=history.is_finished,
         stop_reason=_stop_reason(run),
-        warnings=warnings_for(history),
+        warnings=[*run.header.warnings, *warnings_for(history)],
         _table=EvaluationTable.of(run),
     )
 

@@ -1,6 +1,7 @@
 """The stored format: its tables, and the conversion between records and rows."""
 
 import json
+import re
 import sqlite3
 from dataclasses import asdict
 from pathlib import Path
@@ -15,6 +16,8 @@ from racing._store.run import Header, Progress
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"race")
+
+_TEXT_OR_INFINITY = re.compile(r'("(?:[^"\\]|\\.)*+")|Infinity')
 
 SCHEMA = (
     "CREATE TABLE run (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
@@ -60,7 +63,19 @@ def holds_a_run(connection: sqlite3.Connection, path: Path) -> bool:
 
 
 def to_json(value: Any) -> str:
-    return json.dumps(plain(value), separators=(",", ":"))
+    return _json_text(plain(value))
+
+
+def _json_text(data: Any) -> str:
+    """JSON has no `Infinity`, but Python and SQLite both read 1e999 as that.
+
+    >>> _json_text({"Infinity": -float("inf")})
+    '{"Infinity":-1e999}'
+    """
+    text = json.dumps(data, separators=(",", ":"))
+    if "Infinity" not in text:
+        return text
+    return _TEXT_OR_INFINITY.sub(lambda match: match[1] or "1e999", text)
 
 
 def header_to_row(header: Header) -> str:
@@ -83,7 +98,7 @@ def step_to_row(step: Step) -> tuple[str, str]:
     data = vars(step)
     if isinstance(step, Decision):
         data = data | {"eliminations": [vars(each) for each in step.eliminations]}
-    return type(step).__name__.lower(), json.dumps(data, separators=(",", ":"))
+    return type(step).__name__.lower(), _json_text(data)
 
 
 def step_from_row(kind: str, text: str) -> Step:

@@ -16,12 +16,8 @@ from racing._store.run import Header, Progress
 
 _PATIENCE_MILLISECONDS = 2_000
 
-_LEADER = """
-    SELECT name, config FROM candidates WHERE id = (
-        SELECT coalesce(json_extract(data, '$.ranking[0]'), json_extract(data, '$.leader')) AS id
-        FROM steps WHERE kind IN ('decision', 'ending') AND id IS NOT NULL
-        ORDER BY position DESC LIMIT 1
-    )"""
+_LATEST_STEPS = """
+    SELECT data FROM steps WHERE kind IN ('decision', 'ending') ORDER BY position DESC"""
 _STAGES = """
     SELECT json_extract(data, '$.number'), json_extract(data, '$.stage')
     FROM steps WHERE kind = 'round'"""
@@ -47,15 +43,13 @@ def glance_at(folder: Path) -> Glance | None:
         if connection is None:
             return None
         header, progress = _about(connection)
-        leader = connection.execute(_LEADER).fetchone()
+        leader = _leader(connection)
         used = {"evaluations": progress.evaluation_count, "wall_seconds": progress.wall_seconds}
         if header.spec.budget.target_seconds:
             total = connection.execute("SELECT total(seconds) FROM evaluations")
             (used["target_seconds"],) = total.fetchone()
         share = header.share_used(**used)
-        return Glance(
-            header, progress, leader and Candidate(leader[0], json.loads(leader[1])), min(share, 1)
-        )
+        return Glance(header, progress, leader, min(share, 1))
 
 
 def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[dict[str, Any]]]:
@@ -83,6 +77,17 @@ def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[d
             }
             for round, name, config, instance, seed, status, cost, seconds, extras in rows
         ]
+
+
+def _leader(connection: sqlite3.Connection) -> Candidate | None:
+    """Parsed here, since SQLite rejects the `NaN` or `Infinity` that a rule's evidence may hold."""
+    for (text,) in connection.execute(_LATEST_STEPS):
+        step = json.loads(text)
+        if (leader := (step.get("ranking") or [step.get("leader")])[0]) is not None:
+            query = "SELECT name, config FROM candidates WHERE id = ?"
+            name, config = connection.execute(query, (leader,)).fetchone()
+            return Candidate(name, json.loads(config))
+    return None
 
 
 def _about(connection: sqlite3.Connection) -> tuple[Header, Progress]:

@@ -28,6 +28,11 @@ class Header:
     spellings: list[list[str]] = field(default_factory=list)
     example: list[Any] = field(default_factory=list)
 
+    @property
+    def warnings(self) -> list[str]:
+        """About changes to the target or the instances with which the run was resumed."""
+        return [each["warning"] for each in self.identity.get("changes", ())]
+
     def share_used(self, **amounts: float) -> float:
         """Of the nearest of these limits of the budget, or 0 if it has none of them."""
         budget = vars(self.spec.budget)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from racing._errors import InputError, RunError
 from racing._history.records import Candidate, Evaluation, Record
@@ -15,9 +16,13 @@ from racing._store import format
 from racing._store.checksums import TABLES, Checksums
 from racing._store.lock import lock_folder, sign_lock
 from racing._store.reader import load, refusing_damage
-from racing._store.run import Progress, Run
+from racing._store.run import Header, Progress, Run
 
 _COMMIT_SECONDS = 0.25
+_TRY_MILLISECONDS = 500
+_SILENT_TRIES = 3
+
+T = TypeVar("T")
 
 
 class Store:
@@ -25,20 +30,19 @@ class Store:
 
     Records are committed in batches, since a commit takes milliseconds. A thread commits what would
     otherwise wait for a long evaluation. Records that were added together are committed together.
+    While another program locks the file, the caller waits, and `notice` is told why.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, notice: Callable[[str], None]) -> None:
+        self._folder, self._notice = folder, notice
         path = folder / STORE_NAME
         with ExitStack() as stack:
             with self._refusing_the_folder():
                 lock = stack.enter_context(lock_folder(folder))
             with refusing_damage(path):
                 self._connection = stack.enter_context(closing(format.connect(path, "rwc")))
-                (health,) = self._connection.execute("PRAGMA quick_check(1)").fetchone()
-                if health != "ok":
-                    raise sqlite3.DatabaseError(" ".join(health.split()))
-                self.found = load(self._connection, path)
+                self._connection.execute(f"PRAGMA busy_timeout = {_TRY_MILLISECONDS}")
+                self.found = self._patiently(lambda: self._checked_run(path))
             with self._refusing_the_folder():
                 sign_lock(lock)  # only now, so that a refused folder stays as it was
             self._resources = stack.pop_all()
@@ -76,11 +80,18 @@ class Store:
             self.commit()
 
     def commit(self) -> None:
-        def write() -> None:
-            self._insert(self._pending)
-            self._pending = []
+        self._transact(self._insert_pending)
 
-        self._transact(write)
+    def replace_header(self, header: Header) -> None:
+        row = format.header_to_row(header)
+
+        def write() -> None:
+            self._connection.execute("REPLACE INTO run VALUES ('header', ?)", (row,))
+            self._header, self._checksums = row, Checksums(row)
+            self._insert_pending()
+
+        if row != self._header and not self._failure:
+            self._transact(write)
 
     def forget_evaluations(self) -> None:
         """So that the run starts afresh, once its target has been mended."""
@@ -106,7 +117,18 @@ class Store:
         with suppress(RunError):  # the next `add` raises it
             while not self._closing.wait(_COMMIT_SECONDS):
                 if self._pending:
-                    self.commit()
+                    with suppress(sqlite3.OperationalError):  # only the caller's thread waits
+                        self._try_to_transact(self._insert_pending)
+
+    def _checked_run(self, path: Path) -> Run | None:
+        (health,) = self._connection.execute("PRAGMA quick_check(1)").fetchone()
+        if health != "ok":
+            raise sqlite3.DatabaseError(" ".join(health.split()))
+        return load(self._connection, path)
+
+    def _insert_pending(self) -> None:
+        self._insert(self._pending)
+        self._pending = []
 
     def _insert(self, records: Sequence[Record]) -> None:
         execute = self._connection.execute
@@ -131,6 +153,29 @@ class Store:
         )
 
     def _transact(self, write: Callable[[], None]) -> None:
+        try:
+            self._patiently(lambda: self._try_to_transact(write))
+        except KeyboardInterrupt:
+            self._failure = self._failure or self._interruption()  # or `close` would wait again
+            raise
+
+    def _patiently(self, action: Callable[[], T]) -> T:
+        tries = 0
+        while True:
+            try:
+                return action()
+            except sqlite3.Error as error:
+                if not _is_busy(error):
+                    raise
+            if (tries := tries + 1) == _SILENT_TRIES:
+                self._notice(
+                    f"Waiting for another program to release {self._folder / STORE_NAME}. Close "
+                    "its cursor or transaction, as in a database browser or a notebook, and the "
+                    "run goes on with nothing lost."
+                )
+            time.sleep(_COMMIT_SECONDS)  # each try keeps new readers out, so give them a turn
+
+    def _try_to_transact(self, write: Callable[[], None]) -> None:
         """After one failure nothing more is written, so the file always holds a true prefix.
 
         Ctrl-C can strike on any line, so a transaction counts as failed until it is through. For
@@ -139,17 +184,25 @@ class Store:
         with self._lock:
             if self._failure:
                 raise self._failure
-            self._failure = RunError(
-                f"Writing to {self._folder} was interrupted. Open the run again to resume it."
-            )
+            self._failure, has_begun = self._interruption(), False
             try:
                 with self._connection:
-                    self._connection.execute("BEGIN IMMEDIATE")
+                    # This takes every lock at once, so a busy file is met before `write` has run.
+                    self._connection.execute("BEGIN EXCLUSIVE")
+                    has_begun = True
                     write()
             except sqlite3.Error as error:
+                if _is_busy(error) and not has_begun:
+                    self._failure = None
+                    raise
                 self._failure = self._write_error(error)
                 raise self._failure from None
             self._failure, self._committed_at = None, time.monotonic()
+
+    def _interruption(self) -> RunError:
+        return RunError(
+            f"Writing to {self._folder} was interrupted. Open the run again to resume it."
+        )
 
     @contextmanager
     def _refusing_the_folder(self) -> Iterator[None]:
@@ -161,9 +214,17 @@ class Store:
             raise InputError(f"{self._folder} cannot be a run folder: {error.strerror}.") from None
 
     def _write_error(self, error: Exception) -> RunError:
-        full = isinstance(error, OSError) or getattr(error, "sqlite_errorname", "") == "SQLITE_FULL"
-        cause = "the disk is full" if full else f"{error} (is the disk full, or a quota reached?)"
+        name = getattr(error, "sqlite_errorname", "")
+        cause, remedy = str(error), "Mend that"
+        if isinstance(error, OSError) or name == "SQLITE_FULL":
+            cause, remedy = "the disk is full", "Make room"
+        elif name.startswith("SQLITE_IOERR"):
+            cause += " (is the disk full, or a quota reached?)"
         return RunError(
             f"Cannot write to {self._folder}: {cause}. What was stored before is intact. "
-            "Make room, and run the same command to resume."
+            f"{remedy}, and run the same command to resume."
         )
+
+
+def _is_busy(error: sqlite3.Error) -> bool:
+    return getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")

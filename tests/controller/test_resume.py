@@ -18,9 +18,11 @@ budget: 30
 """
 
 
+@dataclasses.dataclass
 class Counting:
-    def __init__(self, target, interrupt_at=None):
-        self.target, self.interrupt_at, self.calls = target, interrupt_at, []
+    target: object
+    interrupt_at: int | None = dataclasses.field(default=None, compare=False)
+    calls: list = dataclasses.field(default_factory=list)
 
     def __call__(self, config, instance, seed):
         if len(self.calls) == self.interrupt_at:
@@ -51,7 +53,6 @@ def test_a_moved_project_resumes_with_other_workers(finished):
         ("spec.yaml", SPEC + "seed: 2", "seed: was not set, is now 2"),
         ("spec.yaml", SPEC + "width: 99", "width: was 8, is now 99"),
         ("solve", "#!/bin/sh\necho 0\n", "target: the file solve has changed"),
-        ("data/d.txt", "d", "instances: data/d.txt was added"),
         ("data/a.txt", "z", "instances: data/a.txt has changed"),
     ],
 )

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from racing._errors import InputError
-from racing._formats.instances import find_instances
+from racing._formats.instances import MAX_INSTANCES, find_instances, wrap_instances
 
 
 @pytest.fixture
@@ -59,3 +59,22 @@ def test_entries_are_values_files_or_described(find):
     assert ids(found) == ["5", "5 (2)", "#3", "data/i2.tsp", "big"]
     assert [each.value for each in found[:3]] == [5, 5, {"size": 3}]
     assert found[4].args == ("-n", "1")
+
+
+@pytest.mark.parametrize("more", [{}, {"folder": "data"}])
+def test_too_long_a_list_is_refused_before_any_line_is_looked_up(find, project, more):
+    project("home [1]/list.txt", "'data/missing.tsp\n" * (MAX_INSTANCES + 1))
+    with pytest.raises(InputError, match=r"list.txt: there are more than 1,000,000"):
+        find({"list": "list.txt", **more})
+
+
+def test_too_many_entries_are_refused_before_any_is_looked_up(find):
+    with pytest.raises(InputError, match="more than 1,000,000"):
+        find(["data/missing.tsp"] * (MAX_INSTANCES + 1))
+    with pytest.raises(InputError, match="more than 1,000,000"):
+        wrap_instances(range(10**12), "instances")
+
+
+def test_comments_and_empty_lines_do_not_count_towards_the_limit(find, project):
+    project("home [1]/list.txt", "sphere\n" + " # no\n\n" * (MAX_INSTANCES // 2 + 1))
+    assert ids(find({"list": "list.txt"})) == ["sphere"]

@@ -49,6 +49,7 @@ def carry_on(cli, *flags):
     """The result, once it is clear that no stored evaluation was lost, changed or run again."""
     done = cli("run", "spec.yaml", "--out", "run", "--json", "--workers", 1, *flags)
     assert done.status == 0, done.err
+    assert "after a change" not in done.err + done.out
     old, new = stored_rows(), rows_of(cli("export", "run").out)
     assert holds(new[: len(old)], old)
     assert len(lines_of(Path("calls"))) == len(new) - len(old)

@@ -1,12 +1,15 @@
 import fcntl
+import math
+import sqlite3
 import threading
+from contextlib import closing
 
 import pytest
 
 import racing
 from racing._errors import InputError
-from racing._store import read_run
-from racing._store.glance import glance_at
+from racing._store import format, read_run
+from racing._store.glance import glance_at, read_evaluations
 from racing._store.lock import is_locked, lock_folder
 from tests.scenes import field, noisy
 
@@ -23,6 +26,33 @@ def test_a_glance_agrees_with_the_whole_run(tmp_path, budget):
     assert (glance.header, glance.progress) == (run.header, run.progress)
     assert glance.leader == result.best
     assert glance.budget_used == pytest.approx(run.budget_used)
+
+
+class DropsWith:
+    def __init__(self, figure):
+        self.figure = figure
+
+    def decide(self, view):
+        return [racing.Drop(view.names[-1], evidence={"Infinity": self.figure})]
+
+
+@pytest.mark.parametrize("figure", [math.inf, -math.inf, math.nan])
+@pytest.mark.parametrize("as_in_release_1", [False, True])
+def test_evidence_need_not_be_finite(tmp_path, monkeypatch, figure, as_in_release_1):
+    if as_in_release_1:
+        monkeypatch.setattr(format, "_json_text", format.json.dumps)
+    options = {"rule": DropsWith(figure), "budget": 60, "out": tmp_path}
+    with racing.Race(field(3), range(9), **options) as race:
+        while not race.result().eliminations:
+            for job in race.ask():
+                race.tell(job, job.config["level"])
+    assert glance_at(tmp_path).leader.name == "l0"
+    assert read_evaluations(tmp_path, 0, 1)[0] == race.result().evaluation_count
+    assert repr(racing.load(tmp_path).eliminations[0].evidence) == repr({"Infinity": figure})
+    if math.isinf(figure) and not as_in_release_1:
+        query = "SELECT json_extract(data, '$.eliminations[0].evidence.Infinity') FROM steps"
+        with closing(sqlite3.connect(tmp_path / "run.sqlite")) as connection:
+            assert (figure,) in connection.execute(query).fetchall()
 
 
 def test_there_is_nothing_to_glance_at_before_a_run_has_begun(tmp_path):
