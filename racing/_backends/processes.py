@@ -11,6 +11,9 @@ from racing._backends.protocol import Finished, Workload
 from racing._backends.worker import Worker
 from racing._errors import RunError
 from racing._evaluation import Task
+from racing._targets.command import CommandTarget
+
+_RETRY_SECONDS = 0.02
 
 
 class ProcessBackend:
@@ -20,6 +23,7 @@ class ProcessBackend:
         self.slots = workers or max(int(usable_cpus() / workload.cpus), 1)
         self._workload = workload
         self._packed = pack(workload, "The target or an instance")
+        self._resting: list[Worker] = []
         self._reset()
 
     def submit(self, tasks: Sequence[Task]) -> None:
@@ -27,7 +31,7 @@ class ProcessBackend:
             self._tasks.put(task)
         self._unfinished += len(tasks)
         while len(self._workers) < min(self.slots, self._unfinished):
-            worker = Worker(self._packed, self._workload.target.kill_after, self._workload.cpus)
+            worker = self._resting.pop() if self._resting else self._new_worker()
             thread = threading.Thread(
                 target=_tend, args=(worker, self._tasks, self._finished), daemon=True
             )
@@ -50,17 +54,39 @@ class ProcessBackend:
         return finished
 
     def cancel(self) -> None:
-        with suppress(Empty):
-            while True:
-                self._tasks.get_nowait()
-        for worker, _ in self._workers:
-            self._tasks.put(None)
+        """A command's workers live on, and with them any server that an earlier call started."""
+        if not isinstance(self._workload.target, CommandTarget):
+            self.close()
+            return
+        self._withdraw_tasks()
+        while busy := [(worker, thread) for worker, thread in self._workers if thread.is_alive()]:
+            for worker, _ in busy:  # again and again, since a command may be about to start
+                worker.kill_command()
+            busy[0][1].join(_RETRY_SECONDS)
+        self._resting += [worker for worker, _ in self._workers]
+        self._reset()
+
+    def close(self) -> None:
+        self._withdraw_tasks()
+        workers = [*self._resting, *(worker for worker, _ in self._workers)]
+        for worker in workers:
             worker.close()
         for _, thread in self._workers:
             thread.join()
+        for worker in workers:
+            worker.release()
+        self._resting = []
         self._reset()
 
-    close = cancel
+    def _new_worker(self) -> Worker:
+        return Worker(self._packed, self._workload.target.kill_after, self._workload.cpus)
+
+    def _withdraw_tasks(self) -> None:
+        with suppress(Empty):
+            while True:
+                self._tasks.get_nowait()
+        for _ in self._workers:
+            self._tasks.put(None)
 
     def _reset(self) -> None:
         self._tasks: SimpleQueue[Task | None] = SimpleQueue()
@@ -79,5 +105,3 @@ def _tend(
         finished.put(RunError(f"A worker could not be started: {error}. Try fewer workers."))
     except Exception as error:
         finished.put(error)
-    finally:
-        worker.release()

@@ -17,7 +17,7 @@ from racing._backends.packing import pack_task
 from racing._errors import InputError
 from racing._evaluation import Attempt, Task
 from racing._targets.output import TAIL_BYTES, Capture, describe_exit
-from racing._targets.process_tree import kill_tree, new_mark
+from racing._targets.process_tree import kill_command_of, kill_tree, new_mark
 
 _PROGRAM = "from racing._backends.worker_process import serve; serve(int(sys.argv[2]))"
 _THREAD_LIMITS = (
@@ -31,7 +31,7 @@ _LIVENESS_CHECK_SECONDS = 0.5
 
 
 class Worker:
-    """One thread calls `run`. Any other may call `close`."""
+    """One thread calls `run`. Any other may call `close` and `kill_command`."""
 
     def __init__(
         self, workload: bytes, kill_after: float | None, cpus: float, mirror: Mirror | None = None
@@ -72,6 +72,11 @@ class Worker:
             self.is_closed = True
             if self._process:
                 self._process.kill()
+
+    def kill_command(self) -> None:
+        with self._lock:
+            if self._process:
+                self._process.kill_command()
 
     def release(self) -> None:
         """Free the descriptors of a closed worker, once no thread is in `run`."""
@@ -144,6 +149,10 @@ class _Process:
         if not self._killed:
             kill_tree(self._popen.pid, self._mark)
             self._killed = True
+
+    def kill_command(self) -> None:
+        if self._popen.returncode is None:
+            kill_command_of(self._popen.pid)
 
     def finish(self, patience: float) -> tuple[int, str]:
         """Kill whatever is left, and give the exit status and the end of the output."""

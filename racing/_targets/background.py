@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from racing._targets import group_guard
 from racing._targets.group_guard import group_exists
 from racing._targets.output import Capture
-from racing._targets.process_tree import kill_marked, kill_tree, new_mark
+from racing._targets.process_tree import MARK_PREFIX, kill_marked, kill_tree, new_mark
 
 MOST_KEPT = 16
 """The evaluations of one worker whose background processes may be alive at once.
@@ -50,7 +50,7 @@ class Background:
         self._lifeline = self._lifeline or os.pipe()
         subprocess.run(
             [sys.executable, "-I", "-S", group_guard.__file__, str(group)],
-            env={key: value for key, value in os.environ.items() if "RACING_TREE" not in key},
+            env={key: value for key, value in os.environ.items() if MARK_PREFIX not in key},
             stdin=self._lifeline[0],
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

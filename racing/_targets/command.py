@@ -80,7 +80,7 @@ class CommandTarget:
             process = subprocess.Popen(
                 words,
                 cwd=self.cwd,
-                env=os.environ | {mark: "1", self._background.mark: "1"},
+                env=os.environ | {mark: str(os.getpid()), self._background.mark: "run"},
                 stdin=subprocess.DEVNULL,
                 stdout=stdout.inlet,
                 stderr=stderr.inlet,

@@ -5,13 +5,15 @@ import os
 import secrets
 import signal
 
+MARK_PREFIX = "RACING_TREE_"
+
 
 def new_mark() -> str:
     """The name of an environment variable to set in a child, which its descendants inherit.
 
     It finds those that have left the process group and lost their parent, as a daemon does.
     """
-    return f"RACING_TREE_{secrets.token_hex(8)}"
+    return f"{MARK_PREFIX}{secrets.token_hex(8)}"
 
 
 def kill_group(leader: int) -> None:
@@ -23,6 +25,19 @@ def kill_tree(leader: int, mark: str) -> None:
     """Kill the leader's descendants, all who carry its mark, and last its process group."""
     kill_marked(mark, leader)
     kill_group(leader)
+
+
+def kill_command_of(worker: int) -> None:
+    """Kill the tree of the command that a worker is running, and none that earlier ones left.
+
+    That command is the worker's only child, and its own mark has the worker's id as its value.
+    """
+    import psutil
+
+    with contextlib.suppress(psutil.Error, OSError):
+        for child in psutil.Process(worker).children():
+            marks = [name for name, value in child.environ().items() if value == str(worker)]
+            kill_tree(child.pid, next((x for x in marks if x.startswith(MARK_PREFIX)), new_mark()))
 
 
 def kill_marked(mark: str, ancestor: int | None = None) -> None:

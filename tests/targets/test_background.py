@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import racing
+from racing._backends import Workload
+from racing._backends.processes import ProcessBackend
 from racing._evaluation import Instance, Task
 from racing._targets.background import MOST_KEPT
 from racing._targets.command import CommandTarget
@@ -82,6 +84,23 @@ def test_a_time_out_ends_only_what_its_own_evaluation_started(target, tmp_path):
     assert attempt.status == "timeout"
     wait_until(lambda: is_gone(int(attempt.extras["output"])))
     assert not is_gone(earlier)
+
+
+def test_cancelling_ends_only_the_running_evaluation(tmp_path):
+    scripts = ["sleep 600 & echo $!", "(setsid sleep 600 & echo $! > pid); sleep 600", "echo 5"]
+    target = CommandTarget(CommandLine(["sh", "-c", "{instance}"]), tmp_path)
+    first, second, third = (Task(0, place, 1, "c", {}, place, 7) for place in range(3))
+    workload = Workload(target, [Instance("i", each) for each in scripts])
+    with closing(ProcessBackend(workload, 1)) as backend:
+        backend.submit([first, second])
+        earlier = int(wait_until(lambda: backend.collect(0.1))[0][1].cost)
+        (running,) = wait_until(lambda: lines_of(tmp_path / "pid"))
+        backend.cancel()
+        wait_until(lambda: is_gone(int(running)))
+        backend.submit([third])
+        assert [each.cost for _, each in wait_until(lambda: backend.collect(0.1))] == [5]
+        assert not is_gone(earlier)
+    wait_until(lambda: is_gone(earlier))
 
 
 def test_a_process_that_never_stops_writing_does_not_hold_up_its_evaluation(target):
