@@ -36,7 +36,7 @@ def open_spec_file(
     out: Path | None = None,
 ) -> Iterator[FileSetup]:
     """`out` is the run's folder, which may hold a run to resume."""
-    file = read_spec_file(path, irace_flags or {}, as_in_1_0=_was_begun_by_1_0(out))
+    file = read_spec_file(path, irace_flags or {}, as_in_1_0=was_begun_by_1_0(out))
     if file.kind not in ("yaml", "scenario"):
         raise InputError(
             f"{path}: this file holds only parameters. Name it under `parameters` in a YAML spec, "
@@ -84,7 +84,7 @@ def setup_from_document(document: Document, folder: Path, overrides: Mapping[str
     )
 
 
-def _was_begun_by_1_0(folder: Path | None) -> bool:
+def was_begun_by_1_0(folder: Path | None) -> bool:
     """Its specs have no `hold_back`. A run without an evaluation starts afresh."""
     try:
         glance = glance_at(folder) if folder else None

@@ -6,12 +6,16 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from racing._errors import InputError, blame
+from racing._evaluation import Config, Instance
 from racing._spec import Spec
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import CommandLine, Spellings
 from racing._targets.python import PythonTarget
 from racing._targets.reference import Reference
+from racing._targets.whole_line import line_of
 from racing._targets.words import refuse_shell_syntax
 
 _INTERPRETER = re.compile(r"\{python\}|python[\d.]*|(ba|z|da)?sh|Rscript|java|julia|node|perl|ruby")
@@ -32,7 +36,7 @@ def python_target(spec: Spec, function: Any, folder: Path) -> tuple[PythonTarget
 def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[CommandTarget, Any]:
     """The target and the file of its program or script, if that is the user's own."""
     settings = spec.target
-    line = command_line(spec, spellings)
+    line = command_line(spec, spellings, os.path.realpath(folder / settings.cwd))
     cwd = _working_folder(spec, folder)
     target = CommandTarget(
         line,
@@ -46,14 +50,24 @@ def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[Comm
     return target, _own_program(line.words, cwd)
 
 
-def command_line(spec: Spec, spellings: Spellings) -> CommandLine:
+def command_line(spec: Spec, spellings: Spellings, cwd: str = ".") -> CommandLine:
     parameters = {name: vars(each) for name, each in spec.parameters.items()}
-    line = CommandLine.of(spec.target.command or "", parameters, spellings)
+    line = line_of(spec.target.command or "", spec.target.split, parameters, spellings, cwd)
     with blame("target", "command"):
         if isinstance(spec.target.command, str):
             refuse_shell_syntax(line.words, spec.target.command)
         line.check(spec.parameters or {name for each in spec.candidates.values() for name in each})
+        if spec.target.split == "last":  # meet an open quote now, and not in mid-run
+            for config in _some_configs(spec):
+                line.build("", config, Instance("", ""), 1)
     return line
+
+
+def _some_configs(spec: Spec) -> Iterator[Config]:
+    yield from spec.starting_candidates.values()
+    if spec.space:
+        sample = spec.space.sample(100, np.random.default_rng(0))
+        yield from map(sample.config, range(len(sample)))
 
 
 def unused_placeholders(spec: Spec, line: CommandLine, instance_count: int) -> Iterator[str]:

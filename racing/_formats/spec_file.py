@@ -62,14 +62,14 @@ def _parse(text: str, path: Path, irace_flags: Mapping[str, str], as_in_1_0: boo
         raise InputError(f"{flag} goes only with an irace scenario, and {path} is none. {advice}")
     if kind != "yaml":
         return SpecFile(kind, _parse_space(text, path, kind), path.parent)
-    return read_spec_text(text, str(path), path.parent)
+    return read_spec_text(text, str(path), path.parent, as_in_1_0)
 
 
-def read_spec_text(text: str, source: str, folder: Path) -> SpecFile:
+def read_spec_text(text: str, source: str, folder: Path, as_in_1_0: bool = False) -> SpecFile:
     """A YAML spec whose paths start at `folder`."""
     document = parse_yaml(text, source)
     with document.locating_mistakes():
-        _include_parameter_file(document, folder)
+        _include_parameter_file(document, folder, as_in_1_0)
     return SpecFile("yaml", document, folder)
 
 
@@ -85,13 +85,16 @@ def _kind_of(text: str, path: Path) -> Kind:
     return "pcs" if path.suffix.lower() == ".pcs" else "scenario"
 
 
-def _parse_space(text: str, path: Path, kind: Kind) -> Document:
+def _parse_space(
+    text: str, path: Path, kind: Kind, as_in_1_0: bool = False, splits_last: bool = False
+) -> Document:
     if kind == "pcs":
         return parse_pcs(text, str(path))
-    return translate_parameters(parse_parameters(text, str(path)))
+    file = parse_parameters(text, str(path), as_in_1_0=as_in_1_0)
+    return translate_parameters(file, splits_last=splits_last)
 
 
-def _include_parameter_file(document: Document, folder: Path) -> None:
+def _include_parameter_file(document: Document, folder: Path, as_in_1_0: bool) -> None:
     data = document.data
     if not isinstance(data, dict) or not isinstance(data.get("parameters"), str):
         return
@@ -104,4 +107,5 @@ def _include_parameter_file(document: Document, folder: Path) -> None:
         rules = [rules]
     if rules:
         data["forbidden"] = rules
-    document.include(_parse_space(text, path, kind))
+    splits_last = isinstance(data.get("target"), dict) and data["target"].get("split") == "last"
+    document.include(_parse_space(text, path, kind, as_in_1_0, splits_last))

@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from racing._api.spec_files import FileSetup, open_spec, open_spec_file
+from racing._api.spec_files import FileSetup, open_spec, open_spec_file, was_begun_by_1_0
 from racing._errors import InputError
 from racing._formats.spec_file import read_spec_text
 from racing._formats.text import decode, read_text
@@ -41,17 +41,19 @@ def spec_text(body: bytes, *, is_json: bool) -> str:
 
 
 def open_spec_text(
-    text: str, root: Path, overrides: Mapping[str, Any]
+    text: str, root: Path, overrides: Mapping[str, Any], out: Path | None = None
 ) -> AbstractContextManager[FileSetup]:
     """The setup of a file with this text in the root."""
-    return open_spec(read_spec_text(text, SPEC_NAME, root), Path(SPEC_NAME), overrides)
+    file = read_spec_text(text, SPEC_NAME, root, was_begun_by_1_0(out))
+    return open_spec(file, Path(SPEC_NAME), overrides)
 
 
 def open_spec_of(folder: Path, root: Path, budget: Any) -> AbstractContextManager[FileSetup]:
     """The setup that starts or resumes the run in a folder. `budget` may replace its spec's."""
     overrides = {"budget": budget}
     if (folder / SPEC_NAME).exists():
-        return open_spec_text(read_text(folder / SPEC_NAME, max_bytes=MAX_BYTES), root, overrides)
+        text = read_text(folder / SPEC_NAME, max_bytes=MAX_BYTES)
+        return open_spec_text(text, root, overrides, folder)
     glance = glance_at(folder)
     if glance is None or glance.header.source is None:
         raise InputError(

@@ -71,7 +71,7 @@ _MATH: dict[str, Callable[..., Any]] = {
     "trunc": math.trunc,
 }
 _CONVERSIONS: dict[str, Callable[..., Any]] = {"number": _number, "text": as_text}
-FUNCTIONS = ("active", *_CONVERSIONS, *_MATH)
+FUNCTIONS = ("active", "ifelse", *_CONVERSIONS, *_MATH)
 _WORDS = {"and", "or", "not", "in"}
 _CONSTANTS = {"true": True, "True": True, "false": False, "False": False, "null": None}
 _STRING = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'"""
@@ -263,11 +263,26 @@ def _truth(value: Any) -> bool:
 def _call(name: str, arguments: list[Evaluate]) -> Evaluate:
     if name == "active":
         return lambda values: all(argument(values) is not UNKNOWN for argument in arguments)
+    if name == "ifelse":
+        return _choose(arguments)
     if name in _CONVERSIONS:
         return _apply(_CONVERSIONS[name], arguments)
     if name in _MATH:
         return _apply(_numeric(_MATH[name]), arguments)
     raise InputError(f"there is no function {name!r}. {suggest(name, FUNCTIONS)}")
+
+
+def _choose(arguments: list[Evaluate]) -> Evaluate:
+    """The branch that is not taken may be unknown."""
+    if len(arguments) != 3:
+        raise InputError("ifelse takes a condition and two values, as in ifelse(a > 1, 10, 20).")
+    test, yes, no = arguments
+
+    def evaluate(values: Values) -> Any:
+        truth = test(values)
+        return UNKNOWN if truth is UNKNOWN else (yes if _truth(truth) else no)(values)
+
+    return evaluate
 
 
 def _numeric(function: Callable[..., Any]) -> Callable[..., Any]:

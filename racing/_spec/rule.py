@@ -26,7 +26,7 @@ Adjustment = Literal[
 
 class RuleSpec(Section):
     name: RuleName = "bayesian"
-    alpha: Number = Field(0.05, gt=0, lt=0.5)
+    alpha: Number = Field(0.05, gt=0, lt=1)
     first_test: Whole = Field(5, ge=2)
     epsilon: Number = Field(0.05, ge=0, lt=0.5)
     cautious: bool = True
@@ -42,6 +42,10 @@ class RuleSpec(Section):
 
     @model_validator(mode="after")
     def _options_apply(self) -> Self:
+        if self.alpha >= 0.5 and self.name in ("bayesian", "anytime"):
+            raise SpecError.at(
+                ("alpha",), f"must be less than 0.5 for {self.name}, got {self.alpha}."
+            )
         for key, names in _APPLIES_TO.items():
             if (
                 self.name not in names

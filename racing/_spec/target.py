@@ -44,6 +44,7 @@ class TargetSpec(Section):
     python: str | None = None
     command: str | list[str] | None = None
     table: str | None = None
+    split: Literal["first", "last"] = "first"
     cost: Literal["last-number", "time", "cost-and-time"] | Regex = "last-number"
     par: Par | None = None
     ok_exit_codes: list[Whole] = Field([0], min_length=1)
@@ -105,6 +106,8 @@ class TargetSpec(Section):
             raise ValueError(f"give one of `python`, `command` and `table`{found}.")
         if self.command is None and self.ok_exit_codes != [0]:
             raise SpecError.at(("ok_exit_codes",), "this applies only to a `command`.")
+        if self.command is None and self.split != "first":
+            raise SpecError.at(("split",), "this applies only to a `command`.")
         if self.command is None and self.cost == "cost-and-time":
             raise SpecError.at(("cost",), "this applies only to the output of a `command`.")
         if self.command is None and isinstance(self.cost, Regex):

@@ -47,7 +47,10 @@ class CommandTarget:
 
     def evaluate(self, task: Task, instance: Instance) -> Attempt:
         positions = (task.candidate, task.instance)
-        words = self.line.build(task.name, task.config, instance, task.seed, positions)
+        try:
+            words = self.line.build(task.name, task.config, instance, task.seed, positions)
+        except InputError as error:  # under `split: last`, this config leaves a quote open
+            return Attempt.failure("failed", 0.0, str(error))
         pasteable = f"cd {shlex.quote(str(self.cwd))} && {shlex.join(words)}"
         try:
             status, seconds, stdout, stderr = self._run(words)

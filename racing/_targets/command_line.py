@@ -1,11 +1,12 @@
 """The words of a command. It is split first and filled in after, so a value stays one word."""
 
 import json
+import os
 import re
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from racing._errors import InputError, blame, suggest
 from racing._evaluation import Config, Instance
@@ -13,10 +14,11 @@ from racing._plain import plain
 from racing._targets.words import decimal_text, split_words
 
 # Other braces, such as those of JSON or awk, stay as they are. Doubling keeps any from being read.
-_PLACEHOLDER = re.compile(r"\{\{([A-Za-z_][\w.-]*)\}\}|\{([A-Za-z_][\w-]*|config\.[^{}]+)\}")
+PLACEHOLDER = re.compile(r"\{\{([A-Za-z_][\w.-]*)\}\}|\{([A-Za-z_][\w-]*|config\.[^{}]+)\}")
+CWD = re.compile(r"(?<!\{)\{cwd\}((?:/\.\.(?=/))*)")
 _LISTS = ("parameters", "instance_args")
 _WORDS = ("instance", "instance_id", "instance_number", "seed", "candidate", "candidate_number")
-PLACEHOLDERS = (*_WORDS, *_LISTS, "python")
+PLACEHOLDERS = (*_WORDS, *_LISTS, "python", "cwd")
 
 Spellings = Mapping[tuple[str, str], str]
 """How the user typed a value, by parameter name and the value's `repr`."""
@@ -24,7 +26,12 @@ Spellings = Mapping[tuple[str, str], str]
 
 def escape(word: str) -> str:
     """A word of a command in which nothing is taken for a placeholder."""
-    return _PLACEHOLDER.sub(lambda match: f"{{{match[0]}}}", word)
+    return PLACEHOLDER.sub(lambda match: f"{{{match[0]}}}", word)
+
+
+def folder_named(match: re.Match[str], cwd: str) -> str:
+    """What a match of `CWD` stands for, without a `..` that would confuse `dirname $0`."""
+    return os.path.normpath(cwd + match[1])
 
 
 @dataclass(frozen=True)
@@ -40,20 +47,29 @@ class CommandLine:
     )
     spellings: Spellings = field(default_factory=dict)
     decimals: Collection[str] = ()
+    lists_stand_alone: ClassVar[bool] = True
 
     @classmethod
     def of(
-        cls, command: str | Sequence[str], parameters: Mapping[str, Any], spellings: Spellings
+        cls,
+        command: str | Sequence[str],
+        parameters: Mapping[str, Any],
+        spellings: Spellings,
+        cwd: str = ".",
+        split_switch: Callable[[str], list[str]] = split_words,
     ) -> "CommandLine":
         """From a spec's keys as plain data, which is all that a stored run has."""
         with blame("target", "command"):
             words = split_words(command) if isinstance(command, str) else command
+        words = [CWD.sub(lambda match: escape(folder_named(match, cwd)), word) for word in words]
         switches = {}
         for name, each in parameters.items():
             if each["switch"] is not None:
                 with blame("parameters", name, "switch"):
                     choices = each["choices"] or ()
-                    switches[name] = _split_switch(name, each["switch"], choices, spellings)
+                    switches[name] = _split_switch(
+                        name, each["switch"], choices, spellings, split_switch
+                    )
         decimals = {name for name, each in parameters.items() if each["digits"] is not None}
         return cls(words, switches, spellings, decimals)
 
@@ -70,7 +86,7 @@ class CommandLine:
                         f"{{{name}}} is not a placeholder. {suggest(hint, known)} For the braces "
                         f"themselves, write {{{{{name}}}}}."
                     )
-                if name in _LISTS and word != f"{{{name}}}":
+                if name in _LISTS and word != f"{{{name}}}" and self.lists_stand_alone:
                     raise InputError(
                         f"{{{name}}} stands for several words, so it must stand alone."
                     )
@@ -106,6 +122,9 @@ class CommandLine:
             "instance_number": str(positions[1] + 1),
             "python": sys.executable,
         }
+        return self._fill(values, config, instance)
+
+    def _fill(self, values: Mapping[str, str], config: Config, instance: Instance) -> list[str]:
         words = []
         for word in self.words:
             if word == "{parameters}":
@@ -113,7 +132,7 @@ class CommandLine:
             elif word == "{instance_args}":
                 words += instance.args
             elif all(name in values for name in _names_in(word)):
-                words.append(_PLACEHOLDER.sub(lambda m: values[m[2]] if m[2] else m[0][1:-1], word))
+                words.append(PLACEHOLDER.sub(lambda m: values[m[2]] if m[2] else m[0][1:-1], word))
                 if "instance" in _names_in(word) and "{instance_args}" not in self.words:
                     words += instance.args
         return words
@@ -135,7 +154,7 @@ class CommandLine:
 
 
 def _names_in(word: str) -> list[str]:
-    return [name for _, name in _PLACEHOLDER.findall(word) if name]
+    return [name for _, name in PLACEHOLDER.findall(word) if name]
 
 
 def _text(value: Any) -> str:
@@ -146,7 +165,11 @@ def _text(value: Any) -> str:
 
 
 def _split_switch(
-    name: str, switch: str | dict[Any, str], choices: Sequence[Any], spellings: Spellings
+    name: str,
+    switch: str | dict[Any, str],
+    choices: Sequence[Any],
+    spellings: Spellings,
+    split: Callable[[str], list[str]],
 ) -> Sequence[str] | Mapping[str, Sequence[str]]:
     """A parameter's entry in `CommandLine.switches`."""
     if not isinstance(switch, dict):
@@ -154,7 +177,7 @@ def _split_switch(
             raise InputError(
                 f'this leaves no place for the value. Try "{switch.strip()} {{value}}".'
             )
-        return split_words(switch or "")
+        return split(switch or "")
     texts = {str(key): text for key, text in switch.items()}
     by_choice = {}
     for choice in choices:
@@ -162,7 +185,7 @@ def _split_switch(
         key = next((form for form in forms if form in texts), None)
         if key is None:
             raise InputError(f'the choice {forms[0] or choice} has no text. For none, give it "".')
-        by_choice[repr(choice)] = split_words(texts.pop(key))
+        by_choice[repr(choice)] = split(texts.pop(key))
     if texts:
         raise InputError(f"{next(iter(texts))} is not one of the choices.")
     return by_choice

@@ -38,6 +38,7 @@ from racing._space.expression import write_name
 
 _MATH = {name: name for name in ("abs", "exp", "floor", "log", "max", "min", "round", "sqrt")}
 _MATH |= {"ceiling": "ceil", "trunc": "trunc", "pmin": "min", "pmax": "max"}
+_BRANCHES = ("test", "yes", "no")
 _MOST_DOUBTED = 50
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
@@ -98,7 +99,10 @@ class Translator:
         operands = [
             self._vector(each, na_is_false=na_is_false and is_connective) for each in node.arguments
         ]
-        if set(node.labels) - {"", "digits", "base", "fixed"}:
+        is_in_order = function == "ifelse" and all(
+            label in ("", name) for label, name in zip(node.labels, _BRANCHES, strict=False)
+        )
+        if set(node.labels) - {"", "digits", "base", "fixed"} and not is_in_order:
             raise InputError(f"named arguments of {function}() are not supported here.")
         flat = [term for operand in operands for term in operand]
         if function == "c":
@@ -135,12 +139,22 @@ class Translator:
                 )
             ) if function in _MATH:
                 return self._math(_MATH[function], list(map(self._number, terms)))
+            case "ifelse" | "if", [test, yes, no]:
+                return self._choose(self._logical(test), [yes, no])
             case "xor", [left, right]:
                 truths = [negate(self._logical(each)) for each in (left, right)]
                 return comparison("!=", *truths)
             case _, [term]:
                 return self._apply_to_one(function, term)
         return self._search(function, terms)
+
+    def _choose(self, test: Term, branches: list[Term]) -> Term:
+        """As in a vector of R, text in one branch makes the other one text too."""
+        kinds = {each.kind for each in branches}
+        kind = next(each for each in ("text", "real", "whole", "logical") if each in kinds)
+        convert = {"text": self._text, "logical": self._logical}.get(kind, self._number)
+        term = call("ifelse", [test, *map(convert, branches)], kind)
+        return replace(term, branches=tuple(branches))
 
     def _math(self, function: str, terms: list[Term]) -> Term:
         if function in ("min", "max") and len(terms) == 1:
@@ -228,6 +242,8 @@ class Translator:
         return self._variables[term.name].choices if term.name else {}
 
     def _holds_numbers(self, term: Term) -> bool:
+        if term.branches:
+            return all(map(self._holds_numbers, term.branches))
         texts: Sequence[Scalar] = list(self._choices(term)) or [term.value]
         return term.kind != "text" or None not in map(as_number, texts)
 
@@ -290,5 +306,5 @@ def _unsupported(function: str) -> InputError:
         )
     return InputError(
         f"this use of `{function}` is not supported. Use comparisons, %in%, &, |, !, arithmetic, "
-        "is.na, as.numeric, min, max and rounding."
+        "ifelse, is.na, as.numeric, min, max and rounding."
     )

@@ -6,8 +6,8 @@ from typing import Any
 
 from racing._errors import suggest
 from racing._formats.document import Document, Origin
-from racing._formats.irace.r_values import as_number
-from racing._space import Choice, Space
+from racing._formats.irace.r_values import as_number, round_to
+from racing._space import Choice, Range, Space
 from racing._spec import DEFAULT
 from racing._spec.space import parse_space
 from racing._targets.words import decimal_text
@@ -20,8 +20,11 @@ _MISSING = ("NA", "<NA>")
 _BOOKKEEPING = (".ID.", ".PARENT.", ".RANK.", ".WEIGHT.", ".ALIVE.")
 
 
-def add_configurations(document: Document, text: str, source: str) -> None:
-    """Enter the rows as `candidates`. A single one is taken for the default: the baseline."""
+def add_configurations(document: Document, text: str, source: str, *, rounds: bool = True) -> None:
+    """Enter the rows as `candidates`. A single one is taken for the default: the baseline.
+
+    With `rounds`, a real is rounded to its parameter's digits, as irace 4 does.
+    """
     with document.locating_mistakes():
         space = parse_space(document.data["parameters"], document.data.get("forbidden", []))
     unrestricted = Space(space.parameters, [])
@@ -31,6 +34,8 @@ def add_configurations(document: Document, text: str, source: str) -> None:
         for each in space.parameters
         if isinstance(each, Choice)
     }
+    ranges = (each for each in space.parameters if isinstance(each, Range) and rounds)
+    digits = {each.name: each.digits for each in ranges if each.digits is not None}
     kept: dict[tuple, Origin] = {}
     for cells, origin in _records(text, source, space.names):
         with origin.blamed():
@@ -39,8 +44,13 @@ def add_configurations(document: Document, text: str, source: str) -> None:
                 for name, cell in cells.items()
                 if cell not in _MISSING or cell in choices.get(name, ())
             }
-            config = unrestricted.complete(given)
+            rounded = _rounded(given, digits)
+            config = unrestricted.complete(given | rounded)
             broken = next((rule for rule in space.forbidden if rule.holds(config)), None)
+        if changes := [
+            f"{name} to {decimal_text(rounded[name])}" for name in config if name in rounded
+        ]:
+            document.notes.append(origin.say(f"`digits` rounds {', '.join(changes)}."))
         if broken:
             document.notes.append(origin.say(f"left out, as it is forbidden by `{broken.source}`."))
         elif (first := kept.setdefault(tuple(config.items()), origin)) != origin:
@@ -91,10 +101,21 @@ def _rows(text: str, source: str) -> Iterator[tuple[list[str], Origin]]:
             yield cells, Origin(source, number)
 
 
+def _rounded(given: dict[str, Any], digits: dict[str, int]) -> dict[str, float]:
+    """The values that have more decimals than their parameter's digits, without those."""
+    reals = {name: given[name] for name in digits if isinstance(given.get(name), float)}
+    rounded = {name: round_to(value, digits[name]) for name, value in reals.items()}
+    return {name: value for name, value in rounded.items() if value != reals[name]}
+
+
 def _value(cell: str, choices: dict[str, Any]) -> Any:
     """What is no valid value is passed on, for the space to refuse unless it is inactive."""
     if cell in choices:
         return choices[cell]
+    if (
+        cell[:1] == cell[-1:] == "'" and cell[1:-1] in choices
+    ):  # irace keeps a value's single quotes
+        return choices[cell[1:-1]]
     number = as_number(cell)
     if number is None or any(isinstance(each, str) for each in choices.values()):
         return cell

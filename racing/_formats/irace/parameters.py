@@ -10,11 +10,12 @@ from typing import Any
 from racing._errors import InputError, suggest
 from racing._formats.document import Document, Origin
 from racing._formats.irace.conditions import Translator, Variable
-from racing._formats.irace.r_syntax import Constant, Node, parse_expression, parse_statements
+from racing._formats.irace.r_syntax import Call, Constant, Node, parse_expression, parse_statements
 from racing._formats.irace.r_values import as_number
+from racing._formats.irace.switches import doubts_about, needs_whole_line, switch_of, texts_of
 from racing._space.expression import as_text
 from racing._spec.parameter import MAX_CHOICES, MAX_DIGITS, MAX_PARAMETERS
-from racing._targets.words import split_words
+from racing._targets.shell_words import expand_variables, unset_variables
 from racing._yaml_text import numbers_or_texts
 
 _DEFAULT_DIGITS = 4
@@ -26,7 +27,6 @@ _SWITCH = re.compile(rf"({_QUOTED})\s*")
 _TYPE = re.compile(r"([ir]\s*,\s*log|[cior])\s*(?=\()")
 _PIECE = re.compile(rf"""(?<=[(,])\s*(?:{_QUOTED})|[(),]|[^(),]+""")
 _SECTION = re.compile(r"\[\s*(\w+)\s*\]")
-_SHELL = re.compile(r"[$`;|&<>]")
 _SHAPE = 'A line is like: ants "--ants " i (5, 100) | algorithm == "acs"'
 
 Rule = tuple[Node, Origin]
@@ -34,13 +34,17 @@ Rule = tuple[Node, Origin]
 
 @dataclass(frozen=True)
 class Row:
-    """One line of the table. `texts` are the choices, or the two bounds."""
+    """One line of the table. `texts` are the choices, or the two bounds.
+
+    `written` has each choice as irace writes it on the runner's line: with its single quotes.
+    """
 
     name: str
     switch: str
     type: str
     log: bool
     texts: list[str]
+    written: dict[str, str]
     bounds: list[Node]
     condition: Node | None
     origin: Origin
@@ -53,8 +57,14 @@ class ParameterFile:
     forbidden: list[Rule] = field(default_factory=list)
     digits: int | None = None
 
+    @property
+    def needs_whole_line(self) -> bool:
+        texts = (text for row in self.rows.values() for text in texts_of(row.switch, row.written))
+        return any(map(needs_whole_line, texts))
 
-def parse_parameters(text: str, source: str) -> ParameterFile:
+
+def parse_parameters(text: str, source: str, *, as_in_1_0: bool = False) -> ParameterFile:
+    """racing 1.0 took single quotes off a value before it reached the runner's line."""
     file = ParameterFile(source)
     for section, lines in _sections(text.replace("\xa0", " "), source):
         if section == "forbidden":
@@ -65,29 +75,33 @@ def parse_parameters(text: str, source: str) -> ParameterFile:
             if line and section == "global":
                 file.digits = _global_digits(line, origin)
             elif line:
-                _add_row(file, line, origin)
+                _add_row(file, line, origin, as_in_1_0)
     if not file.rows:
         raise InputError(f"{source}: there is no parameter in this file. {_SHAPE}")
     return file
 
 
 def translate_parameters(
-    file: ParameterFile, digits: int | None = None, forbidden: Sequence[Rule] = ()
+    file: ParameterFile,
+    digits: int | None = None,
+    forbidden: Sequence[Rule] = (),
+    *,
+    splits_last: bool = False,
 ) -> Document:
-    """`parameters` and `forbidden`. The arguments are what a scenario adds to the file."""
+    """`parameters` and `forbidden`. The other arguments are what a scenario or a spec adds."""
     places = file.digits or digits or _DEFAULT_DIGITS
     rules = [*file.forbidden, *forbidden]
     choices = {
         name: numbers_or_texts(row.texts) for name, row in file.rows.items() if not row.bounds
     }
-    document, read_as_text = _translate(file, choices, places, rules)
+    document, read_as_text = _translate(file, choices, places, rules, splits_last)
     # The number 1 would forget that it was typed as 1.0, which matters to a comparison of texts.
     if spelt := {
         name: file.rows[name].texts
         for name in read_as_text & choices.keys()
         if list(map(as_text, choices[name])) != file.rows[name].texts
     }:
-        document, _ = _translate(file, choices | spelt, places, rules)
+        document, _ = _translate(file, choices | spelt, places, rules, splits_last)
     return document
 
 
@@ -113,7 +127,7 @@ def _global_digits(line: str, origin: Origin) -> int:
     return int(match[1])
 
 
-def _add_row(file: ParameterFile, line: str, origin: Origin) -> None:
+def _add_row(file: ParameterFile, line: str, origin: Origin, as_in_1_0: bool) -> None:
     fields, rest = [], line
     for pattern, what in (
         (_NAME, "a parameter's name"),
@@ -132,7 +146,10 @@ def _add_row(file: ParameterFile, line: str, origin: Origin) -> None:
     if len(file.rows) == MAX_PARAMETERS:
         raise origin.error(f"a file may have at most {MAX_PARAMETERS:,} parameters.")
     with origin.blamed():
-        texts, rest = _domain(rest)
+        items, rest = _domain(rest)
+        texts = [each[1:-1] if re.fullmatch(_QUOTED, each) else each for each in items]
+        if kind[0] in "ir":
+            texts = list(map(_with_variables, texts))
     if rest and not rest.startswith("|"):
         raise origin.error(f"a | must stand before the condition `{rest:.40}`.")
     if kind[0] in "ir" and len(texts) != 2:
@@ -145,14 +162,29 @@ def _add_row(file: ParameterFile, line: str, origin: Origin) -> None:
     if condition == Constant(True):
         condition = None
     log = kind.endswith("log")
-    file.rows[name] = Row(name, switch[1:-1], kind[0], log, texts, bounds, condition, origin)
+    written = {
+        text: item if item[0] == "'" and not as_in_1_0 else text
+        for text, item in zip(texts, items, strict=True)
+        if not bounds
+    }
+    file.rows[name] = Row(
+        name, switch[1:-1], kind[0], log, texts, written, bounds, condition, origin
+    )
+
+
+def _with_variables(bound: str) -> str:
+    if unset := unset_variables(bound):
+        raise InputError(
+            f"the environment variable {unset[0]} is not set. Set it, or write a number."
+        )
+    return expand_variables(bound)
 
 
 def _domain(text: str) -> tuple[list[str], str]:
     """The values between the brackets that `text` starts with, and what follows them.
 
     >>> _domain('(a b , "c,)", min(x, 3)) | y')
-    (['a b', 'c,)', 'min(x, 3)'], '| y')
+    (['a b', '"c,)"', 'min(x, 3)'], '| y')
     """
     items: list[list[str]] = [[]]
     depth = 0
@@ -163,8 +195,7 @@ def _domain(text: str) -> tuple[list[str], str]:
                 raise InputError("there are no values between the brackets.")
             if len(texts) > MAX_CHOICES:
                 raise InputError(f"a parameter may have at most {MAX_CHOICES:,} values.")
-            unquoted = [each[1:-1] if re.fullmatch(_QUOTED, each) else each for each in texts]
-            return unquoted, text[match.end() :].strip()
+            return texts, text[match.end() :].strip()
         depth += (match[0] == "(") - (match[0] == ")")
         if match[0] == "," and not depth:
             items.append([])
@@ -174,12 +205,20 @@ def _domain(text: str) -> tuple[list[str], str]:
 
 
 def _translate(
-    file: ParameterFile, choices: dict[str, list[Any]], digits: int, rules: Sequence[Rule]
+    file: ParameterFile,
+    choices: dict[str, list[Any]],
+    digits: int,
+    rules: Sequence[Rule],
+    splits_last: bool,
 ) -> tuple[Document, set[str]]:
+    tests = [row.condition for row in file.rows.values() if row.condition]
+    tests += [rule for rule, _ in rules]
+    constants = {text for test in tests for text in _texts_in(test)}
+    tested = {name for test in tests for name in test.names}
     translator = Translator(
         {
             name: Variable(
-                dict(zip(row.texts, choices.get(name, ()), strict=False)),
+                dict(zip(_as_compared(row, constants), choices.get(name, ()), strict=False)),
                 is_integer=row.type == "i",
                 may_be_inactive=bool(row.condition) or any(each.names for each in row.bounds),
             )
@@ -200,7 +239,14 @@ def _translate(
                 settings = _choices(row, choices[name])
             if row.condition:
                 settings["when"] = translator.condition(row.condition)
-            settings["switch"] = _switch(row, doubts)
+            settings["switch"] = switch_of(row.switch, row.written, splits_last=splits_last)
+        for text in texts_of(row.switch, row.written):
+            doubts += doubts_about(text, splits_last=splits_last)
+        if name in tested and _has_single_quotes(row) and _as_compared(row, constants) == row.texts:
+            doubts.append(
+                "conditions compare these values without their single quotes. In irace the quotes "
+                "are part of the value, so no such comparison holds there."
+            )
         document.add_parameter(name, settings, row.origin, () if row.bounds else row.texts)
         pass_on_doubts(row.origin)
     for rule, origin in rules:
@@ -208,6 +254,24 @@ def _translate(
             document.forbid(translator.condition(rule), origin)
         pass_on_doubts(origin)
     return document, translator.read_as_text
+
+
+def _texts_in(node: Node) -> Iterator[str]:
+    if isinstance(node, Call):
+        for argument in node.arguments:
+            yield from _texts_in(argument)
+    elif isinstance(node, Constant) and isinstance(node.value, str):
+        yield node.value
+
+
+def _has_single_quotes(row: Row) -> bool:
+    return any(text != written for text, written in row.written.items())
+
+
+def _as_compared(row: Row, constants: set[str]) -> list[str]:
+    """With their single quotes, as in irace, if any condition writes one of them so."""
+    quoted = {written for text, written in row.written.items() if text != written}
+    return list(row.written.values()) if quoted & constants else row.texts
 
 
 def _choices(row: Row, values: list[Any]) -> dict[str, Any]:
@@ -253,20 +317,3 @@ def _places(bounds: list[Any], typed: list[float], digits: int) -> int | None:
     if not any(isinstance(each, str) for each in bounds):  # and for a hundred values between them
         needed = max(needed, 2 - math.floor(math.log10(abs(bounds[1] - bounds[0]))))
     return needed if needed <= MAX_DIGITS else None
-
-
-def _switch(row: Row, doubts: list[str]) -> str | dict[str, str]:
-    """irace joins switch and value and lets a shell split them, so a value may be many words."""
-    values = ["1"] if row.bounds else row.texts
-    for text in (row.switch + value for value in values):
-        try:
-            split_words(text)
-        except InputError:
-            raise InputError(
-                f"`{text:.60}` leaves a quote or a backslash open. Close it in the same parameter."
-            ) from None
-        if sign := _SHELL.search(re.sub(r"'[^']*'|\\.", "", text)):
-            doubts.append(f"the runner gets {sign[0]} as it is, since no shell reads the command.")
-    if all(re.fullmatch(r"""[^\s"'\\]+""", value) for value in values):
-        return f"{row.switch}{{value}}"
-    return {value: row.switch + value for value in values}

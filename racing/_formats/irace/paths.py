@@ -22,6 +22,7 @@ def find(settings: Settings, name: str, default: str = "") -> Path | None:
         return None
     if "\0" in text or len(text) > 4096:
         raise settings.origin(name).error(f"{text!r:.60} is not a path.")
+    settings.refuse_escapes(name, text, is_path=True)
     text = os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111
     paths = [Path(os.path.normpath(folder / text)) for folder in folders]
     fallback = paths[0] if name in settings.given else paths[-1]

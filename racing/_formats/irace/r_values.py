@@ -57,6 +57,20 @@ def as_logical(value: Scalar) -> bool | None:
     return None if value is None else bool(value)
 
 
+def round_to(number: float, digits: int) -> float:
+    """As R 4 rounds: to the nearer neighbour in floating point, and in a tie to the even one.
+
+    >>> round_to(0.12345, 4), round_to(0.15, 1), round_to(2.5, 0)
+    (0.1235, 0.1, 2.0)
+    """
+    scale = 10.0**digits
+    if not abs(number * scale) < 1e15:
+        return number
+    lower = math.floor(number * scale)
+    down, up = lower / scale, math.ceil(number * scale) / scale
+    return down if (number - down, lower % 2) <= (up - number, 0) else up
+
+
 def compare(sign: str, left: Scalar, right: Scalar) -> bool | None:
     """Text on either side makes it a comparison of texts.
 

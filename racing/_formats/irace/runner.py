@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,16 @@ from racing._formats.document import Document
 from racing._formats.irace.paths import find, written
 from racing._formats.irace.r_syntax import Call, Name
 from racing._formats.irace.settings import Settings
+from racing._formats.irace.switches import doubts_about
 from racing._spec.target import MAX_RETRIES
 from racing._targets.command_line import escape
 from racing._targets.words import decimal_text, refuse_shell_syntax, split_words
 
 _ARGUMENTS = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
 _FIRST_ARGUMENTS = "{instance} {configurationID} {instanceArgs} {targetRunnerArgs}"
+_TEMPLATES = ("targetCmdline", "targetRunnerLauncherArgs")
+_FIELD = re.compile(r"\{([A-Za-z_]\w*)\}")
+_LISTS = r"\{(?:instance|targetRunnerArgs)\}"
 _PLACEHOLDERS = {
     "configurationID": "{candidate_number}",
     "instanceID": "{instance_number}",
@@ -27,16 +32,15 @@ _PLACEHOLDERS = {
 }
 
 
-def add_target(document: Document, settings: Settings) -> None:
-    _refuse_a_function(settings)
+def add_target(document: Document, settings: Settings, *, splits_last: bool) -> None:
+    """With `splits_last`, the command is one line that is filled in and then split."""
     is_first_release = _speaks_irace_1(settings)
     runner = find(settings, "targetRunner", "hook-run" if is_first_release else "target-runner")
     if runner is None:
         raise settings.origin("targetRunner").error("name the program that runs the solver.")
     cwd = _exec_dir(settings, runner)
-    words = _command(settings, runner, cwd, _FIRST_ARGUMENTS if is_first_release else _ARGUMENTS)
-    is_plain = all(re.fullmatch(r"[\w{}./=:+-]+", word) for word in words)
-    target: dict[str, Any] = {"command": " ".join(words) if is_plain else words}
+    arguments = _FIRST_ARGUMENTS if is_first_release else _ARGUMENTS
+    target = _command(settings, runner, cwd, arguments, splits_last)
     if cwd != settings.folder:
         target["cwd"] = written(settings, "execDir", cwd, settings.folder)
     target |= {"cost": "cost-and-time", "on_failure": "stop"}
@@ -69,7 +73,7 @@ def is_capping(settings: Settings) -> bool:
     return capping
 
 
-def _refuse_a_function(settings: Settings) -> None:
+def refuse_a_function(settings: Settings) -> None:
     setting = settings.given.get("targetRunner")
     node = setting.node if setting else None
     # R also takes a function by its name, with or without quotes.
@@ -105,7 +109,12 @@ def _exec_dir(settings: Settings, runner: Path) -> Path:
     return settings.folder if is_elsewhere else Path.cwd()
 
 
-def _command(settings: Settings, runner: Path, cwd: Path, arguments: str) -> list[str]:
+def _command(
+    settings: Settings, runner: Path, cwd: Path, arguments: str, splits_last: bool
+) -> dict[str, Any]:
+    """The keys `command` and `split`."""
+    for name in _TEMPLATES:
+        settings.refuse_escapes(name, settings.text(name))
     option = "targetCmdline" if settings.text("targetCmdline") else "targetRunnerLauncherArgs"
     template = settings.text("targetCmdline") or arguments
     program = _program(settings, "targetRunner", runner, cwd)
@@ -118,12 +127,14 @@ def _command(settings: Settings, runner: Path, cwd: Path, arguments: str) -> lis
             start.append(program)
     bound = settings.number("boundMax")
     values = _PLACEHOLDERS | {
-        "targetRunner": program,
+        "targetRunner": shlex.quote(program) if splits_last else program,
         "bound": decimal_text(bound) if bound else "",
     }
 
     def fill(match: re.Match[str]) -> str:
         if match[1] not in values:
+            if match.string[: match.start()].endswith("$"):  # a variable, as in ${HOME}
+                return escape(match[0])
             known = [name for name in values if name != "instanceArgs"]
             raise InputError(f"{match[0]} is not a placeholder. {suggest(match[1], known)}")
         return values[match[1]]
@@ -131,20 +142,37 @@ def _command(settings: Settings, runner: Path, cwd: Path, arguments: str) -> lis
     with settings.origin(option).blamed():
         words = split_words(template)
         refuse_shell_syntax(words, template)
-        if "{targetRunnerArgs}" not in words:
-            raise InputError("this needs {targetRunnerArgs}, as a word of its own.")
-        kept = (word for word in words if bound or word != "{bound}")
-        return start + [re.sub(r"\{([A-Za-z_]\w*)\}", fill, word) for word in kept]
+        if "{targetRunnerArgs}" not in template:
+            raise InputError("this needs {targetRunnerArgs}, which stands for the parameters.")
+        if splits_last:
+            doubts = doubts_about(template, splits_last=True)
+            settings.notes += map(settings.origin(option).say, doubts)
+            return {"command": f"{shlex.join(start)} {_FIELD.sub(fill, template)}", "split": "last"}
+        words = start + [_FIELD.sub(fill, word) for word in words if bound or word != "{bound}"]
+    is_plain = all(re.fullmatch(r"[\w{}./=:+-]+", word) for word in words)
+    return {"command": " ".join(words) if is_plain else words}
+
+
+def splits_its_line_last(settings: Settings) -> bool:
+    """Whether quotes, variables or a placeholder inside a word need irace's order of steps."""
+    template = " ".join(map(settings.text, _TEMPLATES))
+    lists = (word for word in template.split() if re.search(_LISTS, word))
+    is_glued = not all(re.fullmatch(_LISTS, word) for word in lists)
+    return is_glued or bool(re.search(r"""["'\\$~]""", template))
 
 
 def _program(settings: Settings, option: str, path: Path, cwd: Path) -> str:
-    """A bare name that is no file beside the scenario is left to the PATH."""
+    """The absolute path, as in irace. A bare name that is no file here is left to the PATH."""
     name = settings.text(option)
     is_bare = name and not re.search(r"[/\\]", name) and not os.path.isfile(path)  # noqa: PTH113
     if is_bare and (option == "targetRunnerLauncher" or shutil.which(name)):
         return escape(name)
     text = written(settings, option, path, cwd)
-    return escape(text if text.startswith(("/", "../")) else f"./{text}")
+    if text.startswith("/"):
+        return escape(text)
+    if settings.as_in_1_0:
+        return escape(text if text.startswith("../") else f"./{text}")
+    return f"{{cwd}}/{escape(text)}"
 
 
 def _is_bare_script(path: Path) -> bool:

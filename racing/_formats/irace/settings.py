@@ -19,6 +19,8 @@ MAX_INCLUDES = 10
 
 _HARMLESS = {"cat", "print", "message", "library", "require", "suppressMessages", "set.seed"}
 _WRAPPERS = {"{", "eval.parent", "invisible"}
+_CONTROL = re.compile(r"[\t\n\r]")
+_CONTROL_IN_A_WORD = re.compile(r"(?<=\S)[\t\n\r](?=\S)")
 _PLACEHOLDER = re.compile(r"__[A-Za-z]\w*__")
 
 
@@ -86,6 +88,12 @@ class Settings:
             raise self.origin(name).error(f"{text} is a template's placeholder. Fill it in.")
         return text
 
+    def refuse_escapes(self, name: str, text: str, *, is_path: bool = False) -> None:
+        """R reads the \\r of D:\\repos as a carriage return. Between words, a tab is a space."""
+        match = (_CONTROL if is_path else _CONTROL_IN_A_WORD).search(text)
+        if match and not self.as_in_1_0:
+            raise self.origin(name).error(_escape_advice(match[0]))
+
     def number(self, name: str) -> float:
         """0 where the option is not set."""
         text = self.text(name)
@@ -105,6 +113,11 @@ class Settings:
         if truth is None and text not in ("", "NA"):
             raise self.origin(name).error(f"this must be 0 or 1, got {text!r:.60}.")
         return truth
+
+
+def _escape_advice(character: str) -> str:
+    meaning = {"\t": "a tab", "\n": "a new line", "\r": "a carriage return"}[character]
+    return f"R reads {repr(character)[1:-1]} as {meaning}. In a path, write / or \\\\ for each \\."
 
 
 def read_settings(
@@ -174,6 +187,8 @@ class _Reader:
             if self._includes > MAX_INCLUDES:
                 raise InputError(f"a scenario may include at most {MAX_INCLUDES} files.")
             path = outer / "".join(map(as_text, self._calculator.value(file)))
+            if control := _CONTROL.search(str(path)):
+                raise InputError(_escape_advice(control[0]))
             text = read_text(path, max_bytes=MAX_BYTES, notes=self._settings.notes)
         self._calculator.folder = path.parent
         self.read(text, path)

@@ -23,7 +23,10 @@ ARITHMETIC = {
 
 @dataclass(frozen=True)
 class Term:
-    """`kind` is text, whole, real or logical. `name` is set if the term is just a parameter."""
+    """`kind` is text, whole, real or logical. `name` is set if the term is just a parameter.
+
+    `branches` are the two values of an `ifelse`.
+    """
 
     code: str
     kind: str
@@ -31,6 +34,7 @@ class Term:
     name: str = ""
     is_constant: bool = False
     value: Scalar = None
+    branches: "tuple[Term, ...]" = ()
 
     def __post_init__(self) -> None:
         if len(self.code) > MAX_LENGTH:

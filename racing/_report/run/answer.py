@@ -8,7 +8,8 @@ from racing._evaluation import Config, Instance
 from racing._plain import plain
 from racing._report.run.subject import Subject, Values
 from racing._result.verdict import split_headline
-from racing._targets.command_line import CommandLine, Spellings
+from racing._targets.command_line import Spellings
+from racing._targets.whole_line import line_of
 from racing._yaml_text import write_yaml
 
 
@@ -58,7 +59,7 @@ def _command(subject: Subject, name: str, config: Config, spellings: Spellings) 
         key=lambda each: (each.instance != position, each.cost is None, each.round, each.block),
         default=None,
     )
-    line = CommandLine.of(target.command or "", subject.spec.parameters, spellings)
+    line = line_of(target.command or "", target.split, subject.spec.parameters, spellings)
     instance = Instance(header.instance_ids[position], value, tuple(args))
     words = line.build(
         name, config, instance, nearest.seed if nearest else 1, (candidate, position)

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -15,3 +16,8 @@ def irace_home():
     if not home:
         pytest.skip("irace is not installed")
     return Path(home)
+
+
+@pytest.fixture(scope="session")
+def irace_major(irace_home):
+    return int(re.search(r"^Version: (\d+)", (irace_home / "DESCRIPTION").read_text(), re.M)[1])

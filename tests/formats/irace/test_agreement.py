@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from racing._api.targets import command_line
+from racing._formats.irace.r_values import round_to
 from racing._formats.spec_file import read_spec_file
 from racing._spec import parse_spec
 
@@ -71,6 +72,12 @@ min(n, abs.n, 2) == 2
 (n > 0) + (abs.n > 0) == 1
 grepl("^a|d$", kind)
 startsWith(kind, "c")
+ifelse(kind == "a", n > 3, level == 1)
+!ifelse(n > 3, other == 2, FALSE)
+ifelse(kind == "c d", abs.n, n) > 1
+ifelse(abs.n > 1, level, 2) == 2
+ifelse(n > 0, 1, 0)
+if (abs.n > 1) n > 0 else kind == "b"
 half > 2
 FALSE
 """
@@ -131,6 +138,13 @@ def test_irace_agrees_on_every_real_parameter_file_that_it_reads(irace_home, sha
     paths = [root / row["folder"] / row["file"] for row in rows if row["irace35_reads"] == "yes"]
     compared = assert_agreement([path.read_bytes() for path in paths], tmp_path)
     assert compared == 2 * CONFIGS * len(paths) > 0
+
+
+def test_halves_are_rounded_as_in_r(irace_home):
+    code = 'cat(sprintf("%.17g", round(seq(-9995, 99995, 10) / 1e5, 4)))'
+    theirs = subprocess.run(["Rscript", "-e", code], capture_output=True, text=True).stdout.split()
+    ours = [round_to(each / 1e5, 4) for each in range(-9995, 99996, 10)]
+    assert ours == list(map(float, theirs))
 
 
 @pytest.fixture

@@ -39,7 +39,7 @@ def test_every_type_becomes_a_parameter_of_ours():
     ) == {
         "a": {
             "choices": ["x", "y, z", "w#"],
-            "switch": {"x": "--a x", "y, z": "--a y, z", "w#": "--a w#"},
+            "switch": {"x": "--a x", "y, z": "--a y, z", "w#": "--a 'w#'"},
         },
         "b": {"choices": [1, 2], "ordered": True, "switch": "-b={value}"},
         "c": {"range": [1, 1000], "type": "int", "log": True, "switch": "{value}"},
@@ -149,3 +149,18 @@ def test_a_mistake_is_named_with_its_line(line, message):
 def test_a_long_list_of_alternatives_is_not_deep():
     condition = " | ".join(f"n == {number}" for number in range(500))
     assert parameters(f'{PARENTS}x "" c (on) | {condition}')["x"]["when"].count(" or ") == 499
+
+
+def test_ifelse_chooses_a_condition_or_a_bound():
+    text = 'x "" i (0, "ifelse(kind == \'c\', 5, size)") | ifelse(n > 2, kind != "a", no = TRUE)'
+    found = parameters(PARENTS + text)["x"]
+    assert found["when"] == 'ifelse(n > 2, kind != "a", true)'
+    assert found["range"][1] == 'trunc(number(ifelse(kind == "c", "5", text(size))))'
+
+
+def test_a_bound_may_come_from_the_environment(monkeypatch):
+    monkeypatch.setenv("CORES", "8")
+    found = parameters('a "" i (1, ${CORES})\nb "" r ("-${CORES} / 2", ${NO_SUCH_NAME:-3})')
+    assert (found["a"]["range"], found["b"]["range"]) == ([1, 8], [-4, 3])
+    with pytest.raises(InputError, match=r"p\.txt:1: a: the environment variable NO_SUCH_NAME"):
+        parameters('a "" i (1, ${NO_SUCH_NAME})')

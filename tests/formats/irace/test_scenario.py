@@ -73,17 +73,18 @@ def test_a_set_up_of_the_first_releases_gets_their_order_of_arguments(scenario, 
     [
         (
             'targetRunnerLauncher = "python3"\ntargetRunner = "r.py"',
-            "python3 ./r.py {candidate_number} {instance_number} {seed} {instance} {parameters}",
+            "python3 {cwd}/r.py {candidate_number} {instance_number} {seed} {instance} "
+            "{parameters}",
         ),
         (
             'targetRunnerLauncher = "java"\n'
             'targetRunnerLauncherArgs = "-jar {targetRunner} -a {targetRunnerArgs}"',
-            "java -jar ./target-runner -a {candidate_number} {instance_number} {seed} {instance} "
-            "{parameters}",
+            "java -jar {cwd}/target-runner -a {candidate_number} {instance_number} {seed} "
+            "{instance} {parameters}",
         ),
         (
             'targetCmdline = "-s {seed} -i {instance} -t={bound} {targetRunnerArgs}"\nboundMax = 9',
-            "./target-runner -s {seed} -i {instance} -t=9 {parameters}",
+            "{cwd}/target-runner -s {seed} -i {instance} -t=9 {parameters}",
         ),
     ],
 )
@@ -285,7 +286,7 @@ def test_no_break_spaces_from_a_web_page_read_as_spaces(scenario, project):
 
 
 def test_the_manual_lists_every_option():
-    page = (Path(__file__).parents[3] / "docs/irace.md").read_text()
+    page = (Path(__file__).parents[3] / "docs/reference/irace.md").read_text()
     assert [name for name in (*OPTIONS, *OLD_NAMES) if f"`{name}`" not in page] == []
 
 
@@ -309,3 +310,76 @@ def test_block_size_keeps_consecutive_instances_together(scenario, cli):
     assert {first % 3 for first in order[::3]} == {1}
     done = cli("check", scenario("instances = 1:10\nblockSize = 3"))
     assert "scenario.txt:3: blockSize: 10 instances do not divide" in done.err
+
+
+@pytest.mark.parametrize(
+    ("text", "escape"),
+    [
+        (r'targetRunner = "D:\src\repos\main.jl"', r"targetRunner: R reads \r"),
+        (r'execDir = ".\new"', r"execDir: R reads \n"),
+        (r'trainInstancesDir = "\train"', r"trainInstancesDir: R reads \t"),
+        (r'instances = c("a", "data\test.cnf")', r"instances: R reads \t"),
+        (r'targetCmdline = "-o .\runs {targetRunnerArgs}"', r"targetCmdline: R reads \r"),
+        (r'source("..\team.txt")', r"R reads \t"),
+    ],
+)
+def test_a_windows_path_that_r_would_misread_is_refused(scenario, cli, text, escape):
+    done = cli("convert", scenario(text))
+    assert (done.status, f"scenario.txt:2: {escape} as a" in done.err) == (2, True)
+
+
+def test_such_a_path_does_no_harm_where_it_is_not_used(scenario):
+    assert data(scenario(r'logFile = "D:\runs\a.Rdata"'))
+
+
+def test_first_test_is_noted_and_counts_in_groups(scenario, cli):
+    assert "2: firstTest: the search does not use" in cli("convert", scenario("firstTest = 10")).err
+    assert data(scenario("firstTest = 4\nblockSize = 3"))["rule"] == {"first_test": 12}
+    assert data(scenario("blockSize = 3"))["rule"] == {"first_test": 15}
+
+
+@pytest.mark.parametrize(
+    ("text", "budget"),
+    [
+        ("maxExperiments = 100\nminExperiments = 300", 300),
+        ("maxExperiments = 400\nminExperiments = 300", 400),
+        ("minExperiments = 1", 96),  # these two are what irace 4.4.1 prints as its budget
+        ("minExperiments = 1\nblockSize = 2", 192),
+    ],
+)
+def test_min_experiments_raises_the_budget(scenario, text, budget):
+    assert data(scenario(budget=text))["budget"] == budget
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "alpha"),
+    [
+        ("confidence = 0.5", "f-race", 0.5),
+        ('confidence = 0.2\ntestType = "t-test"', "t-race", 0.8),
+        ("confidence = 0", "f-race", 1),
+        ("confidence = 1", None, 0),
+    ],
+)
+def test_every_confidence_of_irace_runs(scenario, cli, text, name, alpha):
+    file = scenario(text, output="echo $(($1 * 5 + $1 * $3 % 7))")
+    rule = data(file)["rule"]
+    assert (rule.get("name"), rule["alpha"]) == (name, pytest.approx(alpha, abs=1e-9))
+    assert json.loads(cli("run", file, "--workers", 0, "--json").out)["best"]["name"] == "c1"
+
+
+def test_a_confidence_in_percent_is_refused(scenario, cli):
+    assert ":2: confidence: this must be from 0 to 1" in cli("run", scenario("confidence = 95")).err
+
+
+def test_initial_reals_are_rounded_to_digits(scenario, project, cli):
+    file = scenario('configurationsFile = "start.txt"\ndigits = 2')
+    project("set up/parameters.txt", 'x "-x " r (0, 1)\nm "-m " c (\'a b\', c)')
+    project("set up/start.txt", "x m\n0.12645 \"'a b'\"\n0.131 'a b'\n1.001 c\n")
+    assert data(file)["candidates"] == {"c1": {"x": 0.13, "m": "a b"}, "c2": {"x": 1, "m": "c"}}
+    assert "start.txt:2: `digits` rounds x to 0.13." in cli("check", file).err
+    assert calls()[0][-4:] == ["-x", "0.13", "-m", "a b"]
+
+
+def test_a_name_in_both_lists_is_left_out_of_the_test(scenario):
+    found = data(scenario('instances = c("f1", "f2")\ntestInstances = c("f2", "f3")'))
+    assert found["test_instances"] == [{"id": "f3"}]
