@@ -6,7 +6,7 @@ import time
 
 import racing
 
-CASES = ((20, 1_000), (20, 10_000), (200, 1_000))
+CASES = ((20, 1_000), (20, 10_000), (200, 1_000), (20, 50_000))
 
 
 def space(count: int) -> dict[str, dict]:

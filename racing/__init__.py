@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from racing._api.ask_tell import Job, Race, Tuning
     from racing._api.functions import load, race, run, tune
     from racing._evaluation import Context, Outcome
+    from racing._race.rules import Drop, RaceView, Rule
     from racing._result import Result
-    from racing._rules import Drop, RaceView, Rule
 
 __all__ = [
     "Context",
@@ -40,7 +40,7 @@ _MODULES = {
     "_api.functions": ("load", "race", "run", "tune"),
     "_evaluation": ("Context", "Outcome"),
     "_result": ("Result",),
-    "_rules": ("Drop", "RaceView", "Rule"),
+    "_race.rules": ("Drop", "RaceView", "Rule"),
 }
 
 

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 import stats
-from racing._engine import Engine, make_plan
+from racing._controller.strategies import build_engine
+from racing._engine import make_plan
 from racing._evaluation import Attempt
 from racing._history import History, Pricing
 from racing._history.records import Elimination
-from racing._rules import Drop, RaceView, Rule, build_rule
+from racing._race.rules import Drop, RaceView, Rule, build_rule
 from racing._spec import parse_spec
 
 from .fields import Field
@@ -75,7 +76,7 @@ def _drive(
     spec = parse_spec({"target": target, "candidates": candidates, "validation": 0, **options})
     plan = make_plan(spec, blocks if field.is_finite else 50, 0)
     history = History(Pricing(), len(plan.race_instances), spec.target.repeats_itself)
-    engine = Engine(spec, plan, wrap(build_rule(spec.rule)), history)
+    engine = build_engine(spec, plan, wrap(build_rule(spec.rule)), history)
     while not engine.done:
         engine.advance()
         for task in engine.ask():

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, TypedDict
 
 from racing._errors import InputError
-from racing._rules import Rule
+from racing._race.rules import Rule
 
 Candidates = Mapping[str, Mapping[str, Any]] | Sequence[Mapping[str, Any]]
 Parameters = Mapping[str, Mapping[str, Any]]
@@ -39,13 +39,14 @@ class Options(TypedDict, total=False):
 class TuningOptions(Options, total=False):
     candidates: Candidates
     forbidden: Sequence[str]
-    search: Literal["model", "sampling"]
+    search: Literal["model", "sampling", "iterated"]
 
 
 class FileOptions(TuningOptions, total=False):
     target: Mapping[str, Any]
     python: str
     command: str | Sequence[str]
+    split: Literal["first", "last"]
     table: str
     instances: Any
     parameters: Parameters

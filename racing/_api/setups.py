@@ -10,7 +10,7 @@ from racing._controller import Listener, Setup
 from racing._errors import Mistake, SpecError
 from racing._evaluation import Instance
 from racing._formats.instances import wrap_instances
-from racing._rules import build_rule
+from racing._race.rules import build_rule
 from racing._spec import Spec, TargetSpec, parse_spec
 from racing._targets import Target
 from racing._targets.command import CommandTarget

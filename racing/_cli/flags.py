@@ -54,10 +54,13 @@ def add_spec_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--width", type=whole_number(1), metavar="N", help="the least evaluations in a round"
     )
+    parser.add_argument(
+        "--search", choices=("model", "sampling", "iterated"), help="how a tuning searches"
+    )
 
 
 def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {key: getattr(arguments, key) for key in ("budget", "seed", "width")}
+    return {key: getattr(arguments, key) for key in ("budget", "seed", "width", "search")}
 
 
 def chosen_file(arguments: argparse.Namespace) -> Path:

@@ -15,7 +15,7 @@ from racing._controller.listener import Listener
 from racing._controller.resume import awaits_a_mended_target, resume
 from racing._controller.retries import Retries
 from racing._controller.setup import Setup
-from racing._engine import Engine
+from racing._controller.strategies import build_engine
 from racing._engine.width import better_width
 from racing._evaluation import Task
 from racing._history.records import Record
@@ -39,7 +39,7 @@ class Controller:
         self.run = self.setup.new_run(stored=folder is not None)
         if folder is not None:
             self._open(folder, setup)
-        self._engine = Engine(setup.spec, self.run.header.plan, setup.rule, self.run.history)
+        self._engine = build_engine(setup.spec, self.run.header.plan, setup.rule, self.run.history)
         self._again: list[Task] = []
         self._retries = Retries(setup.spec.target.retries)
         self._longest = 0.0

@@ -7,8 +7,8 @@ from pathlib import Path
 from racing._controller.found_files import with_stored_instances
 from racing._controller.identity import changes_between, stored_form
 from racing._controller.setup import Setup
-from racing._engine import Plan
 from racing._errors import InputError, SpecError
+from racing._history import Plan
 from racing._history.records import Candidate, Extension, Record
 from racing._spec import Budget, Spec
 from racing._store import Header, Run

@@ -13,7 +13,7 @@ from racing._engine import make_plan
 from racing._evaluation import Instance
 from racing._history import StoredSpec
 from racing._plain import plain
-from racing._rules import Rule
+from racing._race.rules import Rule
 from racing._spec import Spec
 from racing._store import Header, Progress, Run
 from racing._targets import Target

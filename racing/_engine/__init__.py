@@ -1,6 +1,7 @@
-"""The state machine of a run. It has no clock, file, process or Ray in it."""
+"""The loop of a run, and its budget. It has no clock, file, model or test in it."""
 
 from racing._engine.engine import Engine
-from racing._engine.plan import Plan, make_plan
+from racing._engine.planning import make_plan
+from racing._engine.strategy import Allowance, Strategy
 
-__all__ = ["Engine", "Plan", "make_plan"]
+__all__ = ["Allowance", "Engine", "Strategy", "make_plan"]

@@ -4,15 +4,13 @@ import sys
 from dataclasses import replace
 
 from racing._engine.blocks import Blocks
-from racing._engine.plan import FEWEST_FRESH_BLOCKS, UNKNOWN_BUDGET, Plan
-from racing._engine.race import RaceStrategy
+from racing._engine.planning import UNKNOWN_BUDGET
 from racing._engine.strategy import Allowance, Strategy
-from racing._engine.tuning import TuningStrategy
 from racing._engine.verdict_round import close_verdict_round, plan_verdict_round
 from racing._evaluation import Attempt, Task
 from racing._history.history import History
+from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan
 from racing._history.records import Decision, Elimination, Ending, Evaluation, Record, Round
-from racing._rules import Rule
 from racing._spec import Spec
 
 _VERDICT_SHARE_OF_TIME = 0.05
@@ -21,13 +19,12 @@ _VERDICT_SHARE_OF_TIME = 0.05
 class Engine:
     """Call `advance`, run what `ask` returns, `tell` each outcome, and repeat until `done`."""
 
-    def __init__(self, spec: Spec, plan: Plan, rule: Rule, history: History) -> None:
+    def __init__(self, spec: Spec, plan: Plan, strategy: Strategy, history: History) -> None:
         self.history = history
         self.time_used = 0.0
         """The share of a time budget that is gone. The caller keeps it up to date."""
         self._spec, self._plan = spec, plan
-        strategy = TuningStrategy if plan.searches else RaceStrategy
-        self._strategy: Strategy = strategy(spec, plan, rule, history)
+        self._strategy = strategy
         self._blocks = Blocks(plan.race_instances, spec.seed, "race", spec.group_size)
         fresh_group = 1 if plan.fresh_data == "test instances" else spec.group_size
         self._fresh_blocks = Blocks(plan.fresh_instances, spec.seed, "verdict", fresh_group)

@@ -1,7 +1,7 @@
 """The last round of a run: the winner and a baseline, on blocks that had no part in choosing."""
 
-from racing._engine.plan import Plan
 from racing._history.history import History
+from racing._history.plan import Plan
 from racing._history.records import VERDICT_GOES_ON, Cell, Decision, Round
 from racing._spec import DEFAULT, Spec
 

@@ -1,12 +1,9 @@
 """How wide rounds are, and how many are in flight. docs/cluster.md has the figures behind this."""
 
 from bisect import bisect_right
-from typing import TYPE_CHECKING
 
+from racing._history import Plan
 from racing._spec import Spec
-
-if TYPE_CHECKING:
-    from racing._engine.plan import Plan
 
 _LEAST_WIDTH, _MOST_WIDTH, _TIMED_WIDTH = 8, 256, 20
 _ROUNDS_A_BUDGET = 100
@@ -39,7 +36,7 @@ def lookahead_for(spec: Spec, width: int) -> int:
     return 0 if spec.target.table else max(rounds, 0)
 
 
-def better_width(spec: Spec, plan: "Plan", workers: int) -> int | None:
+def better_width(spec: Spec, plan: Plan, workers: int) -> int | None:
     """The width that a new run should have on so many workers, if this one's leaves them idle."""
     current = plan.width * (plan.lookahead + 1)
     if current >= workers * (_TOO_FEW_A_WORKER if workers >= _FEW_WORKERS else 1):

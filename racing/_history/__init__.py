@@ -2,6 +2,7 @@
 
 from racing._history.costs import Cost, Mean, Pricing
 from racing._history.history import History
+from racing._history.plan import Plan
 from racing._history.stored_spec import StoredSpec
 
-__all__ = ["Cost", "History", "Mean", "Pricing", "StoredSpec"]
+__all__ = ["Cost", "History", "Mean", "Plan", "Pricing", "StoredSpec"]

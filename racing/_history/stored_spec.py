@@ -54,6 +54,10 @@ class StoredSpec:
         return self.data.get("candidates", {})
 
     @property
+    def search(self) -> str:
+        return self.data.get("search", "model")
+
+    @property
     def validation(self) -> int | None:
         return self.data.get("validation")
 

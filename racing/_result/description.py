@@ -2,8 +2,8 @@
 
 import shlex
 
-from racing._engine.plan import least_budget_for_a_verdict
 from racing._history import StoredSpec
+from racing._history.plan import least_budget_for_a_verdict
 from racing._history.records import Elimination
 from racing._result.wording import counted
 from racing._store import Run

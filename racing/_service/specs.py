@@ -60,7 +60,11 @@ def open_spec_of(folder: Path, root: Path, budget: Any) -> AbstractContextManage
             f"{folder.name} has no spec file. To resume it, repeat the call that started it."
         )
     header = glance.header
-    overrides |= {"seed": header.spec.seed, "width": header.spec.width}
+    overrides |= {
+        "seed": header.spec.seed,
+        "width": header.spec.width,
+        "search": header.spec.search,
+    }
     path = _find(glance.header.source, folder, root)
     return open_spec_file(path, overrides, header.irace_flags, out=folder)
 

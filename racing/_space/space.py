@@ -44,15 +44,16 @@ class Space:
         values = np.full(points.shape, UNKNOWN, dtype=object)
         actives = np.zeros(points.shape, dtype=bool)
         valid = np.ones(len(points), dtype=bool)
+        picks = np.full(points.shape, -1)
         for parameter in self._ordered:
             axis = self._axis[parameter.name]
             active = np.ones(len(points), dtype=bool)
             if parameter.when:
-                active = self._column(parameter.when, parameter.when.holds, values).astype(bool)
+                active = self._holds(parameter.when, values, picks)
             if isinstance(parameter, Choice):
                 positions = parameter.positions(points[active, axis])
                 values[active, axis] = np.fromiter(parameter.choices, dtype=object)[positions]
-                points[active, axis] = parameter.units(positions)
+                points[active, axis], picks[active, axis] = parameter.units(positions), positions
             else:
                 low, high = parameter.tighten(*self._bound_columns(parameter, values))
                 active &= ~np.isnan(low) & ~np.isnan(high)
@@ -64,7 +65,7 @@ class Space:
                 points[active, axis] = parameter.units(numbers, low, high)
             actives[:, axis] = active
         for rule in self.forbidden:
-            valid &= ~self._column(rule, rule.holds, values).astype(bool)
+            valid &= ~self._holds(rule, values, picks)
         return Sample(points[valid], actives[valid], values[valid], self.names)
 
     def sample(self, count: int, rng: np.random.Generator) -> Sample:
@@ -142,6 +143,15 @@ class Space:
 
     def _in_order(self, config: Config) -> Config:
         return {name: config[name] for name in self.names if name in config}
+
+    def _holds(self, condition: Expression, values: np.ndarray, picks: np.ndarray) -> np.ndarray:
+        """For every row. Most conditions name one choice, whose position is in `picks`."""
+        axis, *others = [self._axis[name] for name in condition.names] or [0, 0]
+        if others or not isinstance(self.parameters[axis], Choice):
+            return self._column(condition, condition.holds, values).astype(bool)
+        _, firsts, kinds = np.unique(picks[:, axis], return_index=True, return_inverse=True)
+        answers = [condition.holds({self.names[axis]: values[row, axis]}) for row in firsts]
+        return np.array(answers, dtype=bool)[kinds]
 
     def _column(self, expression: Expression, read: Callable, values: np.ndarray) -> np.ndarray:
         """`read` for every row, worked out once for each distinct set of inputs."""

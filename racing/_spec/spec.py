@@ -59,7 +59,7 @@ class Spec(Section):
     forbidden: list[str] = Field([], max_length=10_000)
     direction: Literal["minimize", "maximize"] = "minimize"
     rule: RuleSpec = Field(default_factory=RuleSpec)
-    search: Literal["model", "sampling"] = "model"
+    search: Literal["model", "sampling", "iterated"] = "model"
     budget: Budget
     validation: Whole | None = Field(None, ge=0, le=10**6)
     hold_back: bool = True

@@ -7,9 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from racing._engine import Plan
 from racing._errors import InputError
-from racing._history import StoredSpec
+from racing._history import Plan, StoredSpec
 from racing._history.records import Decision, Elimination, Ending, Extension, Round, Step
 from racing._plain import plain
 from racing._store.run import Header, Progress

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from racing._engine import Plan
-from racing._history import History, StoredSpec
+from racing._history import History, Plan, StoredSpec
 
 
 @dataclass(frozen=True)

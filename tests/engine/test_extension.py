@@ -8,11 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import racing
-from racing._engine import Engine, make_plan
+from racing._controller.strategies import build_engine
+from racing._engine import make_plan
 from racing._evaluation import Attempt
 from racing._history import History, Pricing
 from racing._history.records import Decision, Extension, Round
-from racing._rules import build_rule
+from racing._race.rules import build_rule
 from racing._spec import parse_spec
 from tests.scenes import DropsNobody, field, noisy
 
@@ -57,7 +58,7 @@ class Run:
         self.history = History(Pricing(), len(self.plan.race_instances), spec.target.repeats_itself)
         for record in self.records:
             self.history.apply(record)
-        return Engine(spec, self.plan, self.rule or build_rule(spec.rule), self.history)
+        return build_engine(spec, self.plan, self.rule or build_rule(spec.rule), self.history)
 
     def dropped(self, reason):
         return {each for each, why in self.history.dropped.items() if why.reason == reason}

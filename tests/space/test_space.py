@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import racing
-from racing._search.mutation import mutate
 from racing._spec import parse_spec
+from racing._tuning.mutation import mutate
 
 
 def spec_of(parameters, **rest):
@@ -124,7 +124,7 @@ def test_no_sample_or_mutation_of_a_random_space_is_invalid(case):
     parameters, forbidden, check = case
     space, rng = spec_of(parameters, forbidden=forbidden).space, np.random.default_rng(0)
     sample = space.sample(30, rng)
-    children = mutate(space, sample.located, 60, 0.5, rng)
+    children = mutate(space, sample.located, sample.located[:1], 60, rng)
     for config, point in zip(configs_of(children), children.located, strict=True):
         check(config)
         assert space.complete(config) == config

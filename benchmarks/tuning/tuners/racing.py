@@ -18,6 +18,7 @@ def tune(
         list(problem.instances),
         budget=budget,
         seed=seed,
+        deterministic=problem.deterministic,
         validation=0,
         workers=0,
         **options,

@@ -32,8 +32,8 @@ def add_search(document: Document, settings: Settings) -> None:
     if settings.whole("firstTest"):
         document.notes.append(
             settings.origin("firstTest").say(
-                "the search does not use this, and may drop a config after one or two runs. It "
-                "applies only to the final race, or to a space that is small enough to race whole."
+                "the default search gives most configs one run, and uses this only in its final "
+                "race. With --search iterated, it applies to every config, as in irace."
             )
         )
 

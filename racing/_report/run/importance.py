@@ -6,8 +6,8 @@ from racing._history import History
 from racing._plain import plain
 from racing._report.run.main_effects import AdditiveFit, fit_main_effects
 from racing._report.run.subject import Subject, Values
-from racing._search.effects import candidate_effects
-from racing._search.scores import rank_scores
+from racing._tuning.model.effects import candidate_effects
+from racing._tuning.model.scores import rank_scores
 
 _MOST_CONFIGS = 2_000
 _MOST_BLOCKS = 300
@@ -58,7 +58,7 @@ def _scores(history: History, tried: list[int]) -> dict[str, np.ndarray]:
     costs = history.sign * losses
     blocks = np.unique(blocks, return_inverse=True)[1]
     scores = {"ranks": candidate_effects(rows, blocks, rank_scores(losses, blocks))}
-    if np.isfinite(costs).all() and costs.any():
+    if np.isfinite(costs).all() and np.ptp(scores["ranks"]) > 1e-9:
         scores["costs"] = candidate_effects(rows, blocks, costs / np.abs(costs).max())
         if costs.min() > 0:
             scores["log costs"] = candidate_effects(rows, blocks, np.log(costs))

@@ -22,6 +22,7 @@ def repeat(subject: Subject) -> Values:
             "seed": spec.seed,
             "budget": spec.budget.evaluations,
             "width": spec.width,
+            "search": None if spec.search == "model" else spec.search,
         }
         given = [f"--{flag} {value}" for flag, value in flags.items() if value is not None]
         irace = [shlex.quote(f"{flag}={value}") for flag, value in header.irace_flags.items()]

@@ -56,5 +56,5 @@ def eliminations(subject: Subject) -> Values | None:
         "rows": rows,
         "total": len(dropped),
         "reasons": reasons,
-        "screens": subject.plan.searches,
+        "screens": "screened" in dict(reasons),
     }

@@ -302,6 +302,17 @@ def test_every_training_instance_enters_the_tuning(scenario, cli):
     assert len({row["instance"] for row in evaluations(cli) if row["stage"] != "validation"}) == 30
 
 
+def test_iterated_racing_applies_first_test_and_test_type_to_every_config(scenario, cli):
+    text = 'instances = 1:12\nfirstTest = 2\nblockSize = 3\ntestType = "t-test"'
+    file = scenario(text, output='echo "$*" | cksum | cut -c 1-3', budget="maxExperiments = 200")
+    Path("set up/parameters.txt").write_text('rate "--rate " r (0, 1)\n')
+    done = cli("run", file, "--workers", 0, "--search", "iterated")
+    assert "by mean cost" in done.out
+    runs = [row["candidate"] for row in evaluations(cli) if row["stage"] == "search"]
+    assert min(map(runs.count, runs)) >= 6
+    assert "--search iterated" in Path("runs/scenario/report.html").read_text()
+
+
 def test_block_size_keeps_consecutive_instances_together(scenario, cli):
     file = scenario("instances = 1:12\nblockSize = 3", output="echo 1")
     assert cli("run", file, "--workers", 0).status == 0
@@ -333,7 +344,9 @@ def test_such_a_path_does_no_harm_where_it_is_not_used(scenario):
 
 
 def test_first_test_is_noted_and_counts_in_groups(scenario, cli):
-    assert "2: firstTest: the search does not use" in cli("convert", scenario("firstTest = 10")).err
+    assert (
+        "2: firstTest: the default search gives" in cli("convert", scenario("firstTest = 10")).err
+    )
     assert data(scenario("firstTest = 4\nblockSize = 3"))["rule"] == {"first_test": 12}
     assert data(scenario("blockSize = 3"))["rule"] == {"first_test": 15}
 

@@ -1,0 +1,19 @@
+"""Choosing the strategy of a run, which the engine then drives without knowing it."""
+
+from racing._engine import Engine, Strategy
+from racing._engine.planning import entrants
+from racing._history import History, Plan
+from racing._race import RaceStrategy
+from racing._race.rules import Rule
+from racing._spec import Spec
+from racing._tuning import IteratedRacing, TuningStrategy
+
+
+def build_engine(spec: Spec, plan: Plan, rule: Rule, history: History) -> Engine:
+    race = RaceStrategy(entrants(spec, plan), rule, history, spec, plan.width)
+    strategy: Strategy = race
+    if plan.searches and spec.search == "iterated":
+        strategy = IteratedRacing(spec, race, history)
+    elif plan.searches:
+        strategy = TuningStrategy(spec, plan, race, history)
+    return Engine(spec, plan, strategy, history)

@@ -1,0 +1,26 @@
+"""Rules decide after each round who is dropped, and why."""
+
+from racing._race.rules.anytime import AnytimeRace
+from racing._race.rules.bayesian import BayesianRace
+from racing._race.rules.f_race import ConoverRace, MeanRankRace, SignRace
+from racing._race.rules.protocol import Criterion, Drop, RaceView, Rule, criterion_of
+from racing._race.rules.t_race import TRace
+from racing._spec import RuleSpec
+
+__all__ = ["Criterion", "Drop", "RaceView", "Rule", "build_rule", "criterion_of"]
+
+
+def build_rule(spec: RuleSpec) -> Rule:
+    match spec.name:
+        case "bayesian":
+            return BayesianRace(spec.alpha, spec.epsilon, spec.cautious, spec.pacing, spec.pairs)
+        case "f-race":
+            return ConoverRace(spec.alpha, spec.omnibus, spec.adjust)
+        case "f-race-sign":
+            return SignRace(spec.alpha, spec.omnibus, spec.adjust)
+        case "f-race-mean-rank":
+            return MeanRankRace(spec.alpha, spec.omnibus, spec.adjust, spec.exact)
+        case "t-race":
+            return TRace(spec.alpha)
+        case "anytime":
+            return AnytimeRace(spec.alpha)

@@ -1,0 +1,178 @@
+"""A race: every live candidate meets the same blocks, and a rule drops the losers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
+
+import numpy as np
+
+from racing._engine.blocks import stream
+from racing._engine.strategy import Allowance
+from racing._errors import RunError
+from racing._evaluation import Config
+from racing._history.history import History
+from racing._history.records import Candidate, Cell, Decision, Elimination, Ending, Round
+from racing._plain import plain
+from racing._race.reentry import choose_returners, stragglers
+from racing._race.rules import Drop, RaceView, Rule, criterion_of
+from racing._spec import Spec
+
+# Rounds grow by at least this share of the blocks so far. A test costs time in proportion to
+# those blocks, so this keeps the time per evaluation flat.
+_GROWTH = 0.02
+
+
+class RaceStrategy:
+    def __init__(
+        self, entrants: Mapping[str, Config], rule: Rule, history: History, spec: Spec, width: int
+    ) -> None:
+        self._entrants, self._rule, self._history = entrants, rule, history
+        self._spec, self._width = spec, width
+        self.criterion = criterion_of(rule)
+
+    def plan(self, allowance: Allowance) -> list[Candidate | Round]:
+        history = self._history
+        number = len(history.rounds) + 1
+        if not history.candidates:
+            new = [Candidate(*each) for each in self._entrants.items()]
+            field = tuple(range(len(new)))
+            return [*new, Round(number, "race", self.next_cells(field, allowance.left), field)]
+        returners = self._returners(_affordable(allowance))
+        field = (*history.live, *returners)
+        cells = self.next_cells(field, allowance.left) if len(field) > 1 else ()
+        return [Round(number, "race", cells, returners)] if cells else []
+
+    def next_cells(self, field: Sequence[int], most: int) -> tuple[Cell, ...]:
+        """Whole blocks for the field, enough to fill a round, and at most `most` evaluations."""
+        planned, limit = self._history.planned, self._history.block_limit
+        start = min(map(self._history.losses.depth, field))
+        cells: list[Cell] = []
+        for block in count(start) if limit is None else range(start, limit):
+            row = [(each, block) for each in field if (each, block) not in planned]
+            if len(cells) + len(row) > most:
+                break
+            cells += row
+            least = max(self._width, int(_GROWTH * block) * len(field))
+            ends_a_group = (block + 1) % self._spec.group_size == 0
+            if len(cells) >= least and block + 1 >= self._spec.rule.first_test and ends_a_group:
+                break
+        return tuple(cells)
+
+    def decide(self, round: Round, allowance: Allowance) -> Decision:
+        field = self._history.field(round)
+        return self.decide_among(field, round.number, allowance, len(self._history.candidates))
+
+    def decide_among(
+        self, field: Sequence[int], round: int, allowance: Allowance, entrant_count: int
+    ) -> Decision:
+        view = self._view(field, round, allowance, entrant_count)
+        blocks = len(view.costs)
+        if blocks == 0:
+            return Decision(round)
+        order = [field[column] for column in view.order(self.criterion)] if field[1:] else field
+        drops: Iterable[Drop] = ()
+        if len(field) > 1 and blocks >= self._spec.rule.first_test:
+            drops = self._rule.decide(view)
+        out = self._eliminations(drops, dict(zip(view.names, field, strict=True)), round, blocks)
+        # Nobody is judged on a part of their evidence, while the others are catching up.
+        depth = self._history.losses.depth
+        out = {each: why for each, why in out.items() if depth(each) == blocks}
+        veterans = self._veterans(order)
+        if all(each in out for each in veterans):
+            del out[veterans[0]]
+        leader = next(each for each in veterans if each not in out)
+        if len(veterans) < len(field):
+            rest, left = [each for each in order if each not in out], _affordable(allowance)
+            evidence = {"blocks_to_reach": self._history.front, "evaluations_left": left}
+            for each in stragglers(self._history, rest, left):
+                out[each] = Elimination(each, round, "budget", leader, depth(each), evidence)
+        return Decision(round, tuple(out.values()), leader)
+
+    def conclude(self, allowance: Allowance) -> Ending:
+        finalists = self._veterans(list(self._history.live))
+        if not all(map(self._history.losses.depth, finalists)):
+            raise RunError(
+                "The time budget ended before every candidate had been run once, so none can be "
+                "named the best. Run again with a larger budget: finished work is kept."
+            )
+        ranking = tuple(self.ranking(finalists, allowance))
+        return Ending(ranking, self.criterion, self.stop_reason(allowance))
+
+    def ranking(self, field: Sequence[int], allowance: Allowance) -> list[int]:
+        """By the rule's criterion, on the blocks that all of the field have met."""
+        view = self._view(field, 0, allowance, len(field))
+        order = view.order(self.criterion) if field[1:] and len(view.costs) else range(len(field))
+        return [field[column] for column in order]
+
+    def stop_reason(self, allowance: Allowance) -> str:
+        live = self._history.live
+        if len(live) == 1:
+            return "one candidate is left"
+        if self._is_settled():
+            return "every instance has been run, and another seed would give the same cost"
+        if allowance.left <= 0:
+            return "the budget is spent"
+        return f"the rest of the budget cannot pay for a block for each of {len(live)} survivors"
+
+    def _returners(self, left: int) -> tuple[int, ...]:
+        """There is budget for them if it was raised, would go unused, or was underestimated."""
+        history = self._history
+        if history.just_extended or (self._is_settled() and not history.open_rounds):
+            return choose_returners(history, left)
+        if self._spec.budget.is_timed:
+            return choose_returners(history, left, dropped_below=left / 2)
+        return ()
+
+    def _is_settled(self) -> bool:
+        """Whether more budget would tell nothing more about the live candidates."""
+        live, limit = self._history.live, self._history.block_limit
+        return len(live) == 1 or all(self._history.losses.depth(each) == limit for each in live)
+
+    def _veterans(self, field: Sequence[int]) -> list[int]:
+        """All but those that came back and have yet to catch up."""
+        depths = [self._history.losses.depth(each) for each in field]
+        front = min(self._history.front, max(depths))
+        return [each for each, depth in zip(field, depths, strict=True) if depth >= front]
+
+    def _view(
+        self, field: Sequence[int], round: int, allowance: Allowance, entrant_count: int
+    ) -> RaceView:
+        losses = self._history.losses.common(field)
+        return RaceView(
+            names=tuple(self._history.candidates[each].name for each in field),
+            costs=losses,
+            finite_costs=self._history.losses.with_stand_ins(
+                losses, np.arange(len(losses))[:, None]
+            ),
+            entrant_count=entrant_count,
+            spent=allowance.spent,
+            budget=allowance.total,
+            rng=stream(self._spec.seed, "rule", round),
+            _planned_blocks=tuple(map(self._history.planned_depth, field)),
+            _block_limit=self._history.block_limit,
+        )
+
+    @staticmethod
+    def _eliminations(
+        drops: Iterable[Drop], field: dict[str, int], round: int, blocks: int
+    ) -> dict[int, Elimination]:
+        if not isinstance(drops, Iterable):
+            raise _wrong_answer(drops)
+        out = {}
+        for drop in drops:
+            if not isinstance(drop, Drop) or drop.candidate not in field:
+                raise _wrong_answer(drop)
+            loser, rival = field[drop.candidate], field.get(drop.rival or "")
+            out[loser] = Elimination(loser, round, drop.reason, rival, blocks, plain(drop.evidence))
+        return out
+
+
+def _affordable(allowance: Allowance) -> int:
+    """The evaluations that are left, or under a time budget are expected to be."""
+    return max(min(allowance.left, allowance.total - allowance.spent), 0)
+
+
+def _wrong_answer(answer: object) -> RunError:
+    return RunError(
+        f"The rule returned {answer!r}. It must return a racing.Drop for each loser, in a list "
+        "that may be empty, with one of the names in view.names."
+    )

@@ -1,0 +1,135 @@
+"""The link between a run's history and the model."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from racing._engine.blocks import stream
+from racing._history import History
+from racing._history.records import Candidate
+from racing._space import Sample
+from racing._spec import DEFAULT, Spec
+from racing._tuning.model import Beliefs, Evidence, Model, build_model
+from racing._tuning.proposer import propose
+from racing._tuning.settings import SETTINGS
+
+_NOTE = "model"
+_MOST_ANCHORS = 8
+
+
+class Assessor:
+    """Beliefs follow from the history alone. They are kept only to save the work."""
+
+    def __init__(self, spec: Spec, history: History, by_mean: bool) -> None:
+        assert spec.space is not None
+        self.space, self._spec, self._history, self._by_mean = spec.space, spec, history, by_mean
+        self._given = self._located(list(spec.starting_candidates.values()))
+        self._points = self._located([])
+        self._latest: tuple[int, Beliefs] | None = None
+
+    @cached_property
+    def _model(self) -> Model:
+        """Built late, so that the first evaluations do not wait for SciPy to load."""
+        return build_model(self._spec.search, self.space, self.anchors)
+
+    @property
+    def criterion(self) -> str:
+        return f"{self._model.criterion} {'cost' if self._by_mean else 'score'}"
+
+    @property
+    def anchors(self) -> np.ndarray:
+        """The user's own configs, near which the search starts. A long list is no such advice."""
+        if len(self._given) <= _MOST_ANCHORS:
+            return self._given
+        return self._given[[name == DEFAULT for name in self._spec.starting_candidates]]
+
+    @property
+    def known(self) -> np.ndarray:
+        """The points of all candidates, and of the user's even before they have entered."""
+        if new := self._history.candidates[len(self._points) :]:
+            self._points = np.vstack([self._points, self._located([each.config for each in new])])
+        return self._points if len(self._points) else self._given
+
+    @property
+    def default(self) -> int | None:
+        names = (each.name for each in self._history.candidates[: len(self._given)])
+        return next((at for at, name in enumerate(names) if name == DEFAULT), None)
+
+    def unentered_candidates(self) -> list[Candidate]:
+        given = () if self._history.candidates else self._spec.starting_candidates.items()
+        return [Candidate(*each) for each in given]
+
+    def stream(self) -> np.random.Generator:
+        return stream(self._spec.seed, "search", len(self._history.rounds) + 1)
+
+    def beliefs(self) -> Beliefs:
+        state = sum(map(len, self._history.losses.columns.values()))
+        if self._latest is None or self._latest[0] != state:
+            self._latest = (state, self._model.assess(self._evidence(), self._stored_notes()))
+        return self._latest[1]
+
+    def ranking(self, field: Sequence[int]) -> list[int]:
+        means = self.beliefs().means
+        return sorted(field, key=lambda each: means[each] if each < len(means) else np.inf)
+
+    def recommendation(self, field: Sequence[int]) -> list[int]:
+        """The ranking, with the default first unless the leader is likely to beat it."""
+        ranking, default = self.ranking(field), self.default
+        if default is not None and default in ranking[1:]:
+            chance = self.beliefs().chance_to_beat(ranking[0], default)
+            if chance < SETTINGS.chance_to_replace_default:
+                return [default, *(each for each in ranking if each != default)]
+        return ranking
+
+    def leaders(self, count: int) -> list[int]:
+        """The best by the model, live or not, of those that the rule has not dropped."""
+        means = self.beliefs().means
+        order = np.argsort(means, kind="stable")[: np.isfinite(means).sum()].tolist()
+        return [each for each in order if self.may_return(each)][:count] or [*self._history.live]
+
+    def may_return(self, candidate: int) -> bool:
+        why = self._history.dropped.get(candidate)
+        is_rejected = candidate in self._history.rejected
+        return not is_rejected and (why is None or why.reason in ("screened", "budget"))
+
+    def propose(
+        self, count: int, repeatable: Sequence[int], progress: float, rng: np.random.Generator
+    ) -> tuple[list[int], Sample]:
+        return propose(
+            self.space, self.beliefs(), self.known, self.anchors, repeatable, count, progress, rng
+        )
+
+    def new_notes(self) -> dict[str, Any]:
+        notes = self.beliefs().notes
+        return {} if notes == self._stored_notes() else {_NOTE: notes}
+
+    def _stored_notes(self) -> dict[str, Any]:
+        notes = (each.notes for each in reversed(self._history.decisions))
+        return next((each[_NOTE] for each in notes if _NOTE in each), {})
+
+    def _located(self, configs: list[dict[str, Any]]) -> np.ndarray:
+        points = [self.space.locate(each) for each in configs]
+        return np.array(points).reshape(-1, len(self.space.names))
+
+    def _evidence(self) -> Evidence:
+        table = self._history.losses
+        columns = table.columns.values()
+        candidates = np.repeat(list(table.columns), [len(column) for column in columns])
+        blocks = np.array([block for column in columns for block in column])
+        losses = np.array([loss for column in columns for loss in column.values()])
+        if self._by_mean:
+            losses = table.with_stand_ins(losses, blocks)
+        if table.block_limit:  # later blocks only repeated these
+            candidates, losses, blocks = (
+                each[blocks < table.block_limit] for each in (candidates, losses, blocks)
+            )
+        return Evidence(
+            self.known[: candidates.max() + 1],
+            candidates,
+            blocks,
+            losses,
+            self._by_mean,
+            table.block_limit,
+        )

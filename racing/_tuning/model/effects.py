@@ -1,0 +1,125 @@
+"""From losses to one number for each candidate: score = candidate effect + block offset + noise.
+
+The offsets are needed because blocks differ in level, and later ones see only good candidates. With
+the covariance of their errors, the effects say all that the single evaluations say of the configs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from racing._tuning.model.protocol import Evidence
+from racing._tuning.model.scores import robust_scores
+
+_USUAL_NOISE = 0.3
+"""The variance of one score until repeats tell it."""
+_RIDGE = 1.5
+"""That variance over an offset's. Offsets are small, since scores are centred on each block."""
+_PRIOR_WEIGHT = 3
+
+
+@dataclass(frozen=True)
+class Errors:
+    """How the effects of some candidates err, in parts that a model weighs.
+
+    `offsets` is the covariance that comes from the blocks' offsets. `noise` is each effect's
+    variance if one score's is 1. `overlap` tells how far two candidates met the same blocks.
+    """
+
+    offsets: np.ndarray
+    noise: np.ndarray
+    overlap: np.ndarray
+
+
+@dataclass(frozen=True)
+class Effects:
+    """Least-squares effects of about unit variance. Less is better."""
+
+    values: np.ndarray
+    counts: np.ndarray
+    _design: "_Design"
+    _squares: float
+    _freedom: int
+    _covered: float
+    """One over the number of blocks that there are. Who has met all has no sampling error left."""
+
+    @property
+    def residual_variance(self) -> float:
+        return (self._squares + _PRIOR_WEIGHT * _USUAL_NOISE) / (self._freedom + _PRIOR_WEIGHT)
+
+    @property
+    def noise_weights(self) -> np.ndarray:
+        return np.maximum(1 / np.maximum(self.counts, 1) - self._covered, 1e-6)
+
+    def errors(self, chosen: np.ndarray) -> Errors:
+        shares = self._design.shares[chosen]
+        offsets = shares @ (shares @ self._design.block_covariance).T * _USUAL_NOISE
+        overlap = shares @ shares.toarray().T - self._covered
+        return Errors(offsets, self.noise_weights[chosen], overlap)
+
+
+def estimate_effects(evidence: Evidence) -> Effects:
+    blocks = np.unique(evidence.blocks, return_inverse=True)[1]
+    design = _Design(evidence.candidates, blocks, len(evidence.points), _RIDGE)
+    if evidence.by_mean:
+        values, squares, freedom = _effects_on_the_mean(design, evidence.losses)
+    else:
+        values, residuals = design.fit(robust_scores(evidence.losses, blocks))
+        squares, freedom = float(residuals @ residuals), design.freedom
+    covered = 1 / evidence.block_limit if evidence.block_limit else 0.0
+    return Effects(values, design.counts, design, squares, freedom, covered)
+
+
+def candidate_effects(candidates: np.ndarray, blocks: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The bare fit to any values. Candidates and blocks are numbered from 0, with none left out."""
+    return _Design(candidates, blocks, candidates.max() + 1, ridge=1e-10).fit(values)[0]
+
+
+class _Design:
+    """Who met which block. It solves for the few blocks first, which is cheap for any history."""
+
+    def __init__(
+        self, candidates: np.ndarray, blocks: np.ndarray, candidate_count: int, ridge: float
+    ) -> None:
+        self.candidates, self.blocks = candidates, blocks
+        self.counts = np.bincount(candidates, minlength=candidate_count)
+        sizes = np.bincount(blocks)
+        shape = (candidate_count, len(sizes))
+        met = sparse.csr_array((np.ones(len(blocks)), (candidates, blocks)), shape)
+        self.shares = sparse.csr_array((1 / self.counts[candidates], (candidates, blocks)), shape)
+        contrasts = np.diag(sizes) - (met.T @ self.shares).toarray()
+        # Only differences of offsets matter. The constant pins their sum.
+        self.block_covariance = np.linalg.inv(contrasts + ridge * np.eye(len(sizes)) + 1.0)
+        absorbed = np.sum(self.block_covariance * contrasts)
+        self.freedom = max(round(len(blocks) - np.count_nonzero(self.counts) - absorbed), 0)
+
+    def by_candidate(self, scores: np.ndarray) -> np.ndarray:
+        return np.bincount(self.candidates, scores, len(self.counts)) / np.maximum(self.counts, 1)
+
+    def fit(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The candidate effects and the residuals."""
+        within = scores - self.by_candidate(scores)[self.candidates]
+        adjusted = scores - (self.block_covariance @ np.bincount(self.blocks, within))[self.blocks]
+        effects = self.by_candidate(adjusted)
+        return effects, adjusted - effects[self.candidates]
+
+
+def _effects_on_the_mean(design: _Design, losses: np.ndarray) -> tuple[np.ndarray, float, int]:
+    """Effects on the loss itself. The worse half is compressed, which keeps the order.
+
+    The sum of squares and its degrees of freedom come from the better half.
+    """
+    scaled = losses / (np.abs(losses).max() or 1.0)
+    medians = [np.median(scaled[design.blocks == each]) for each in range(design.blocks.max() + 1)]
+    effects, residuals = design.fit(scaled - np.array(medians)[design.blocks])
+    seen = effects[design.counts > 0]
+    middle = np.median(seen)
+    better = (effects <= middle)[design.candidates]
+    repeats = int(better.sum() - np.count_nonzero(seen <= middle))
+    squares = residuals[better] @ residuals[better]
+    spread = np.mean((seen[seen <= middle] - middle) ** 2)
+    unit = max(np.sqrt(spread + squares / max(repeats, 1) / 4), 1e-150)
+    offsets = (effects - middle) / unit
+    compressed = np.where(offsets > 0, np.log1p(np.log1p(np.abs(offsets))), offsets)
+    return compressed, float(squares / unit**2), repeats

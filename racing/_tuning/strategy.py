@@ -1,0 +1,76 @@
+"""How a tuning spends its budget. `TuningStrategy.plan` is the whole of it."""
+
+from racing._engine import Allowance
+from racing._history import History, Plan
+from racing._history.records import Candidate, Decision, Elimination, Ending, Round
+from racing._race import RaceStrategy
+from racing._spec import Spec
+from racing._tuning.allocator import Allocator
+from racing._tuning.assessor import Assessor
+from racing._tuning.final_race import FinalRace
+from racing._tuning.proposer import starting_sample
+from racing._tuning.settings import SETTINGS
+
+
+class TuningStrategy:
+    def __init__(self, spec: Spec, plan: Plan, race: RaceStrategy, history: History) -> None:
+        self._spec, self._history, self._race = spec, history, race
+        self._assessor = Assessor(spec, history, by_mean=race.criterion == "mean cost")
+        self._allocator = Allocator(spec, plan, history, by_mean=race.criterion == "mean cost")
+        self._final = FinalRace(race, history, self._assessor)
+
+    def plan(self, allowance: Allowance) -> list[Candidate | Round]:
+        """Spread out, follow the model, and end with a race among the leaders.
+
+        If that race leaves much of the budget, or the budget is raised, the search goes on.
+        """
+        assessor, allocator = self._assessor, self._allocator
+        room, rng = self._final.room_to_search(allowance), assessor.stream()
+        if room > 0 and allocator.is_starting(allowance):
+            given = assessor.unentered_candidates()
+            count = allocator.start_count(allowance, room, len(given))
+            new = starting_sample(assessor.space, assessor.anchors, count, rng)
+            if records := allocator.round(given, new.without(assessor.known), [], room, rng):
+                return records
+        if room > 0 and self._history.losses.columns:
+            count, progress = allocator.batch(allowance, room), allowance.spent / allowance.total
+            repeats, new = assessor.propose(count, allocator.repeatable(assessor), progress, rng)
+            if records := allocator.round([], new, repeats, room, rng):
+                return records
+        return self._final.plan(allowance)
+
+    def decide(self, round: Round, allowance: Allowance) -> Decision:
+        """The most promising configs stay live. A wrong drop costs little: any may come back."""
+        history = self._history
+        if not history.losses.columns:  # a time budget ended before any evaluation did
+            return Decision(round.number)
+        if round.stage == "final":
+            return self._final.decide(round, allowance)
+        ranking = self._assessor.ranking(history.field(round))
+        screened = tuple(
+            Elimination(
+                each,
+                round.number,
+                "screened",
+                ranking[0],
+                history.losses.count(each),
+                {"place": at},
+            )
+            for at, each in enumerate(ranking[SETTINGS.contenders :], SETTINGS.contenders + 1)
+        )
+        return Decision(round.number, screened, ranking[0], self._assessor.new_notes())
+
+    def conclude(self, allowance: Allowance) -> Ending:
+        """Among the survivors the model chooses, since the best raw score is also the luckiest."""
+        if not self._history.losses.columns:
+            return self._race.conclude(allowance)
+        reason = self._race.stop_reason(allowance)
+        if self._final.room_to_search(allowance) > SETTINGS.start_limits[0]:
+            reason = f"the search found no untried config, and {reason}"
+        live, losses = sorted(self._history.live), self._history.losses
+        if all(
+            losses.depth(each) == losses.block_limit for each in live
+        ):  # nothing is left to luck
+            return Ending(tuple(self._race.ranking(live, allowance)), self._race.criterion, reason)
+        ranking = self._assessor.recommendation(live)
+        return Ending(tuple(ranking), self._assessor.criterion, reason)
