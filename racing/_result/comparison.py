@@ -84,9 +84,12 @@ def compare(
         # test gives a false lead 2.5% of the time, so the two together stay within 5%.
         lead = -sign * difference.side
     leads = np.sign([gain(group) for group in groups])
+    means = [_mean(history, each, units, paired) for each in pair]
+    if not means[0].failures and means[1].unpriced == len(blocks) >= _FEWEST_IN_AGREEMENT:
+        lead = 1  # however few the instances: one always works, and the other never does
     return Comparison(
-        own=_mean(history, pair[0], units, paired),
-        other=_mean(history, pair[1], units, paired),
+        own=means[0],
+        other=means[1],
         covered=sum(map(len, paired)),
         difference=difference,
         log_ratio=log_ratio,

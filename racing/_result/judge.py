@@ -14,8 +14,8 @@ from racing._spec import DEFAULT
 from racing._store import Run
 
 _IGNORES_ITS_SEED = (
-    "the target gave the same cost for every seed, so new seeds are no fresh data. Give it "
-    "`test_instances`"
+    "the target gave the same cost for every seed, so new seeds are no fresh data. It "
+    "takes two or more `test_instances`"
 )
 _LARGEST_EXPONENT = 709
 
@@ -72,7 +72,8 @@ def _finding(history: History, winner: str, found: Comparison, block_count: int)
         return "nothing beat the default"
     fails_more = found.own.failures > found.other.failures
     gains_by_failing = history.penalty_is_too_good and found.own.failures > 0
-    total_is_worse = found.difference and history.sign * found.difference.side > 0
+    total = found.difference if found.covered == block_count else None
+    total_is_worse = total and history.sign * total.side > 0
     if found.lead > 0:
         return "mixed" if fails_more or gains_by_failing or total_is_worse else "better"
     leads_where_it_works = found.log_ratio and history.sign * found.log_ratio.side < 0

@@ -42,6 +42,11 @@ class VerdictText:
     def _sign(self) -> int:
         return self.run.history.sign
 
+    @property
+    def _is_whole(self) -> bool:
+        """Whether both have a finite cost on every block."""
+        return self.found.covered == len(self.blocks)
+
     def _headline(self) -> Iterator[str]:
         verdict, name, baseline = self.verdict, self._name, self._baseline
         opening = {
@@ -58,10 +63,15 @@ class VerdictText:
         score = f"on {verdict.wins:,} of {counted(verdict.instance_count, f'{unseen}instance')}"
         if verdict.wins + verdict.losses < verdict.instance_count:
             score += f", and behind on {verdict.losses:,}"
-        if verdict.ratio is None:
+        ratio, shown = verdict.ratio, self.found.log_ratio and self.found.log_ratio.side
+        # On very few instances the differences may show a lead that the ratios do not.
+        if ratio is None or (self._is_whole and self.found.lead and not shown):
             yield f"It is ahead {score}."
+        elif self._is_whole:
+            yield f"Typically {self._typical(ratio)}, and ahead {score}."
         else:
-            yield f"Typically {self._typical(verdict.ratio)}, and ahead {score}."
+            yield f"Counting failures, it is ahead {score}."
+            yield f"Where both have a cost, it is typically {self._typical(ratio)}."
 
     def _catch(self) -> str:
         found = self.found
@@ -112,7 +122,7 @@ class VerdictText:
             low, high = (number(end, signed=True) for end in found.difference.interval)
             interval = f"95% interval {low} to {high}"
         opening = "Mean cost"
-        if found.covered < len(self.blocks):
+        if not self._is_whole:
             opening = f"On the {counted(found.covered, 'run')} where both have a cost, the mean is"
         yield (
             f"{opening} {_figure(found.own)} against {_figure(found.other)}, a difference of "
@@ -120,7 +130,8 @@ class VerdictText:
         )
         if found.own.is_lower_bound or found.other.is_lower_bound:
             yield "Time-outs count at the time limit; `par` would give them a price."
-        yield from self._total()
+        if self._is_whole:  # otherwise there is no total
+            yield from self._total()
 
     def _total(self) -> Iterator[str]:
         """The test is about the typical instance, while large instances decide the total."""
@@ -134,7 +145,7 @@ class VerdictText:
             yield "Its total is worse."
         elif self.verdict.finding != "better":
             return
-        elif shown <= 0 or found.own.unpriced or found.own.is_lower_bound:
+        elif shown <= 0 or found.own.is_lower_bound:
             yield "That does not show a better total."
         elif self.verdict.fresh_data == "new seeds" or count < FEWEST_INSTANCES:
             yield "The total is better too."

@@ -75,13 +75,21 @@ class Assessor:
         return sorted(field, key=lambda each: means[each] if each < len(means) else np.inf)
 
     def recommendation(self, field: Sequence[int]) -> list[int]:
-        """The ranking, with the default first unless the leader is likely to beat it."""
+        """The ranking, with the default first unless the leader is likely to beat it.
+
+        Whatever the model expects of them, configs that have never given a cost come last.
+        """
         ranking, default = self.ranking(field), self.default
-        if default is not None and default in ranking[1:]:
+        ranking.sort(key=self.has_worked, reverse=True)
+        if default is not None and default in ranking[1:] and self.has_worked(default):
             chance = self.beliefs().chance_to_beat(ranking[0], default)
             if chance < SETTINGS.chance_to_replace_default:
                 return [default, *(each for each in ranking if each != default)]
         return ranking
+
+    def has_worked(self, candidate: int) -> bool:
+        blocks = self._history.losses.columns.get(candidate, ())
+        return self._history.mean(candidate, blocks).failures < len(blocks)
 
     def leaders(self, count: int) -> list[int]:
         """The best by the model, live or not, of those that the rule has not dropped."""
@@ -121,10 +129,12 @@ class Assessor:
         losses = np.array([loss for column in columns for loss in column.values()])
         if self._by_mean:
             losses = table.with_stand_ins(losses, blocks)
-        if table.block_limit:  # later blocks only repeated these
-            candidates, losses, blocks = (
-                each[blocks < table.block_limit] for each in (candidates, losses, blocks)
-            )
+        if table.block_limit and blocks.max() >= table.block_limit:
+            # The target turned out to ignore its seed, so a block is no more than its instance.
+            cells = zip(candidates.tolist(), blocks.tolist(), strict=True)
+            blocks = np.array([self._history.evaluations[cell].instance for cell in cells])
+            firsts = np.unique(np.c_[candidates, blocks], axis=0, return_index=True)[1]
+            candidates, blocks, losses = candidates[firsts], blocks[firsts], losses[firsts]
         return Evidence(
             self.known[: candidates.max() + 1],
             candidates,

@@ -49,6 +49,9 @@ class FinalRace:
         affordable = min(allowance.left, allowance.total - allowance.spent)
         count = min(max(affordable // SETTINGS.blocks_a_finalist, 2), SETTINGS.most_finalists)
         finalists, default = assessor.leaders(count), assessor.default
+        if not any(map(assessor.has_worked, finalists)):
+            everyone = assessor.leaders(len(self._history.candidates))
+            finalists = [*filter(assessor.has_worked, everyone)][:count] or finalists
         if default is not None and default not in finalists and assessor.may_return(default):
             chance = assessor.beliefs().chance_to_beat(default, finalists[0])
             finalists += [default] * (chance > _LEAST_CHANCE_OF_DEFAULT)

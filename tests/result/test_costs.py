@@ -91,6 +91,23 @@ def test_a_default_that_never_gives_a_cost_has_no_mean(project, direction, sign)
     assert "the default has no finite cost" in verdict.text
 
 
+def test_a_default_that_always_fails_is_beaten_on_three_instances_too():
+    def target(config, instance, seed):
+        return None if config["level"] == 100 else noisy(config, instance, seed)
+
+    assert race(target, test_instances=range(20, 23), validation=20).verdict.finding == "better"
+
+
+def test_the_few_runs_that_a_default_survives_make_no_total():
+    def target(config, instance, seed):
+        return 90 if config["level"] == 90 else 45 if instance % 10 == 0 else None
+
+    verdict = race(target).verdict
+    assert (verdict.finding, verdict.wins, verdict.ratio) == ("better", 27, pytest.approx(2))
+    assert "Where both have a cost, it is typically 100% higher" in verdict.text
+    assert "total" not in verdict.text
+
+
 @DIRECTIONS
 @pytest.mark.parametrize("huge", [1e30, 1e200, sys.float_info.max])
 @pytest.mark.parametrize("rule", ["bayesian", "f-race", "t-race"])

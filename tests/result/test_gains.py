@@ -58,6 +58,11 @@ def test_one_large_instance_cannot_drown_the_others(shift):
     assert "The typical and the total disagree" in verdict.text
 
 
+def test_a_constant_difference_on_three_instances_is_not_told_as_a_ratio():
+    verdict = judged([2, 20, 200], [1, 19.01, 198.99])
+    assert (verdict.finding, "Typically" in verdict.text) == ("better", False)
+
+
 def test_a_total_that_is_shown_to_be_worse_makes_the_finding_mixed():
     default = np.r_[np.ones(30), np.full(10, 1000.0)]
     verdict = judged(default, default * np.r_[np.full(30, 0.5), np.full(10, 1.2)])

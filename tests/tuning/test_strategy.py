@@ -1,3 +1,4 @@
+import contextlib
 import random
 
 import numpy as np
@@ -175,6 +176,29 @@ def test_without_noise_the_winner_is_the_best_config_that_was_run(seed):
 
     result = tune(target, cube(2), [0], budget=400, deterministic=True, seed=seed)
     assert target(result.best.config, 0, 0) == result.evaluations.cost.min()
+
+
+@pytest.mark.parametrize("instances", [1, 2])
+def test_noticing_an_ignored_seed_loses_no_evidence(instances):
+    def target(config, instance, seed):
+        return (1 + instance) * (1 + abs(config["x"] - 3))
+
+    for seed in range(6):
+        parameters = {"x": {"range": [0, 29], "type": "int"}}
+        result = tune(target, parameters, range(instances), budget=150, seed=seed)
+        assert result.best.config["x"] == 3
+
+
+def test_a_config_that_never_gave_a_cost_does_not_win():
+    def target(config, instance, seed):
+        return config["x0"] if random.Random(f"{config} {seed}").random() < 0.25 else None
+
+    parameters = {"x0": cube(1)["x0"] | {"default": 0.4}}
+    for seed in range(20):
+        with contextlib.suppress(racing.TargetError):  # the whole first round may fail
+            result = tune(target, parameters, range(2), budget=14, seed=seed)
+            table = result.evaluations
+            assert table[table.candidate == result.best.name].cost.notna().any()
 
 
 def test_a_space_that_is_nearly_all_forbidden_still_uses_its_budget():
