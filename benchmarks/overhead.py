@@ -15,8 +15,8 @@ import numpy as np
 from racing._api.execution import open_backend
 from racing._api.setups import setup_from_arguments
 from racing._controller import Controller, Listener
-from racing._result import summarize
 from racing._race.rules import Drop, RaceView, build_rule
+from racing._result import summarize
 from racing._spec import RuleSpec
 
 WORKERS = 2
