@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 Config = dict[str, Any]
-Status = Literal["ok", "failed", "timeout", "crashed", "rejected"]
-"""All but the first are failures. A target that rejects a config takes it out of the race."""
+Status = Literal["ok", "capped", "failed", "timeout", "crashed", "rejected"]
+"""All but the first two are failures. A target that rejects a config takes it out of the race."""
 
 
 def copy_config(config: Config) -> Config:
@@ -74,6 +74,8 @@ class Task(NamedTuple):
     config: Config
     instance: int
     seed: int
+    cap: float | None = None
+    """Under capping, the cost at which to stop. It is at most the spec's cut-off."""
 
 
 class Attempt(NamedTuple):
@@ -100,7 +102,7 @@ class Attempt(NamedTuple):
     @property
     def has_failed(self) -> bool:
         """Rejecting a config is an answer that the target means to give."""
-        return self.status not in ("ok", "rejected")
+        return self.status not in ("ok", "capped", "rejected")
 
     def describe_failure(self) -> str:
         """The cause, how to repeat the call, and the end of the output."""

@@ -18,6 +18,7 @@ class Options(TypedDict, total=False):
     test_instances: Any
     direction: Literal["minimize", "maximize"]
     rule: str | Mapping[str, Any] | Rule
+    capping: bool
     validation: int
     hold_back: bool
     group_size: int

@@ -28,6 +28,7 @@ class Budget(Section):
     evaluations: Whole | None = Field(None, ge=1, le=10**9)
     wall_seconds: Number | None = Field(None, gt=0)
     target_seconds: Number | None = Field(None, gt=0)
+    total_cost: Number | None = Field(None, gt=0, le=1e100)
 
     @classmethod
     def expand(cls, data: Any) -> Any:
@@ -60,6 +61,7 @@ class Spec(Section):
     direction: Literal["minimize", "maximize"] = "minimize"
     rule: RuleSpec = Field(default_factory=RuleSpec)
     search: Literal["model", "sampling", "iterated"] = "model"
+    capping: bool = False
     budget: Budget
     validation: Whole | None = Field(None, ge=0, le=10**6)
     hold_back: bool = True

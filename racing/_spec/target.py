@@ -117,6 +117,15 @@ class TargetSpec(Section):
         return self
 
     @property
+    def cost_is_time(self) -> bool:
+        return self.cost == "time"
+
+    @property
+    def cutoff(self) -> float | None:
+        """The largest cap, in the cost's unit."""
+        return self.par.bound if self.par else self.timeout
+
+    @property
     def repeats_itself(self) -> bool:
         """Whether a second seed on an instance would only give the same cost again."""
         return self.deterministic or self.table is not None
