@@ -39,10 +39,12 @@ class Context:
     """Given to a Python target that declares a keyword-only `context`.
 
     `time_limit` is in seconds. `scratch` is an empty folder, removed after the evaluation.
+    `cap` is the cost at which to stop. Without capping it is the cut-off, if there is one.
     """
 
     time_limit: float | None
     scratch: Path
+    cap: float | None = None
 
 
 class Instance(NamedTuple):

@@ -14,7 +14,7 @@ Folder = str | PathLike[str]
 
 
 class Options(TypedDict, total=False):
-    budget: int | Mapping[str, float]
+    budget: int | Mapping[str, float | str]
     test_instances: Any
     direction: Literal["minimize", "maximize"]
     rule: str | Mapping[str, Any] | Rule
@@ -25,7 +25,7 @@ class Options(TypedDict, total=False):
     width: int
     lookahead: int
     seed: int
-    timeout: float
+    timeout: float | str
     retries: int
     on_failure: Literal["worst", "stop"] | Mapping[str, float]
     deterministic: bool

@@ -30,7 +30,7 @@ def python_target(spec: Spec, function: Any, folder: Path) -> tuple[PythonTarget
             source = Reference.parse(settings.python or "", folder)
         code = source.file
     cwd = _working_folder(spec, folder) if function is None or settings.cwd != "." else None
-    return PythonTarget(source, settings.timeout, settings.cost == "time", cwd), code
+    return PythonTarget(source, settings.timeout, settings.cost_is_time, cwd, settings.cutoff), code
 
 
 def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[CommandTarget, Any]:
@@ -43,7 +43,7 @@ def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[Comm
         cwd,
         settings.timeout,
         tuple(settings.ok_exit_codes),
-        cost_is_time=settings.cost == "time",
+        cost_is_time=settings.cost_is_time,
         regex=getattr(settings.cost, "regex", None),
         prints_cost_and_time=settings.cost == "cost-and-time",
     )
@@ -77,7 +77,7 @@ def unused_placeholders(spec: Spec, line: CommandLine, instance_count: int) -> I
     if (
         "seed" not in line.placeholders
         and not spec.target.deterministic
-        and spec.target.cost != "time"
+        and not spec.target.cost_is_time
     ):
         yield (
             "the command has no {seed}. If it draws random numbers, pass it one, so that runs "

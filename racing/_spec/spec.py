@@ -12,6 +12,7 @@ from racing._errors import InputError, SpecError, blame, suggest
 from racing._evaluation import Config
 from racing._space import Space
 from racing._space.space import MissingValueError
+from racing._spec.duration import Seconds, seconds_in
 from racing._spec.parameter import MAX_PARAMETERS, ParameterSpec
 from racing._spec.rule import RuleSpec
 from racing._spec.section import Number, Section, Whole, mistakes_in
@@ -26,27 +27,35 @@ class Budget(Section):
     """The run ends at the first limit that it meets."""
 
     evaluations: Whole | None = Field(None, ge=1, le=10**9)
-    wall_seconds: Number | None = Field(None, gt=0)
-    target_seconds: Number | None = Field(None, gt=0)
+    wall_seconds: Seconds | None = Field(None, gt=0)
+    target_seconds: Seconds | None = Field(None, gt=0)
     total_cost: Number | None = Field(None, gt=0, le=1e100)
 
     @classmethod
     def expand(cls, data: Any) -> Any:
+        if isinstance(data, str) and seconds_in(data) is not None:
+            raise ValueError(
+                f"say which time this is: {{wall_seconds: {data}}} on the clock, or "
+                f"{{target_seconds: {data}}} summed over all evaluations."
+            )
         return data if isinstance(data, Mapping | Budget) else {"evaluations": data}
 
     @model_validator(mode="after")
     def _some_limit(self) -> Self:
         if not (self.evaluations or self.is_timed):
-            raise ValueError("give `evaluations`, `wall_seconds` or `target_seconds`.")
+            raise ValueError(
+                "give `evaluations`, `wall_seconds`, `target_seconds` or `total_cost`."
+            )
         return self
 
     @property
     def is_timed(self) -> bool:
-        return bool(self.wall_seconds or self.target_seconds)
+        """Whether the number of evaluations is not known ahead."""
+        return bool(self.wall_seconds or self.target_seconds or self.total_cost)
 
     def __str__(self) -> str:
-        units = ("evaluations", "seconds on the clock", "seconds of the target")
-        limits = (self.evaluations, self.wall_seconds, self.target_seconds)
+        units = ("evaluations", "seconds on the clock", "seconds of the target", "in total cost")
+        limits = (self.evaluations, self.wall_seconds, self.target_seconds, self.total_cost)
         pairs = zip(limits, units, strict=True)
         return " or ".join(f"{limit:,.12g} {unit}" for limit, unit in pairs if limit)
 
@@ -121,6 +130,29 @@ class Spec(Section):
         if self.space:
             with blame("parameters"):  # meet mixed-up types now, and not in mid-run
                 self.space.realize(np.random.default_rng(0).random((100, len(self.parameters))))
+        return self
+
+    @model_validator(mode="after")
+    def _cost_is_spent(self) -> Self:
+        """Caps and `total_cost` both need a cost that grows while the target runs."""
+        if self.direction == "maximize" and self.capping:
+            raise SpecError.at(
+                ("capping",),
+                "a run is stopped when its cost reaches a cap, so the cost must be time or work "
+                "that you minimize. Remove this key, or `direction: maximize`.",
+            )
+        if self.direction == "maximize" and self.budget.total_cost:
+            raise SpecError.at(
+                ("budget", "total_cost"),
+                "this adds up costs that are time or work, and this cost is maximized. Use "
+                "`evaluations` or `target_seconds`.",
+            )
+        if self.capping and self.target.cutoff is None:
+            raise SpecError.at(
+                ("capping",),
+                "this needs a cut-off, which is the largest cap. Under `target`, set `timeout` if "
+                "the cost is seconds, or par: {bound: 1000000, factor: 10} for a count of work.",
+            )
         return self
 
     @cached_property

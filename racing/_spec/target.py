@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from racing._errors import SpecError, suggest
+from racing._spec.duration import Seconds
 from racing._spec.resources import Resources, Ship
 from racing._spec.section import Number, Section, Whole
 
@@ -36,7 +37,7 @@ class Penalty(Section):
 class Par(Section):
     """Penalised average runtime: a time-out or a cost of `bound` or more is `factor` * `bound`."""
 
-    bound: Number = Field(gt=0, le=1e100)
+    bound: Seconds = Field(gt=0, le=1e100)
     factor: Number = Field(ge=1, le=1e100)
 
 
@@ -45,11 +46,11 @@ class TargetSpec(Section):
     command: str | list[str] | None = None
     table: str | None = None
     split: Literal["first", "last"] = "first"
-    cost: Literal["last-number", "time", "cost-and-time"] | Regex = "last-number"
+    cost: Literal["last-number", "time", "cpu-time", "cost-and-time"] | Regex = "last-number"
     par: Par | None = None
     ok_exit_codes: list[Whole] = Field([0], min_length=1)
     cwd: str = "."
-    timeout: Number | None = Field(None, gt=0, le=1e7)
+    timeout: Seconds | None = Field(None, gt=0, le=1e7)
     retries: Whole = Field(0, ge=0, le=MAX_RETRIES)
     on_failure: Literal["worst", "stop"] | Penalty = "worst"
     deterministic: bool = False
@@ -85,7 +86,7 @@ class TargetSpec(Section):
     @field_validator("cost", mode="before")
     @classmethod
     def _cost(cls, cost: Any) -> Any:
-        words = ["last-number", "time", "cost-and-time"]
+        words = ["last-number", "time", "cpu-time", "cost-and-time"]
         return _word_or(Regex, cost, words, "{regex: 'Best: (\\S+)'}")
 
     @field_validator("on_failure", mode="before")
@@ -112,17 +113,18 @@ class TargetSpec(Section):
             raise SpecError.at(("cost",), "this applies only to the output of a `command`.")
         if self.command is None and isinstance(self.cost, Regex):
             raise SpecError.at(("cost",), "a `regex` applies only to the output of a `command`.")
-        if self.table is not None and self.cost == "time":
+        if self.table is not None and self.cost_is_time:
             raise SpecError.at(("cost",), "a table's cells are its costs. Remove this key.")
         return self
 
     @property
     def cost_is_time(self) -> bool:
-        return self.cost == "time"
+        """Whether we measure the cost ourselves, in seconds."""
+        return self.cost in ("time", "cpu-time")
 
     @property
     def cutoff(self) -> float | None:
-        """The largest cap, in the cost's unit."""
+        """The largest cap, in the cost's unit. Without `par`, a printed cost must be seconds."""
         return self.par.bound if self.par else self.timeout
 
     @property

@@ -24,6 +24,7 @@ class PythonTarget:
     kill_after: float | None = None
     cost_is_time: bool = False
     cwd: Path | None = None
+    cutoff: float | None = None
     _function: Any = field(default=None, init=False)
     _wants_context: bool = field(default=False, init=False)
 
@@ -50,7 +51,7 @@ class PythonTarget:
         start = time.perf_counter()
         try:
             with self._in_folder():
-                returned = self._call(config, instance.value, task.seed)
+                returned = self._call(task.cap or self.cutoff, config, instance.value, task.seed)
         except (Exception, SystemExit) as error:
             summary = traceback.format_exception_only(error)[-1].strip()[:500]
             seconds = time.perf_counter() - start
@@ -69,11 +70,11 @@ class PythonTarget:
     def close(self) -> None:
         pass
 
-    def _call(self, *arguments: Any) -> Any:
+    def _call(self, cap: float | None, *arguments: Any) -> Any:
         if not self._wants_context:
             return self._function(*arguments)
         with tempfile.TemporaryDirectory(prefix="racing-", ignore_cleanup_errors=True) as scratch:
-            return self._function(*arguments, context=Context(self.kill_after, Path(scratch)))
+            return self._function(*arguments, context=Context(self.kill_after, Path(scratch), cap))
 
     def _in_folder(self) -> contextlib.AbstractContextManager:
         return contextlib.chdir(self.cwd) if self.cwd else contextlib.nullcontext()
