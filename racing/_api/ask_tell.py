@@ -25,13 +25,17 @@ from racing._targets.returned import attempt_from
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """An evaluation to run. It can be pickled, if its instance can."""
+    """An evaluation to run. It can be pickled, if its instance can.
+
+    Under `capping`, stop the run once its cost reaches `cap`, and tell that cost.
+    """
 
     candidate: str
     config: Config
     instance: Any
     seed: int
     _task: Task = field(repr=False)
+    cap: float | None = None
 
 
 def _finish(controller: Controller, folder: Path | None) -> None:
@@ -49,7 +53,7 @@ class _AskAndTell:
         self._close = weakref.finalize(
             self, _finish, self._controller, folder and folder.absolute()
         )
-        self._handed_out: dict[tuple[int, int], Task] = {}
+        self._handed_out: dict[tuple[int, int, int], Task] = {}
         self._ready = self._controller.ask()
         if self.done:
             self.close()
@@ -72,10 +76,10 @@ class _AskAndTell:
 
     def tell(self, job: Job, cost: float | Outcome | Exception | None) -> None:
         """Report a job, in any order. An exception, None or NaN is a failure."""
-        task = self._handed_out.pop((job._task.candidate, job._task.block), None)
+        task = self._handed_out.pop(job._task[:3], None)
         if task is None:
             raise InputError(f"This job of {job.candidate} was told before, or is not from here.")
-        if not self._controller.wants(task):  # a time budget has ended its round
+        if not self._controller.wants(task):  # the budget has ended its round
             return
         self._require_open()
         attempt = attempt_from(cost, 0.0)
@@ -104,9 +108,9 @@ class _AskAndTell:
             raise InputError("This run has been closed. Create it again, with `out`, to resume.")
 
     def _hand_out(self, task: Task) -> Job:
-        self._handed_out[task.candidate, task.block] = task
+        self._handed_out[task[:3]] = task
         instance = self._instances[task.instance].value
-        return Job(task.name, copy_config(task.config), instance, task.seed, task)
+        return Job(task.name, copy_config(task.config), instance, task.seed, task, task.cap)
 
 
 class Race(_AskAndTell):

@@ -76,12 +76,16 @@ class Controller:
 
     def drive(self, backend: Backend) -> None:
         """Run to the end, or to an interrupt, after which `done` is false."""
-        self._clock = time.monotonic()
+        self._clock, decisions = time.monotonic(), self.run.history.decisions
         with Interrupts() as interrupts, suppress(KeyboardInterrupt):
             while not self.done:
-                if self._engine.is_out_of_time:
+                if self._engine.purse.is_out_of_time:  # at once, since deciding may take a while
                     backend.cancel()
-                backend.submit(self.ask())
+                decided = len(decisions)
+                tasks = self.ask()
+                if any(each.part is not None for each in decisions[decided:]):
+                    backend.cancel()
+                backend.submit(tasks)
                 self._advise_on_width(backend.slots)
                 if not self.done:
                     self.tell(interrupts.allowed(backend.collect, _WAIT_SECONDS), backend.slots)
@@ -95,10 +99,10 @@ class Controller:
         return [task for task in again if self.wants(task)] + self._engine.ask()
 
     def wants(self, task: Task) -> bool:
-        """False once a task has been told, or a time budget has cut its round short."""
+        """False once a task has been told, or the budget has cut its round short."""
         history = self.run.history
         is_open = task.round > len(history.decisions)
-        return is_open and (task.candidate, task.block) not in history.evaluations
+        return is_open and (task.candidate, task.block) not in history.finished[task.round]
 
     def tell(self, finished: Sequence[Finished], slots: int = 0) -> None:
         fatal = None
@@ -124,7 +128,7 @@ class Controller:
             if self._store:
                 self._store.forget_evaluations()
             raise error
-        stops.check_that_time_passes(self.run, self.setup.spec)
+        stops.check_that_the_budget_runs_down(self.run, self.setup.spec)
 
     def _open(self, folder: Path, given: Setup) -> None:
         store = Store(folder, self._listener.notice)
@@ -142,7 +146,7 @@ class Controller:
             store.close()
             raise
         self._store = store
-        if count := len(self.run.history.evaluations):
+        if count := self.run.history.evaluation_count:
             self._listener.notice(f"Resuming {folder} after {count:,} evaluations.")
             if note := found_files.note_on_left_out(given, self.setup):
                 self._listener.notice(note)
@@ -168,7 +172,8 @@ class Controller:
 
     def _keep_time(self, slots: int) -> None:
         progress, now = self.run.progress, time.monotonic()
-        progress.evaluation_count = len(self.run.history.evaluations)
+        progress.evaluation_count = self.run.history.evaluation_count
+        progress.total_cost = self.run.total_cost
         progress.wall_seconds += now - self._clock
         progress.slot_seconds += (now - self._clock) * slots
         self._clock = now
@@ -176,4 +181,4 @@ class Controller:
             # Stop early by about one evaluation, since its length is known only once it has ended.
             limit = self.setup.spec.budget.target_seconds
             margin = min(self._longest * max(slots, 1) / limit, _MOST_MARGIN) if limit else 0.0
-            self._engine.time_used = self.run.time_used + margin
+            self._engine.purse.time_used = self.run.time_used + margin

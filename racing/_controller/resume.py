@@ -36,6 +36,7 @@ def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
     if history.verdict_round is None or is_extended:
         _check_room(found, spec.budget.evaluations)
         header = replace(header, spec=header.spec.changed(budget=spec.budget.model_dump()))
+    history.currency = header.spec.currency
     for record in records:
         history.apply(record)
     return Run(header, history, replace(found.progress, state="running", error=None)), records
@@ -60,7 +61,7 @@ def _gains_a_harmless_timeout(run: Run, spec: Spec) -> bool:
     timeout = spec.target.timeout
     if timeout is None or run.header.spec.target.timeout is not None:
         return False
-    return all(each.seconds <= timeout for each in run.history.evaluations.values())
+    return all(each.seconds <= timeout for each in run.history.calls())
 
 
 def _with_timeout(header: Header, timeout: float | None) -> Header:
@@ -98,7 +99,7 @@ def _allows_more(new: Budget, old: Budget) -> bool:
 
 def _check_room(run: Run, budget: int | None) -> None:
     on_top = run.history.validation_count if run.header.plan.verdict_is_on_top else 0
-    charged = len(run.history.planned) - on_top
+    charged = run.history.planned_count - on_top
     if budget is not None and budget < charged:
         raise SpecError.at(
             ("budget",), f"this run has already planned {charged} evaluations, more than {budget}."

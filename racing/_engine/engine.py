@@ -1,19 +1,19 @@
 """The engine: it says which evaluations it wants, and is told how they ended."""
 
-import sys
+from collections.abc import Sequence
 from dataclasses import replace
 
 from racing._engine.blocks import Blocks
-from racing._engine.planning import UNKNOWN_BUDGET
-from racing._engine.strategy import Allowance, Strategy
+from racing._engine.budget import Purse
+from racing._engine.strategy import Strategy
 from racing._engine.verdict_round import close_verdict_round, plan_verdict_round
 from racing._evaluation import Attempt, Task
 from racing._history.history import History
-from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan
+from racing._history.plan import Plan
 from racing._history.records import Decision, Elimination, Ending, Evaluation, Record, Round
 from racing._spec import Spec
 
-_VERDICT_SHARE_OF_TIME = 0.05
+_COST_IS_SPENT = "the budget of `total_cost` is spent"
 
 
 class Engine:
@@ -21,8 +21,7 @@ class Engine:
 
     def __init__(self, spec: Spec, plan: Plan, strategy: Strategy, history: History) -> None:
         self.history = history
-        self.time_used = 0.0
-        """The share of a time budget that is gone. The caller keeps it up to date."""
+        self.purse = Purse(spec, plan, history)
         self._spec, self._plan = spec, plan
         self._strategy = strategy
         self._blocks = Blocks(plan.race_instances, spec.seed, "race", spec.group_size)
@@ -30,6 +29,9 @@ class Engine:
         self._fresh_blocks = Blocks(plan.fresh_instances, spec.seed, "verdict", fresh_group)
         self._unasked = list(history.open_rounds)
         self._can_plan = True
+        self._cutoff = spec.target.cutoff if spec.capping else None
+        self._why_spent: str | None = None
+        """Once a budget has ended the race, no new estimate of the verdict's share reopens it."""
 
     @property
     def done(self) -> bool:
@@ -41,10 +43,11 @@ class Engine:
         records: list[Record] = []
         while not self.done:
             oldest = history.open_rounds[0] if history.open_rounds else None
+            self._why_spent = self._why_spent or self._spent_budget()
             if planned := self._plan_round():
                 new = planned
-            elif oldest and (history.is_complete(oldest) or self.is_out_of_time):
-                new = [self._decide(oldest)]
+            elif oldest and (part := self._part_to_decide(oldest)) is not None:
+                new = [self._decide(oldest, part)]
             elif oldest:
                 break
             elif history.ending is None:
@@ -62,89 +65,83 @@ class Engine:
         history = self.history
         rounds, self._unasked = self._unasked, []
         return [
-            self._task(candidate, block, round.number)
+            self._task(round, at)
             for round in rounds
             if round.number > len(history.decisions)
-            for candidate, block in round.cells
-            if (candidate, block) not in history.evaluations
+            for at, cell in enumerate(round.cells)
+            if cell not in history.finished[round.number]
         ]
 
     def tell(self, task: Task, attempt: Attempt) -> Evaluation:
+        """A cost that reaches a cap below the cut-off means that the run was stopped there."""
+        status, cost, cap = attempt.status, attempt.cost, task.cap
+        if status == "ok" and cap and cost is not None and cap <= cost and cap != self._cutoff:
+            attempt = attempt._replace(status="capped")
         evaluation = Evaluation(
-            task.candidate, task.block, task.round, task.instance, task.seed, *attempt
+            task.candidate, task.block, task.round, task.instance, task.seed, *attempt, cap
         )
         self.history.apply(evaluation)
         return evaluation
 
-    @property
-    def is_out_of_time(self) -> bool:
-        """Whether the open rounds must be cut short. Test instances come on top of any budget."""
-        if self.history.ending is None:
-            return self.time_used >= self._race_share_of_time()
-        return self.time_used >= 1 and not self._plan.verdict_is_on_top
+    def _spent_budget(self) -> str | None:
+        if self.purse.is_out_of_time:
+            return "the time budget is spent"
+        return _COST_IS_SPENT if self.purse.is_out_of_cost else None
+
+    def _part_to_decide(self, round: Round) -> Sequence[int] | None:
+        """The positions of the cells that count, or None if the round must be waited for."""
+        if self._why_spent == _COST_IS_SPENT:
+            return ()
+        if (count := self.purse.cut_by_cost(round)) is not None:
+            self._why_spent = self._why_spent or _COST_IS_SPENT
+            return range(count)
+        if self.history.is_complete(round):
+            return range(len(round.cells))
+        if not self._why_spent:
+            return None
+        finished = self.history.finished[round.number]
+        return [at for at, cell in enumerate(round.cells) if cell in finished]
 
     def _plan_round(self) -> list[Record]:
         """Round r + lookahead + 1 is planned as soon as round r is decided, and no sooner."""
         history = self.history
         if history.ending or len(history.open_rounds) > self._plan.lookahead:
             return []
-        if self.is_out_of_time or not self._can_plan:
+        if self._why_spent or not self._can_plan:
             return []
-        records: list[Record] = [*self._strategy.plan(self._allowance())]
+        records: list[Record] = [*self._strategy.plan(self.purse.allowance())]
         self._can_plan = bool(records)  # if not, only the next decision can change that
         return records
 
-    def _decide(self, round: Round) -> Decision:
+    def _decide(self, round: Round, positions: Sequence[int]) -> Decision:
         history = self.history
         self._can_plan = True
-        history.reveal(round)
+        part = tuple(positions) if len(positions) < len(round.cells) else None
+        history.reveal(round, part)
         if round.stage == "validation":
-            return close_verdict_round(self._spec, self._plan, history, round, self.is_out_of_time)
-        decision = self._strategy.decide(round, self._allowance())
+            is_spent = self._why_spent is not None
+            decision = close_verdict_round(self._spec, self._plan, history, round, is_spent)
+            return replace(decision, part=part)
+        decision = self._strategy.decide(round, self.purse.allowance())
         rejections = tuple(
             Elimination(each, round.number, "rejected", None, history.losses.count(each), {})
             for each in sorted(
                 history.rejected.intersection(history.live) - {*history.field(round)}
             )
         )
-        return replace(decision, eliminations=rejections + decision.eliminations)
+        return replace(decision, eliminations=rejections + decision.eliminations, part=part)
 
     def _conclude(self) -> Ending:
-        ending = self._strategy.conclude(self._allowance())
-        if self.is_out_of_time:
-            return replace(ending, stop_reason="the time budget is spent")
-        return ending
+        ending = self._strategy.conclude(self.purse.allowance())
+        reason, self._why_spent = self._why_spent, None  # the verdict has a share of its own
+        return replace(ending, stop_reason=reason or ending.stop_reason)
 
-    def _allowance(self) -> Allowance:
-        history, budget = self.history, self._spec.budget
-        spent = len(history.planned) - history.validation_count
-        left = sys.maxsize
-        if budget.evaluations is not None and self._plan.verdict_is_on_top:
-            left = budget.evaluations - spent
-        elif budget.evaluations is not None:
-            reserve = self._plan.reserve(self._spec, self.history.repeats_itself)
-            if history.validation_count:  # it is needed again only if an extension finds a new pair
-                added = budget.evaluations - history.planned_at_verdict
-                least = 2 * (self._spec.validation or FEWEST_FRESH_BLOCKS)
-                reserve = min(reserve, added, max(added // 3, least))
-            left = budget.evaluations - len(history.planned) - reserve
-        total = spent + left
-        if budget.is_timed:
-            estimate = float(UNKNOWN_BUDGET)
-            if history.evaluations and self.time_used > 0:
-                estimate = len(history.evaluations) * self._race_share_of_time() / self.time_used
-            total = min(total, max(int(estimate), spent + 1))
-        return Allowance(spent, left, total)
-
-    def _race_share_of_time(self) -> float:
-        """The verdict gets a fixed share, or more if the user asked for a number of blocks."""
-        reserve = self._plan.reserve(self._spec, self.history.repeats_itself)
-        if not reserve:
-            return 1
-        asked = reserve * self.time_used / max(len(self.history.evaluations), 1)
-        return 1 - min(max(asked if self._spec.validation else 0, _VERDICT_SHARE_OF_TIME), 0.5)
-
-    def _task(self, candidate: int, block: int, round: int) -> Task:
+    def _task(self, round: Round, at: int) -> Task:
+        candidate, block = round.cells[at]
         instance, seed = self._blocks[block] if block >= 0 else self._fresh_blocks[-1 - block]
-        entrant = self.history.candidates[candidate]
-        return Task(candidate, block, round, entrant.name, entrant.config, instance, seed)
+        entrant, cap = self.history.candidates[candidate], self._cutoff
+        if cap is not None and round.caps:
+            cap = min(float(round.caps[at]), cap)
+        return Task(
+            candidate, block, round.number, entrant.name, entrant.config, instance, seed, cap
+        )

@@ -9,11 +9,16 @@ class Allowance(NamedTuple):
     """The evaluations for choosing a winner, that is without the verdict's.
 
     `left` is a hard cap. `total` is for pacing, and under a time budget only an estimate.
+
+    `charged` and `funds` are `spent` and `total` in `History.currency`, or None if the budget has
+    only a number of evaluations. `charged` covers the revealed rounds, and not the open ones.
     """
 
     spent: int
     left: int
     total: int
+    charged: float | None = None
+    funds: float | None = None
 
 
 class Strategy(Protocol):

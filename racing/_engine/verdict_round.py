@@ -34,11 +34,11 @@ def plan_verdict_round(spec: Spec, plan: Plan, history: History) -> Round:
 
 
 def close_verdict_round(
-    spec: Spec, plan: Plan, history: History, round: Round, is_out_of_time: bool
+    spec: Spec, plan: Plan, history: History, round: Round, is_spent: bool
 ) -> Decision:
     """The blocks that waited for a trial of the seed follow, unless they would be repeats."""
     rest = _cells(spec, plan, history, plan.fresh_blocks(spec, history.repeats_itself))
-    goes_on = rest and not is_out_of_time
+    goes_on = rest and not is_spent
     return Decision(round.number, notes={VERDICT_GOES_ON: True} if goes_on else {})
 
 
@@ -49,7 +49,7 @@ def _cells(spec: Spec, plan: Plan, history: History, block_count: int) -> tuple[
     cells: list[Cell] = []
     for block in range(-1, -1 - block_count, -1):
         row = [(each, block) for each in pair if (each, block) not in history.planned]
-        if cap is not None and len(history.planned) + len(cells) + len(row) > cap:
+        if cap is not None and history.planned_count + len(cells) + len(row) > cap:
             break
         cells += row
     return tuple(cells)

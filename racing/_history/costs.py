@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self
 
 from racing._evaluation import Status
+from racing._history.records import Evaluation
 from racing._spec import TargetSpec
 
 Kind = Literal["exact", "at least", "failed"]
@@ -35,6 +36,7 @@ class Pricing:
     time_limit: float | None = None
     par_bound: float = math.inf
     par_price: float | None = None
+    cost_is_time: bool = False
 
     @classmethod
     def of(cls, target: TargetSpec, direction: str) -> Self:
@@ -42,12 +44,13 @@ class Pricing:
         return cls(
             sign=1 if direction == "minimize" else -1,
             penalty=getattr(target.on_failure, "penalty", None),
-            time_limit=target.timeout if target.cost == "time" else None,
+            time_limit=target.timeout if target.cost_is_time else None,
             par_bound=par.bound if par else math.inf,
             par_price=par.bound * par.factor if par else None,
+            cost_is_time=target.cost_is_time,
         )
 
-    def cost(self, status: Status, measured: float | None) -> Cost:
+    def cost(self, status: Status, measured: float | None, cap: float | None = None) -> Cost:
         """
         >>> Pricing(time_limit=3.0).cost("timeout", None)
         Cost(kind='at least', value=3.0, is_failure=True)
@@ -55,12 +58,33 @@ class Pricing:
         30.0
         >>> Pricing().cost("ok", math.inf).kind
         'failed'
+        >>> Pricing(par_bound=3.0, par_price=30.0).cost("capped", 3.5, 2.0)
+        Cost(kind='at least', value=2.0, is_failure=False)
         """
+        if status == "capped":
+            return Cost("at least", cap)
         if measured is not None and self.sign * measured < math.inf:
             return Cost("exact", self.with_par(measured))
         if status == "timeout" and (cost := self._time_out()):
             return cost
         return Cost("failed" if self.penalty is None else "exact", self.penalty, True)
+
+    def shown(self, status: Status, measured: float | None) -> float | None:
+        """The column `cost` of an export. A capped run never counts as a time-out."""
+        return measured if status == "capped" else self.with_par(measured)
+
+    def work(self, evaluation: Evaluation) -> float | None:
+        """What it used up, in the cost's unit. None for a failure that does not tell.
+
+        The factor of `par` is a price in the score, and no work, even if the target applied it.
+        """
+        cost, limit = evaluation.cost, evaluation.cap or self.par_bound
+        if cost is not None and cost < (self.par_price or math.inf):
+            return max(cost, 0.0)
+        if self.cost_is_time:
+            return evaluation.seconds
+        ran_out = cost is not None or evaluation.status in ("timeout", "capped")
+        return limit if ran_out and limit < math.inf else None
 
     def with_par(self, measured: float | None) -> float | None:
         reaches_bound = measured is not None and self.par_bound <= measured < math.inf

@@ -1,9 +1,11 @@
 """The state of a run, built by applying its records in order."""
 
-from collections import Counter, deque
-from collections.abc import Iterable
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
 
 from racing._history.costs import Cost, Mean, Pricing
+from racing._history.ledger import Currency, Ledger
 from racing._history.losses import LossTable
 from racing._history.records import (
     VERDICT_GOES_ON,
@@ -13,6 +15,7 @@ from racing._history.records import (
     Elimination,
     Ending,
     Evaluation,
+    Evidence,
     Extension,
     Record,
     Round,
@@ -23,8 +26,9 @@ from racing._history.repeats import Repeats
 class History:
     """A live run and a resumed one apply the same records, so they are in the same state.
 
-    An evaluation is held back until its round is revealed. Only then does it enter `losses`, which
-    is all that a decision may look at: the order in which work finishes cannot reach it.
+    An evaluation is held back until its round is revealed. Only then does it enter `revealed`,
+    `losses` and `ledger`, which are all that a decision may look at: the order in which work
+    finishes cannot reach them.
     """
 
     def __init__(self, pricing: Pricing, instance_count: int, is_deterministic: bool) -> None:
@@ -33,10 +37,27 @@ class History:
         self.repeats = Repeats()
         self.candidates: list[Candidate] = []
         self.evaluations: dict[Cell, Evaluation] = {}
+        """The newest evaluation of each cell, revealed or not."""
+        self.revealed: dict[Cell, Evaluation] = {}
+        """The newest revealed evaluation of each cell."""
+        self.finished: dict[int, dict[Cell, Evaluation]] = {}
+        """Every evaluation, by its round."""
+        self.evaluation_count = 0
+        """It counts each call, so a cell that was run again counts twice."""
+        self.set_aside: dict[Cell, Evaluation] = {}
+        """What finished beyond the place where its round was cut. It counts only if it is planned
+        again, since another number of workers would not have run it."""
+        self.evidence: list[Evidence] = []
+        self.ledger = Ledger(pricing)
+        self.currency: Currency = "seconds"
         self.rounds: list[Round] = []
         self.decisions: list[Decision] = []
         self.open_rounds: deque[Round] = deque()
         self.planned: set[Cell] = set()
+        self.planned_count = 0
+        """How many calls have been planned."""
+        self.pending: set[Cell] = set()
+        """The cells of the rounds that are not yet revealed."""
         self.validation_count = 0
         """How many of the planned evaluations are for the verdict."""
         self.planned_at_verdict = 0
@@ -57,7 +78,6 @@ class History:
         """Whether the budget was raised since the last round was planned."""
         self.front = 0
         """The most blocks that a whole field has been judged on. Who comes back must catch up."""
-        self._waiting: Counter[int] = Counter()
         self._revealed = 0
 
     def apply(self, record: Record) -> None:
@@ -66,6 +86,8 @@ class History:
                 self._add_evaluation(record)
             case Candidate():
                 self.candidates.append(record)
+            case Evidence():
+                self.evidence.append(record)
             case Round():
                 self._open(record)
             case Decision():
@@ -91,36 +113,54 @@ class History:
         return self._instance_count if self.repeats_itself else None
 
     def is_complete(self, round: Round) -> bool:
-        return self._waiting[round.number] == 0
+        return len(self.finished[round.number]) == len(round.cells)
 
-    def reveal(self, round: Round) -> None:
-        """Let decisions see this round. What a time budget cut off is no longer planned."""
+    def may_plan(self, cell: Cell, cap: float = math.inf) -> bool:
+        """Whether a run under this cap could tell more than the runs planned so far."""
+        if cell not in self.planned:
+            return True
+        if cell in self.pending or cell not in self.losses.capped:
+            return False
+        return cap > self.losses.columns[cell[0]][cell[1]]
+
+    def reveal(self, round: Round, part: Iterable[int] | None = None) -> None:
+        """Let decisions see this round, or those positions of it. The rest is no longer planned."""
         if round.number <= self._revealed:
             return
         self._revealed = round.number
-        table = self.fresh_losses if round.stage == "validation" else self.losses
-        for cell in round.cells:
-            evaluation = self.evaluations.get(cell)
-            # A later round may have made up for it, and a replay must not see that too early.
-            if evaluation and evaluation.round <= round.number:
-                table.add(*cell, loss := self.loss(evaluation))
-                self.repeats.add(evaluation.candidate, evaluation.instance, loss)
-                if evaluation.status == "rejected":
-                    self.rejected.add(evaluation.candidate)
-            else:
-                self.planned.discard(cell)
-                self.validation_count -= round.stage == "validation"
+        finished = self.finished[round.number]
+        if part is not None:
+            self._put_aside(round, finished.keys() - {round.cells[at] for at in part})
+        seen = [finished[cell] for cell in round.cells if cell in finished]
+        self.ledger.enter(seen)
+        for evaluation in seen:
+            self._reveal_one(evaluation)
+        self.pending.difference_update(round.cells)
+        if unrun := [cell for cell in round.cells if cell not in finished]:
+            self.planned.difference_update(cell for cell in unrun if cell not in self.revealed)
+            self.planned_count -= len(unrun)
+            self.validation_count -= len(unrun) * (round.stage == "validation")
         self.losses.block_limit = self.block_limit
         self.front = min(self.front, self.block_limit or self.front)
 
+    def calls(self) -> Iterator[Evaluation]:
+        """Every evaluation in the order of planning, which is the same whatever finished first."""
+        for round in self.rounds:
+            finished = self.finished[round.number]
+            yield from (finished[cell] for cell in round.cells if cell in finished)
+
+    def charge(self, evaluation: Evaluation) -> float:
+        """What a revealed evaluation was charged, in the budget's currency."""
+        return self.ledger.charge(evaluation, self.currency)
+
     def cost(self, evaluation: Evaluation) -> Cost:
-        return self.pricing.cost(evaluation.status, evaluation.cost)
+        return self.pricing.cost(evaluation.status, evaluation.cost, evaluation.cap)
 
     def loss(self, evaluation: Evaluation) -> float:
         return self.pricing.loss(self.cost(evaluation))
 
     def mean(self, candidate: int, blocks: Iterable[int]) -> Mean:
-        return Mean.of(self.cost(self.evaluations[candidate, block]) for block in blocks)
+        return Mean.of(self.cost(self.revealed[candidate, block]) for block in blocks)
 
     def failures(self) -> list[Evaluation]:
         """In the order of planning, which is the same whatever finished first."""
@@ -135,30 +175,64 @@ class History:
     def planned_depth(self, candidate: int) -> int:
         """How many blocks the candidate will have met once the open rounds are in."""
         depth = self.losses.depth(candidate)
-        while (candidate, depth) in self.planned:
+        while not self.may_plan((candidate, depth)):
             depth += 1
         return depth
 
     def _add_evaluation(self, evaluation: Evaluation) -> None:
-        cell = (evaluation.candidate, evaluation.block)
-        self.evaluations[cell] = evaluation
+        self.finished[evaluation.round][evaluation[:2]] = evaluation
+        self._count(evaluation)
+
+    def _count(self, evaluation: Evaluation) -> None:
+        self.evaluations[evaluation[:2]] = evaluation
+        self.evaluation_count += 1
         self.target_seconds += evaluation.seconds
         cost, penalty = self.cost(evaluation), self.pricing.penalty
         self.failure_count += cost.is_failure
         if penalty is not None and not cost.is_failure:
             self.penalty_is_too_good |= self.pricing.loss(cost) > self.sign * penalty
-        if cell in self.planned:
-            self._waiting[evaluation.round] -= 1
+
+    def _put_aside(self, round: Round, cells: set[Cell]) -> None:
+        if not cells:
+            return
+        self.set_aside |= {cell: self.finished[round.number].pop(cell) for cell in cells}
+        self.evaluations.clear()
+        self.evaluation_count = self.failure_count = 0
+        self.target_seconds, self.penalty_is_too_good = 0.0, False
+        for evaluation in self.calls():
+            self._count(evaluation)
+
+    def _take_up(self, round: Round) -> None:
+        """Use what was set aside, unless it was stopped at a lower cap than this round gives."""
+        for at, cell in enumerate(round.cells):
+            old, cap = self.set_aside.get(cell), round.caps[at] if round.caps else math.inf
+            if old and (old.status != "capped" or (old.cap or 0) >= cap):
+                self._add_evaluation(self.set_aside.pop(cell)._replace(round=round.number))
+
+    def _reveal_one(self, evaluation: Evaluation) -> None:
+        cell, cost = evaluation[:2], self.cost(evaluation)
+        loss, is_capped = self.pricing.loss(cost), evaluation.status == "capped"
+        self.revealed[cell] = evaluation
+        table = self.fresh_losses if evaluation.block < 0 else self.losses
+        table.add(*cell, loss, is_bound=cost.kind == "at least", is_capped=is_capped)
+        if not is_capped:
+            self.repeats.add(evaluation.candidate, evaluation.instance, loss)
+        if evaluation.status == "rejected":
+            self.rejected.add(evaluation.candidate)
 
     def _open(self, round: Round) -> None:
         self.rounds.append(round)
         self.open_rounds.append(round)
-        self._waiting[round.number] = sum(cell not in self.evaluations for cell in round.cells)
+        self.finished[round.number] = {}
         self.planned.update(round.cells)
+        self.pending.update(round.cells)
+        self.planned_count += len(round.cells)
+        if self.set_aside:
+            self._take_up(round)
         if round.stage == "validation":
             self.validation_count += len(round.cells)
             self.verdict_round = round
-            self.planned_at_verdict = len(self.planned)
+            self.planned_at_verdict = self.planned_count
         for candidate in round.entrants:
             self.live[candidate] = round.number
             self.dropped.pop(candidate, None)
@@ -166,7 +240,7 @@ class History:
 
     def _close(self, decision: Decision) -> None:
         round = self.open_rounds.popleft()
-        self.reveal(round)
+        self.reveal(round, decision.part)
         if round.stage == "race":
             self.front = max(self.front, min(map(self.losses.depth, self.field(round))))
         self.decisions.append(decision)

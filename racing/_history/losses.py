@@ -7,22 +7,43 @@ from collections.abc import Sequence
 import numpy as np
 
 from racing._history.costs import average
+from racing._history.records import Cell
 
 
 class LossTable:
-    """A column for each candidate and a row for each block. Most cells may be empty."""
+    """A column for each candidate and a row for each block. Most cells may be empty.
+
+    `lower_bounds` are the cells whose loss is only at least so much. They are the `capped` ones,
+    which a higher cap can settle, and the time-outs that have no price.
+    """
 
     def __init__(self, least_stand_in: float = -math.inf) -> None:
         self._least_stand_in = least_stand_in
         self.block_limit: int | None = None
         """Blocks from here on only repeat earlier ones, and are left out of comparisons."""
         self.columns: dict[int, dict[int, float]] = {}
+        self.lower_bounds: set[Cell] = set()
+        self.capped: set[Cell] = set()
         self._prefixes: dict[int, np.ndarray] = {}
         self._lowest: dict[int, float] = {}
         self._highest: dict[int, float] = {}
 
-    def add(self, candidate: int, block: int, loss: float) -> None:
+    def add(
+        self,
+        candidate: int,
+        block: int,
+        loss: float,
+        *,
+        is_bound: bool = False,
+        is_capped: bool = False,
+    ) -> None:
+        """It replaces the loss of a cell that was capped."""
         self.columns.setdefault(candidate, {})[block] = loss
+        for cells, belongs in ((self.lower_bounds, is_bound), (self.capped, is_capped)):
+            if belongs:
+                cells.add((candidate, block))
+            elif cells:
+                cells.discard((candidate, block))
         if math.isfinite(loss):
             if loss < self._lowest.get(block, math.inf):
                 self._lowest[block] = loss
@@ -34,11 +55,11 @@ class LossTable:
         return len(self.columns.get(candidate, ()))
 
     def depth(self, candidate: int) -> int:
-        """How many blocks, from the first on, the candidate has met without a gap."""
+        """How many blocks, from the first on, the candidate has met without a gap or a cap."""
         return len(self._prefix(candidate))
 
     def common(self, candidates: Sequence[int]) -> np.ndarray:
-        """The losses on the first blocks, as far as all these candidates have met them."""
+        """The losses on the first blocks, as far as all these have met them uncapped."""
         prefixes = [self._prefix(candidate) for candidate in candidates]
         depth = min(map(len, prefixes))
         return np.array([prefix[:depth] for prefix in prefixes]).T
@@ -102,7 +123,7 @@ class LossTable:
     def _prefix(self, candidate: int) -> np.ndarray:
         column, prefix = self.columns.get(candidate, {}), self._prefixes.get(candidate, np.empty(0))
         stop = len(prefix)
-        while stop in column:
+        while stop in column and (candidate, stop) not in self.capped:
             stop += 1
         if stop > len(prefix):
             more = [column[block] for block in range(len(prefix), stop)]

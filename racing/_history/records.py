@@ -25,7 +25,10 @@ class Candidate:
 
 
 class Evaluation(NamedTuple):
-    """What the target gave. `Pricing` says what that counts as."""
+    """What one call of the target gave. `Pricing` says what that counts as.
+
+    A cell has several if it was capped, and was run again in a later round under a higher cap.
+    """
 
     candidate: int
     block: int
@@ -36,6 +39,7 @@ class Evaluation(NamedTuple):
     cost: float | None
     seconds: float
     extras: dict[str, Any] | None
+    cap: float | None = None
 
     @property
     def error(self) -> str:
@@ -43,14 +47,32 @@ class Evaluation(NamedTuple):
         return (self.extras or {}).get("error", f"The cost was {self.cost}.")
 
 
+class Evidence(NamedTuple):
+    """An evaluation that an earlier run made. It is in no round, and no budget pays for it."""
+
+    source: str
+    config: Config
+    instance: str
+    seed: int | None
+    status: Status
+    cost: float | None
+    seconds: float | None
+    extras: dict[str, Any] | None
+    cap: float | None
+
+
 @dataclass(frozen=True)
 class Round:
-    """Evaluations that are decided on together. `entrants` are live from this round on."""
+    """Evaluations that are decided on together. `entrants` are live from this round on.
+
+    `caps` has a cap for each cell. If it is empty, a run with capping gives each the cut-off.
+    """
 
     number: int
     stage: Stage
     cells: tuple[Cell, ...]
     entrants: tuple[int, ...] = ()
+    caps: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -65,21 +87,29 @@ class Elimination:
 
 @dataclass(frozen=True)
 class Decision:
-    """The close of a round. `notes` are what a search carries to its next step."""
+    """The close of a round. `notes` are what a search carries to its next step.
+
+    If it saw only a part of the round, `part` has the positions of those cells.
+    """
 
     round: int
     eliminations: tuple[Elimination, ...] = ()
     leader: int | None = None
     notes: dict[str, Any] = field(default_factory=dict)
+    part: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True)
 class Ending:
-    """The race is over; only the verdict's round follows. `ranking` starts with the winner."""
+    """The race is over; only the verdict's round follows. `ranking` starts with the winner.
+
+    With several objectives, `front` has the candidates that no other dominates.
+    """
 
     ranking: tuple[int, ...]
     criterion: str
     stop_reason: str
+    front: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -90,4 +120,4 @@ class Extension:
 
 
 Step = Round | Decision | Ending | Extension
-Record = Candidate | Evaluation | Step
+Record = Candidate | Evaluation | Evidence | Step

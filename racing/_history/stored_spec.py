@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from racing._history.costs import Pricing
+from racing._history.ledger import Currency, currency_of
 from racing._spec import Budget, TargetSpec
 from racing._spec.section import Section
 from racing._spec.target import Par, Penalty
@@ -56,6 +57,14 @@ class StoredSpec:
     @property
     def search(self) -> str:
         return self.data.get("search", "model")
+
+    @property
+    def capping(self) -> bool:
+        return self.data.get("capping", False)
+
+    @property
+    def currency(self) -> Currency:
+        return currency_of(self.budget, self.capping)
 
     @property
     def validation(self) -> int | None:

@@ -42,12 +42,15 @@ class RaceStrategy:
         return [Round(number, "race", cells, returners)] if cells else []
 
     def next_cells(self, field: Sequence[int], most: int) -> tuple[Cell, ...]:
-        """Whole blocks for the field, enough to fill a round, and at most `most` evaluations."""
-        planned, limit = self._history.planned, self._history.block_limit
+        """Whole blocks for the field, enough to fill a round, and at most `most` evaluations.
+
+        Cells that were capped are planned again, so the field is judged on full runs.
+        """
+        may_plan, limit = self._history.may_plan, self._history.block_limit
         start = min(map(self._history.losses.depth, field))
         cells: list[Cell] = []
         for block in count(start) if limit is None else range(start, limit):
-            row = [(each, block) for each in field if (each, block) not in planned]
+            row = [(each, block) for each in field if may_plan((each, block))]
             if len(cells) + len(row) > most:
                 break
             cells += row
@@ -91,7 +94,7 @@ class RaceStrategy:
         finalists = self._veterans(list(self._history.live))
         if not all(map(self._history.losses.depth, finalists)):
             raise RunError(
-                "The time budget ended before every candidate had been run once, so none can be "
+                "The budget ended before every candidate had been run once, so none can be "
                 "named the best. Run again with a larger budget: finished work is kept."
             )
         ranking = tuple(self.ranking(finalists, allowance))

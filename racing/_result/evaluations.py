@@ -9,7 +9,7 @@ from racing._history.records import Candidate, Evaluation
 from racing._store import Run
 
 _COLUMNS = ("round", "stage", "candidate", "instance", "seed", "status", "cost", "seconds", "error")
-_COUNTED = ("counts_as", "counted_cost")
+_COUNTED = ("counts_as", "counted_cost", "cap")
 
 
 @dataclass(frozen=True)
@@ -25,15 +25,9 @@ class EvaluationTable:
     @classmethod
     def of(cls, run: Run) -> "EvaluationTable":
         history = run.history
-        found = (
-            evaluation
-            for round in history.rounds
-            for cell in round.cells
-            if (evaluation := history.evaluations.get(cell)) and evaluation.round == round.number
-        )
         stages = [round.stage for round in history.rounds]
         ids = run.header.instance_ids
-        return cls(list(found), list(history.candidates), stages, ids, history.pricing)
+        return cls(list(history.calls()), list(history.candidates), stages, ids, history.pricing)
 
     def header_and_rows(self) -> tuple[list[str], Iterator[list[Any]]]:
         parameters = list({name: None for each in self.candidates for name in each.config})
@@ -47,12 +41,13 @@ class EvaluationTable:
                 self.instance_ids[each.instance],
                 each.seed,
                 each.status,
-                self.pricing.with_par(each.cost),
+                self.pricing.shown(each.status, each.cost),
                 each.seconds,
                 (each.extras or {}).get("error"),
                 *settings[each.candidate],
                 *map(_metrics(each).get, metrics),
-                *self.pricing.cost(each.status, each.cost)[:2],
+                *self.pricing.cost(each.status, each.cost, each.cap)[:2],
+                each.cap,
             ]
             for each in self.evaluations
         )

@@ -54,7 +54,8 @@ class Result:
         import pandas as pd
 
         header, rows = self._table.header_and_rows()
-        return pd.DataFrame(rows, columns=header).astype({"cost": float, "counted_cost": float})
+        numbers = dict.fromkeys(("cost", "counted_cost", "cap"), float)
+        return pd.DataFrame(rows, columns=header).astype(numbers)
 
     def to_dict(self) -> dict[str, Any]:
         """What `racing run --json` prints. It has no timings, so a second run gives the same."""
@@ -118,7 +119,7 @@ def summarize(run: Run) -> Result:
             )
             for each in history.dropped.values()
         ],
-        evaluation_count=len(history.evaluations),
+        evaluation_count=history.evaluation_count,
         finished=history.is_finished,
         stop_reason=_stop_reason(run),
         warnings=[*run.header.warnings, *warnings_for(history)],
@@ -141,7 +142,7 @@ def _stop_reason(run: Run) -> str:
         return "interrupted" if progress.state == "interrupted" else "unfinished"
     budget = run.header.spec.budget.evaluations
     on_top = history.validation_count if run.header.plan.verdict_is_on_top else 0
-    unspent = (budget or 0) - len(history.evaluations) + on_top
+    unspent = (budget or 0) - history.evaluation_count + on_top
     verb = "was" if unspent == 1 else "were"
     rest = f", so {unspent:,} of the {budget:,} evaluations {verb} not used" if unspent > 0 else ""
     if rest and not on_top and _reuses_fresh_blocks(history):

@@ -41,7 +41,7 @@ def _failures(history: History) -> str | None:
     printed = extras.get("output", "").strip() if "command" in extras else ""
     end = f" Its output ended with: {clip(printed.splitlines()[-1], 200)}" if printed else ""
     return (
-        f"{history.failure_count:,} of {len(history.evaluations):,} evaluations failed. The first, "
+        f"{history.failure_count:,} of {history.evaluation_count:,} evaluations failed. The first, "
         f"of {history.candidates[first.candidate].name}: {first.error}{end}"
     )
 

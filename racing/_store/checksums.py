@@ -9,7 +9,7 @@ import sqlite3
 from collections.abc import Mapping, Sequence
 from zlib import crc32
 
-TABLES = ("candidates", "evaluations", "steps")
+TABLES = ("candidates", "evaluations", "steps", "evidence")
 
 
 class Checksums:

@@ -9,27 +9,45 @@ from typing import Any
 
 from racing._errors import InputError
 from racing._history import Plan, StoredSpec
-from racing._history.records import Decision, Elimination, Ending, Extension, Round, Step
+from racing._history.records import (
+    Decision,
+    Elimination,
+    Ending,
+    Evaluation,
+    Evidence,
+    Extension,
+    Round,
+    Step,
+)
 from racing._plain import plain
 from racing._store.run import Header, Progress
 
-VERSION = 1
+VERSION = 2
 APPLICATION_ID = int.from_bytes(b"race")
 
 _TEXT_OR_INFINITY = re.compile(r'("(?:[^"\\]|\\.)*+")|Infinity')
 
+_EVIDENCE = """CREATE TABLE evidence (
+        source TEXT NOT NULL, config TEXT NOT NULL, instance TEXT NOT NULL, seed INTEGER,
+        status TEXT NOT NULL, cost REAL, seconds REAL, extras TEXT, cap REAL
+    )"""
 SCHEMA = (
     "CREATE TABLE run (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
     "CREATE TABLE candidates (id INTEGER PRIMARY KEY, name TEXT NOT NULL, config TEXT NOT NULL)",
     """CREATE TABLE evaluations (
         candidate INTEGER NOT NULL, block INTEGER NOT NULL, round INTEGER NOT NULL,
         instance INTEGER NOT NULL, seed INTEGER NOT NULL, status TEXT NOT NULL,
-        cost REAL, seconds REAL NOT NULL, extras TEXT
+        cost REAL, seconds REAL NOT NULL, extras TEXT, cap REAL
     )""",
     "CREATE TABLE steps (position INTEGER PRIMARY KEY, kind TEXT NOT NULL, data TEXT NOT NULL)",
+    _EVIDENCE,
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",
 )
+UPGRADES = {
+    1: ("ALTER TABLE evaluations ADD COLUMN cap REAL", _EVIDENCE, "PRAGMA user_version = 2"),
+}
+"""What takes each format to the next. Stored values stay as they are, the spec above all."""
 
 
 def connect(path: Path, mode: str) -> sqlite3.Connection:
@@ -43,10 +61,14 @@ def connect(path: Path, mode: str) -> sqlite3.Connection:
     )
 
 
+def version_of(connection: sqlite3.Connection) -> int:
+    return connection.execute("PRAGMA user_version").fetchone()[0]
+
+
 def holds_a_run(connection: sqlite3.Connection, path: Path) -> bool:
     """False for an empty database, as a kill in the first moments leaves. Refuses a foreign one."""
     (owner,) = connection.execute("PRAGMA application_id").fetchone()
-    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    version = version_of(connection)
     if owner == 0 and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
         return False
     if owner != APPLICATION_ID:
@@ -93,6 +115,25 @@ def from_about(about: dict[str, str]) -> tuple[Header, Progress]:
     return Header(**header | typed), Progress(**progress)
 
 
+def evaluation_to_row(evaluation: Evaluation) -> tuple:
+    return (*evaluation[:8], evaluation.extras and to_json(evaluation.extras), evaluation.cap)
+
+
+def evaluation_from_row(row: tuple) -> Evaluation:
+    """A row of format 1 ends before the cap."""
+    return Evaluation._make((*row[:8], row[8] and json.loads(row[8]), row[9] if row[9:] else None))
+
+
+def evidence_to_row(evidence: Evidence) -> tuple:
+    source, config, *middle, extras, cap = evidence
+    return (source, to_json(config), *middle, extras and to_json(extras), cap)
+
+
+def evidence_from_row(row: tuple) -> Evidence:
+    source, config, *middle, extras, cap = row
+    return Evidence._make((source, json.loads(config), *middle, extras and json.loads(extras), cap))
+
+
 def step_to_row(step: Step) -> tuple[str, str]:
     data = vars(step)
     if isinstance(step, Decision):
@@ -105,12 +146,14 @@ def step_from_row(kind: str, text: str) -> Step:
     match kind:
         case "round":
             cells = tuple(map(tuple, data["cells"]))
-            return Round(data["number"], data["stage"], cells, tuple(data["entrants"]))
+            entrants, caps = tuple(data["entrants"]), tuple(data.get("caps", ()))
+            return Round(data["number"], data["stage"], cells, entrants, caps)
         case "decision":
             eliminations = tuple(Elimination(**each) for each in data["eliminations"])
-            return Decision(**data | {"eliminations": eliminations})
+            part = None if data.get("part") is None else tuple(data["part"])
+            return Decision(**data | {"eliminations": eliminations, "part": part})
         case "ending":
-            return Ending(**data | {"ranking": tuple(data["ranking"])})
+            return Ending(**data | {key: tuple(data.get(key, ())) for key in ("ranking", "front")})
         case "extension":
             return Extension(**data)
     raise ValueError(f"unknown step {kind!r}")

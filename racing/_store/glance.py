@@ -45,6 +45,7 @@ def glance_at(folder: Path) -> Glance | None:
         header, progress = _about(connection)
         leader = _leader(connection)
         used = {"evaluations": progress.evaluation_count, "wall_seconds": progress.wall_seconds}
+        used["total_cost"] = progress.total_cost
         if header.spec.budget.target_seconds:
             total = connection.execute("SELECT total(seconds) FROM evaluations")
             (used["target_seconds"],) = total.fetchone()
@@ -71,7 +72,7 @@ def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[d
                 "instance": header.instance_ids[instance],
                 "seed": seed,
                 "status": status,
-                "cost": header.spec.pricing.with_par(cost),
+                "cost": header.spec.pricing.shown(status, cost),
                 "seconds": seconds,
                 "extras": json.loads(extras or "{}"),
             }

@@ -2,12 +2,13 @@
 
 import json
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from racing._errors import InputError
-from racing._history.records import Candidate, Evaluation
+from racing._history.records import Candidate, Evaluation, Round
 from racing._run_folder import STORE_NAME
 from racing._store import checksums, format
 from racing._store.run import Run
@@ -38,6 +39,7 @@ def load(connection: sqlite3.Connection, path: Path) -> Run | None:
         tables = {
             name: connection.execute(f"SELECT * FROM {name} ORDER BY rowid").fetchall()
             for name in checksums.TABLES
+            if name != "evidence" or format.version_of(connection) > 1
         }
     finally:
         connection.rollback()
@@ -46,10 +48,15 @@ def load(connection: sqlite3.Connection, path: Path) -> Run | None:
     history = header.new_history()
     for _, name, config in tables["candidates"]:
         history.apply(Candidate(name, json.loads(config)))
-    for row in tables["evaluations"]:
-        history.apply(Evaluation(*row[:-1], row[-1] and json.loads(row[-1])))  # type: ignore[call-arg]
+    for row in tables.get("evidence", ()):
+        history.apply(format.evidence_from_row(row))
+    by_round: dict[int, list[Evaluation]] = defaultdict(list)
+    for evaluation in map(format.evaluation_from_row, tables["evaluations"]):
+        by_round[evaluation.round].append(evaluation)
     for _, kind, data in tables["steps"]:
-        history.apply(format.step_from_row(kind, data))
+        history.apply(step := format.step_from_row(kind, data))
+        for evaluation in by_round[step.number] if isinstance(step, Round) else ():
+            history.apply(evaluation)
     return Run(header, history, progress)
 
 

@@ -39,7 +39,9 @@ class Header:
 
     def new_history(self) -> History:
         spec = self.spec
-        return History(spec.pricing, len(self.plan.race_instances), spec.target.repeats_itself)
+        history = History(spec.pricing, len(self.plan.race_instances), spec.target.repeats_itself)
+        history.currency = spec.currency
+        return history
 
 
 @dataclass
@@ -54,6 +56,7 @@ class Progress:
     evaluation_count: int = 0
     wall_seconds: float = 0.0
     slot_seconds: float = 0.0
+    total_cost: float = 0.0
 
 
 @dataclass
@@ -70,6 +73,14 @@ class Run:
         )
 
     @property
+    def total_cost(self) -> float:
+        """What the revealed rounds were charged in the cost's unit, without test instances."""
+        ledger, is_on_top = self.history.ledger, self.header.plan.verdict_is_on_top
+        return ledger.race["cost"] + (0 if is_on_top else ledger.verdict["cost"])
+
+    @property
     def budget_used(self) -> float:
-        counted = self.header.share_used(evaluations=len(self.history.evaluations))
+        counted = self.header.share_used(
+            evaluations=self.history.evaluation_count, total_cost=self.total_cost
+        )
         return min(max(counted, self.time_used), 1.0)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from racing._errors import InputError, RunError
-from racing._history.records import Candidate, Evaluation, Record
+from racing._history.records import Candidate, Evaluation, Evidence, Record
 from racing._run_folder import STORE_NAME
 from racing._store import format
 from racing._store.checksums import TABLES, Checksums
@@ -55,7 +55,10 @@ class Store:
         self._committer = threading.Thread(target=self._commit_regularly, daemon=True)
 
     def begin(self, run: Run, records: Sequence[Record] = ()) -> None:
-        """Write the header with its first records. A run that was not found here starts afresh."""
+        """Write the header with its first records. A run that was not found here starts afresh.
+
+        An older format is upgraded in the same transaction, so a kill leaves one or the other.
+        """
         self._progress, self._header = run.progress, format.header_to_row(run.header)
         self._checksums = Checksums(self._header)
         execute = self._connection.execute
@@ -64,7 +67,10 @@ class Store:
             if self.found is None:
                 for statement in format.SCHEMA:
                     execute(statement)
-            elif run.history is not self.found.history:
+            for version in range(format.version_of(self._connection), format.VERSION):
+                for statement in format.UPGRADES[version]:
+                    execute(statement)
+            if self.found and run.history is not self.found.history:
                 for table in TABLES:
                     execute(f"DELETE FROM {table}")
             execute("REPLACE INTO run VALUES ('header', ?)", (self._header,))
@@ -135,7 +141,10 @@ class Store:
         evaluations = []
         for record in records:
             if isinstance(record, Evaluation):
-                evaluations.append((*record[:-1], record.extras and format.to_json(record.extras)))
+                evaluations.append(format.evaluation_to_row(record))
+            elif isinstance(record, Evidence):
+                row = format.evidence_to_row(record)
+                execute("INSERT INTO evidence VALUES (?,?,?,?,?,?,?,?,?)", row)
             elif isinstance(record, Candidate):
                 execute(
                     "INSERT INTO candidates SELECT coalesce(max(id) + 1, 0), ?, ? FROM candidates",
@@ -144,7 +153,7 @@ class Store:
             else:
                 execute("INSERT INTO steps (kind, data) VALUES (?, ?)", format.step_to_row(record))
         self._connection.executemany(
-            "INSERT INTO evaluations VALUES (?,?,?,?,?,?,?,?,?)", evaluations
+            "INSERT INTO evaluations VALUES (?,?,?,?,?,?,?,?,?,?)", evaluations
         )
         progress = format.to_json(vars(self._progress))
         execute(
