@@ -1,5 +1,6 @@
 """What goes to a target and what comes back. Workers import this, so it stays light."""
 
+import math
 import os
 from collections.abc import Mapping
 from copy import deepcopy
@@ -19,6 +20,21 @@ def copy_config(config: Config) -> Config:
         name: deepcopy(value) if isinstance(value, (list, dict, set)) else value
         for name, value in config.items()
     }
+
+
+def rounded_cap(cap: float, digits: int | None) -> float:
+    """Upwards, so that a solver which stops at the result has reached the cap.
+
+    Without `digits`, three significant digits are kept, and all those of a whole number.
+
+    >>> rounded_cap(0.012341, None), rounded_cap(12345.1, None), rounded_cap(0.2, 0)
+    (0.0124, 12346.0, 1.0)
+    >>> rounded_cap(1.1, 2), rounded_cap(1e-12, 2)
+    (1.1, 0.01)
+    """
+    scale = 10 ** (max(2 - math.floor(math.log10(cap)), 0) if digits is None else digits)
+    steps = cap * scale
+    return cap if round(steps) / scale == cap else math.ceil(steps) / scale
 
 
 @dataclass(frozen=True)

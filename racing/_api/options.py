@@ -48,6 +48,8 @@ class FileOptions(TuningOptions, total=False):
     python: str
     command: str | Sequence[str]
     split: Literal["first", "last"]
+    switch: str
+    cap_digits: int
     table: str
     instances: Any
     parameters: Parameters

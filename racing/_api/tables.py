@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from racing._api.targets import limits_of
 from racing._errors import InputError, SpecError, blame, suggest
 from racing._evaluation import Instance
 from racing._spec import Spec, parse_spec
@@ -38,7 +39,8 @@ def table_setup(
             "budget": len(rows) * len(columns) if data.get("budget") is None else data["budget"],
         }
     )
-    target = TableTarget({column: table[column].to_dict() for column in columns})
+    cells = {column: table[column].to_dict() for column in columns}
+    target = TableTarget(cells, limits_of(spec.target))
     instances = [[Instance(row, row) for row in part] for part in (rows, tests)]
     return spec, target, folder / name, instances
 

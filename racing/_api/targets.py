@@ -10,15 +10,21 @@ import numpy as np
 
 from racing._errors import InputError, blame
 from racing._evaluation import Config, Instance
-from racing._spec import Spec
+from racing._spec import Spec, TargetSpec
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import CommandLine, Spellings
+from racing._targets.limits import Limits
 from racing._targets.python import PythonTarget
 from racing._targets.reference import Reference
 from racing._targets.whole_line import line_of
 from racing._targets.words import refuse_shell_syntax
 
 _INTERPRETER = re.compile(r"\{python\}|python[\d.]*|(ba|z|da)?sh|Rscript|java|julia|node|perl|ruby")
+
+
+def limits_of(target: TargetSpec) -> Limits:
+    clock: Any = target.cost if target.cost_is_time else None
+    return Limits(target.timeout, target.cutoff, clock, target.cost_is_seconds, target.cap_decimals)
 
 
 def python_target(spec: Spec, function: Any, folder: Path) -> tuple[PythonTarget, Any]:
@@ -30,7 +36,7 @@ def python_target(spec: Spec, function: Any, folder: Path) -> tuple[PythonTarget
             source = Reference.parse(settings.python or "", folder)
         code = source.file
     cwd = _working_folder(spec, folder) if function is None or settings.cwd != "." else None
-    return PythonTarget(source, settings.timeout, settings.cost_is_time, cwd, settings.cutoff), code
+    return PythonTarget(source, limits_of(settings), cwd), code
 
 
 def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[CommandTarget, Any]:
@@ -41,9 +47,8 @@ def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[Comm
     target = CommandTarget(
         line,
         cwd,
-        settings.timeout,
+        limits_of(settings),
         tuple(settings.ok_exit_codes),
-        cost_is_time=settings.cost_is_time,
         regex=getattr(settings.cost, "regex", None),
         prints_cost_and_time=settings.cost == "cost-and-time",
     )
@@ -52,12 +57,18 @@ def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[Comm
 
 def command_line(spec: Spec, spellings: Spellings, cwd: str = ".") -> CommandLine:
     parameters = {name: vars(each) for name, each in spec.parameters.items()}
-    line = line_of(spec.target.command or "", spec.target.split, parameters, spellings, cwd)
+    target = spec.target
+    line = line_of(target.command or "", target.split, parameters, spellings, cwd, target.switch)
     with blame("target", "command"):
-        if isinstance(spec.target.command, str):
-            refuse_shell_syntax(line.words, spec.target.command)
+        if isinstance(target.command, str):
+            refuse_shell_syntax(line.words, target.command)
         line.check(spec.parameters or {name for each in spec.candidates.values() for name in each})
-        if spec.target.split == "last":  # meet an open quote now, and not in mid-run
+        if "cap" in line.placeholders and target.cutoff is None:
+            raise InputError(
+                "{cap} has no value without a cut-off. Under `target`, set `timeout` if the cost "
+                "is seconds, or par: {bound: 1000000, factor: 10} for a count of work."
+            )
+        if target.split == "last":  # meet an open quote now, and not in mid-run
             for config in _some_configs(spec):
                 line.build("", config, Instance("", ""), 1)
     return line

@@ -30,7 +30,11 @@ def pack(value: object, what: str) -> bytes:
         ) from None
 
 
-def pack_task(task: Task) -> bytes:
+PackedTask = tuple[float | None, bytes]
+"""The cap stands apart, for a process that must enforce it but cannot unpack the config."""
+
+
+def pack_task(task: Task) -> PackedTask:
     if all(type(value) in (str, int, float, bool) for value in task.config.values()):
-        return pickle.dumps(tuple(task))
-    return pack(tuple(task), f"The config of {task.name}")
+        return task.cap, pickle.dumps(tuple(task))
+    return task.cap, pack(tuple(task), f"The config of {task.name}")

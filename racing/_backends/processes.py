@@ -79,7 +79,7 @@ class ProcessBackend:
         self._reset()
 
     def _new_worker(self) -> Worker:
-        return Worker(self._packed, self._workload.target.kill_after, self._workload.cpus)
+        return Worker(self._packed, self._workload.target.worker_limits, self._workload.cpus)
 
     def _withdraw_tasks(self) -> None:
         with suppress(Empty):

@@ -1,6 +1,7 @@
 """A worker process, seen from outside: started on demand, timed, and killed with all it started."""
 
 import contextlib
+import math
 import os
 import pickle
 import select
@@ -13,11 +14,13 @@ from multiprocessing.connection import Connection
 
 from racing._backends.guard import post_guard, python_running
 from racing._backends.mirror import Mirror
-from racing._backends.packing import pack_task
+from racing._backends.packing import PackedTask, pack_task
 from racing._errors import InputError
 from racing._evaluation import Attempt, Task
+from racing._targets.limits import Deadline, Limits
 from racing._targets.output import TAIL_BYTES, Capture, describe_exit
 from racing._targets.process_tree import kill_command_of, kill_tree, new_mark
+from racing._targets.tree_clock import TreeClock, all_processes
 
 _PROGRAM = "from racing._backends.worker_process import serve; serve(int(sys.argv[2]))"
 _THREAD_LIMITS = (
@@ -28,15 +31,17 @@ _THREAD_LIMITS = (
     "NUMEXPR_NUM_THREADS",
 )
 _LIVENESS_CHECK_SECONDS = 0.5
+_GRACE_SECONDS = 0.4
+"""A function is interrupted at its cap. If it still runs this much later, its worker is killed."""
 
 
 class Worker:
     """One thread calls `run`. Any other may call `close` and `kill_command`."""
 
     def __init__(
-        self, workload: bytes, kill_after: float | None, cpus: float, mirror: Mirror | None = None
+        self, workload: bytes, limits: Limits, cpus: float, mirror: Mirror | None = None
     ) -> None:
-        self._workload, self._kill_after, self._cpus = workload, kill_after, cpus
+        self._workload, self._limits, self._cpus = workload, limits, cpus
         self._mirror = mirror
         self._process: _Process | None = None
         self._lock = threading.Lock()
@@ -47,16 +52,19 @@ class Worker:
     def run(self, task: Task) -> Attempt:
         return self.run_packed(pack_task(task))
 
-    def run_packed(self, message: bytes) -> Attempt:
+    def run_packed(self, task: PackedTask) -> Attempt:
+        cap, message = task
         start = time.perf_counter()
         try:
             process = self._process or self._start()
             process.log.take()  # so that a failure shows only the output of its own evaluation
+            if self._limits.clock == "cpu-time":
+                process.tree.restart()
             start = time.perf_counter()
+            deadline = Deadline(self._limits, cap, process.tree.seconds, _GRACE_SECONDS)
             process.connection.send_bytes(message)
-            if process.answers_within(self._kill_after):
-                self.last_seconds, *fields = pickle.loads(process.connection.recv_bytes())
-                return process.with_output(Attempt(*fields))
+            if process.answers_by(deadline):
+                return self._answer_of(process)
         except (EOFError, OSError):
             if self._process is None and not self.is_closed:
                 raise
@@ -65,7 +73,7 @@ class Worker:
             error = f"The worker process {describe_exit(status)}."
             return Attempt.failure("crashed", seconds, error, exit_status=status, output=output)
         self.last_seconds = seconds = time.perf_counter() - start
-        return Attempt.timed_out(seconds, self._kill_after or 0, output=self._stop()[1])
+        return deadline.missed(seconds, output=self._stop()[1])
 
     def close(self) -> None:
         with self._lock:
@@ -82,6 +90,15 @@ class Worker:
         """Free the descriptors of a closed worker, once no thread is in `run`."""
         self._stop()
 
+    def _answer_of(self, process: "_Process") -> Attempt:
+        """The worker is replaced if an interrupted function has left threads or processes."""
+        self.last_seconds, threads, *fields = pickle.loads(process.connection.recv_bytes())
+        attempt = process.with_output(Attempt(*fields))
+        was_interrupted = self._limits.clock and attempt.status in ("capped", "timeout")
+        if was_interrupted and (threads or process.tree.others()):
+            self._stop()
+        return attempt
+
     def _start(self) -> "_Process":
         with self._lock:
             if self.is_closed:
@@ -90,7 +107,7 @@ class Worker:
         process.connection.send([os.path.abspath(entry) for entry in sys.path])  # noqa: PTH100
         process.connection.send(self._mirror)
         process.connection.send_bytes(self._workload)
-        process.answers_within(None)
+        process.answers_by(None)
         if problem := process.connection.recv():
             self._stop()
             raise InputError(problem)
@@ -124,14 +141,14 @@ class _Process:
             self._lifeline = post_guard(self._popen.pid, self._mark, environment)
             ours.setblocking(True)
             self.connection = Connection(ours.detach())
+        self.tree = TreeClock(self._popen.pid, self._mark, strangers=all_processes())
         self._poll = select.poll()
         self._poll.register(self.connection, select.POLLIN)
         self._killed = False
 
-    def answers_within(self, seconds: float | None) -> bool:
+    def answers_by(self, deadline: Deadline | None) -> bool:
         """A forked child may hold the socket open, so this looks at the process too."""
-        deadline = time.monotonic() + (seconds or float("inf"))
-        while (left := deadline - time.monotonic()) > 0:
+        while left := deadline.pause() if deadline else math.inf:
             if self._poll.poll(1000 * min(left, _LIVENESS_CHECK_SECONDS)):
                 return True
             if self._popen.poll() is not None:

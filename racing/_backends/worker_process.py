@@ -3,6 +3,7 @@
 import os
 import pickle
 import sys
+import threading
 import time
 import traceback
 from multiprocessing.connection import Connection
@@ -14,7 +15,10 @@ from racing._evaluation import Task
 
 
 def serve(channel: int) -> None:
-    """Load the workload, say so, then answer each task with its time and its attempt."""
+    """Load the workload, say so, then answer each task.
+
+    An answer is the time taken, the number of threads that are left running, and the attempt.
+    """
     os.set_inheritable(channel, False)
     connection = Connection(channel)
     try:
@@ -33,7 +37,8 @@ def serve(channel: int) -> None:
             task = Task(*pickle.loads(connection.recv_bytes()))
             start = time.perf_counter()
             attempt = workload.evaluate(task)
-            connection.send_bytes(pickle.dumps((time.perf_counter() - start, *attempt)))
+            answer = (time.perf_counter() - start, threading.active_count() - 1, *attempt)
+            connection.send_bytes(pickle.dumps(answer))
     except (EOFError, ConnectionError):
         os._exit(0)
 

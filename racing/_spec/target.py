@@ -9,10 +9,13 @@ from pydantic import Field, field_validator, model_validator
 
 from racing._errors import SpecError, suggest
 from racing._spec.duration import Seconds
+from racing._spec.parameter import MAX_DIGITS
 from racing._spec.resources import Resources, Ship
 from racing._spec.section import Number, Section, Whole
 
 MAX_RETRIES = 100
+_LEAST_COUNT = 1000
+"""A printed cost with a `par.bound` of its own that is at least this is taken for a count."""
 
 
 class Regex(Section):
@@ -46,6 +49,8 @@ class TargetSpec(Section):
     command: str | list[str] | None = None
     table: str | None = None
     split: Literal["first", "last"] = "first"
+    switch: str | None = None
+    cap_digits: Whole | None = Field(None, ge=0, le=MAX_DIGITS)
     cost: Literal["last-number", "time", "cpu-time", "cost-and-time"] | Regex = "last-number"
     par: Par | None = None
     ok_exit_codes: list[Whole] = Field([0], min_length=1)
@@ -83,6 +88,15 @@ class TargetSpec(Section):
             raise ValueError("must be a line of text or a list of words. Try quotes around it.")
         return command
 
+    @field_validator("switch", mode="before")
+    @classmethod
+    def _switch(cls, switch: Any) -> Any:
+        if not isinstance(switch, str) or "{value}" not in switch:
+            raise ValueError('must be text with {value}, in quotes, such as "--{name}={value}".')
+        if unknown := re.search(r"\{(?!name\}|value\})\w+\}", switch):
+            raise ValueError(f"{unknown[0]} means nothing here. Use {{name}} and {{value}}.")
+        return switch
+
     @field_validator("cost", mode="before")
     @classmethod
     def _cost(cls, cost: Any) -> Any:
@@ -105,10 +119,9 @@ class TargetSpec(Section):
         if len(kinds) != 1:
             found = f", not {' and '.join(kinds)}" if kinds else ""
             raise ValueError(f"give one of `python`, `command` and `table`{found}.")
-        if self.command is None and self.ok_exit_codes != [0]:
-            raise SpecError.at(("ok_exit_codes",), "this applies only to a `command`.")
-        if self.command is None and self.split != "first":
-            raise SpecError.at(("split",), "this applies only to a `command`.")
+        for key in ("ok_exit_codes", "split", "switch", "cap_digits"):
+            if self.command is None and getattr(self, key) != TargetSpec.model_fields[key].default:
+                raise SpecError.at((key,), "this applies only to a `command`.")
         if self.command is None and self.cost == "cost-and-time":
             raise SpecError.at(("cost",), "this applies only to the output of a `command`.")
         if self.command is None and isinstance(self.cost, Regex):
@@ -126,6 +139,18 @@ class TargetSpec(Section):
     def cutoff(self) -> float | None:
         """The largest cap, in the cost's unit. Without `par`, a printed cost must be seconds."""
         return self.par.bound if self.par else self.timeout
+
+    @property
+    def cost_is_seconds(self) -> bool:
+        """Whether the cut-off, and so each cap, is known to be in seconds."""
+        is_timeout = self.timeout is not None and self.cutoff == self.timeout
+        return self.cost_is_time or self.cost == "cost-and-time" or is_timeout
+
+    @property
+    def cap_decimals(self) -> int | None:
+        """How many a command's `{cap}` may have. A solver refuses half a conflict."""
+        is_count = not self.cost_is_seconds and (self.cutoff or 0) >= _LEAST_COUNT
+        return 0 if self.cap_digits is None and is_count else self.cap_digits
 
     @property
     def repeats_itself(self) -> bool:

@@ -1,11 +1,8 @@
 """A target that is an external program."""
 
+import contextlib
 import math
-import os
 import shlex
-import subprocess
-import threading
-import time
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,8 +14,10 @@ from racing._targets import output, printed_cost
 from racing._targets.background import Background
 from racing._targets.command_line import CommandLine
 from racing._targets.diagnosis import broken_by_line_ends, why_it_cannot_start
-from racing._targets.output import SEARCHED_BYTES, TAIL_BYTES, Capture
-from racing._targets.process_tree import kill_tree, new_mark
+from racing._targets.limits import Limits
+from racing._targets.output import TAIL_BYTES
+from racing._targets.process_tree import kill_marked
+from racing._targets.running import Ran, run_command
 
 
 @dataclass(frozen=True)
@@ -32,88 +31,78 @@ class CommandTarget:
 
     line: CommandLine
     cwd: Path
-    timeout: float | None = None
+    limits: Limits = field(default_factory=Limits)
     ok_exit_codes: Collection[int] = (0,)
-    cost_is_time: bool = False
     regex: str | None = None
     prints_cost_and_time: bool = False
     explains: bool = False
     _background: Background = field(default_factory=Background, init=False, compare=False)
-    kill_after = None  # it keeps its own time limit, and so its worker lives on
+    worker_limits = Limits()  # it keeps its own, and so its worker lives on
 
     def prepare(self) -> None:
         if not self.cwd.is_dir():
             raise InputError(f"The command's folder {self.cwd} does not exist.")
 
     def evaluate(self, task: Task, instance: Instance) -> Attempt:
-        positions = (task.candidate, task.instance)
+        positions, cap = (task.candidate, task.instance), self.limits.told(task.cap)
         try:
-            words = self.line.build(task.name, task.config, instance, task.seed, positions)
+            words = self.line.build(task.name, task.config, instance, task.seed, positions, cap)
         except InputError as error:  # under `split: last`, this config leaves a quote open
             return Attempt.failure("failed", 0.0, str(error))
         pasteable = f"cd {shlex.quote(str(self.cwd))} && {shlex.join(words)}"
         try:
-            status, seconds, stdout, stderr = self._run(words)
+            ran = run_command(words, self.cwd, self.limits, task.cap, self._background)
         except (OSError, ValueError) as error:
             cause = why_it_cannot_start(words[0], self.cwd, error)
             return Attempt.failure("failed", 0.0, cause, command=pasteable)
-        ends = [text[-TAIL_BYTES // 2 :] for text in (stdout, stderr) if text]
+        ends = [text[-TAIL_BYTES // 2 :] for text in (ran.stdout, ran.stderr) if text]
         details = {"command": pasteable, "output": "\n".join(ends)}
-        if status is None:
-            return Attempt.timed_out(seconds, self.timeout or 0, **details)
+        if ran.was_killed:
+            return ran.deadline.missed(ran.seconds, **details)
         try:
-            attempt = self._read(status, stdout, stderr, seconds)
+            self._check_status(ran.status)
+            attempt = self._read(ran)
         except ValueError as error:
+            if stopped := self._stopped_itself(ran, task.cap, details):
+                return stopped
             # With `#!/usr/bin/env python`, it is `env` that starts and then finds nothing.
-            cause = (status == 127 and broken_by_line_ends(self.cwd / words[0])) or str(error)
-            return Attempt.failure("failed", seconds, cause, exit_status=status, **details)
+            cause = (ran.status == 127 and broken_by_line_ends(self.cwd / words[0])) or str(error)
+            cause += self._advice_on(task.cap)
+            return Attempt.failure("failed", ran.seconds, cause, exit_status=ran.status, **details)
         if self.explains:
-            return attempt._replace(extras={"command": pasteable, **self._explanation(stdout)})
+            return attempt._replace(extras={"command": pasteable, **self._explanation(ran.stdout)})
         return attempt
 
     def close(self) -> None:
         self._background.end()
 
-    def _run(self, words: list[str]) -> tuple[int | None, float, str, str]:
-        """The exit status (None if the time limit struck), the seconds, and both outputs' ends."""
-        mark, expired = new_mark(), threading.Event()
-        searched = TAIL_BYTES if self.cost_is_time else SEARCHED_BYTES
-        with Capture(searched) as stdout, Capture(TAIL_BYTES) as stderr:
-            start = time.perf_counter()
-            process = subprocess.Popen(
-                words,
-                cwd=self.cwd,
-                env=os.environ | {mark: str(os.getpid()), self._background.mark: "run"},
-                stdin=subprocess.DEVNULL,
-                stdout=stdout.inlet,
-                stderr=stderr.inlet,
-                start_new_session=True,
-            )
+    def _stopped_itself(
+        self, ran: Ran, cap: float | None, details: dict[str, str]
+    ) -> Attempt | None:
+        """What a command that seems to have failed comes back as, if it only obeyed its `{cap}`."""
+        if "cap" not in self.line.placeholders:
+            return None
+        with contextlib.suppress(ValueError):
+            attempt, reached = self._read(ran), cap or self.limits.cutoff or math.inf
+            if not self.limits.clock and reached <= (attempt.cost or 0) < math.inf:
+                if self.limits.is_below_cutoff(cap):
+                    return attempt._replace(status="capped")
+                error = f"The command gave up at its cut-off of {reached:g}."
+                return Attempt.failure("timeout", attempt.seconds, error, **details)
+        if not self.limits.has_lasted_its_cap(cap, ran.spent):
+            return None
+        kill_marked(ran.mark)  # a wrapper that gives up may leave its solver running
+        return self.limits.stopped(cap, ran.seconds, **details)
 
-        def expire() -> None:
-            expired.set()
-            kill_tree(process.pid, mark)
-
-        # A timer, because `wait(timeout)` polls, and would add up to 50 ms to a measured time.
-        timer = threading.Timer(self.timeout, expire) if self.timeout else None
-        try:
-            if timer:
-                timer.start()
-            status = process.wait()
-            seconds = time.perf_counter() - start
-        except BaseException:
-            expire()
-            process.wait()
-            raise
-        finally:
-            if timer:
-                timer.cancel()
-                timer.join()
-        printed = stdout.finish(), stderr.finish()
-        if expired.is_set():
-            return None, seconds, *printed
-        self._background.adopt(process.pid, mark, (stdout, stderr))
-        return status, seconds, *printed
+    def _advice_on(self, cap: float | None) -> str:
+        told = self.limits.told(cap)
+        if "cap" not in self.line.placeholders or not told or not self.limits.is_below_cutoff(cap):
+            return ""
+        if told % 1:
+            return f" Its cap was {told:g}. If it takes only whole numbers, set `cap_digits: 0`."
+        if self.limits.cost_is_seconds:
+            return ""
+        return f" If it stopped at its cap of {told:,.0f}, it must print a cost of at least that."
 
     def _reading(self, stdout: str) -> printed_cost.Reading:
         if self.regex:
@@ -122,24 +111,27 @@ class CommandTarget:
 
     def _explanation(self, stdout: str) -> dict[str, Any]:
         found: dict[str, Any] = {"output": stdout[-TAIL_BYTES:]}
-        if not (self.cost_is_time or self.prints_cost_and_time):
+        if not (self.limits.clock or self.prints_cost_and_time):
             found["read"] = self._reading(stdout).figure
             found["others"] = [] if self.regex else printed_cost.other_numbers(stdout)
         return found
 
-    def _read(self, status: int, stdout: str, stderr: str, seconds: float) -> Attempt:
+    def _check_status(self, status: int) -> None:
         if status not in self.ok_exit_codes:
             hint = (
                 " If that means success, add it to `ok_exit_codes`." if status in (10, 20) else ""
             )
             raise ValueError(f"The command {output.describe_exit(status)}.{hint}")
-        if self.cost_is_time:
-            return Attempt("ok", seconds, seconds)
+
+    def _read(self, ran: Ran) -> Attempt:
+        seconds = ran.seconds
+        if self.limits.clock:
+            return Attempt("ok", ran.spent, seconds)
         if self.prints_cost_and_time:
-            cost, reported = printed_cost.cost_and_time(stdout, stderr)
+            cost, reported = printed_cost.cost_and_time(ran.stdout, ran.stderr)
             seconds = reported or seconds
         else:
-            cost = self._reading(stdout).value
+            cost = self._reading(ran.stdout).value
         if math.isnan(cost):
             raise ValueError("The command printed NaN as its cost.")
         if math.isinf(cost) and self.prints_cost_and_time:

@@ -18,7 +18,8 @@ PLACEHOLDER = re.compile(r"\{\{([A-Za-z_][\w.-]*)\}\}|\{([A-Za-z_][\w-]*|config\
 CWD = re.compile(r"(?<!\{)\{cwd\}((?:/\.\.(?=/))*)")
 _LISTS = ("parameters", "instance_args")
 _WORDS = ("instance", "instance_id", "instance_number", "seed", "candidate", "candidate_number")
-PLACEHOLDERS = (*_WORDS, *_LISTS, "python", "cwd")
+PLACEHOLDERS = (*_WORDS, *_LISTS, "cap", "python", "cwd")
+_USUAL_SWITCH = ("--{name}", "{value}")
 
 Spellings = Mapping[tuple[str, str], str]
 """How the user typed a value, by parameter name and the value's `repr`."""
@@ -38,6 +39,7 @@ def folder_named(match: re.Match[str], cwd: str) -> str:
 class CommandLine:
     """`switches` holds the words of each parameter's switch, or of each choice by `repr`.
 
+    Any other parameter takes `usual_switch`.
     The parameters in `decimals` are written without an exponent and without trailing zeros.
     """
 
@@ -47,6 +49,7 @@ class CommandLine:
     )
     spellings: Spellings = field(default_factory=dict)
     decimals: Collection[str] = ()
+    usual_switch: Sequence[str] = _USUAL_SWITCH
     lists_stand_alone: ClassVar[bool] = True
 
     @classmethod
@@ -56,6 +59,7 @@ class CommandLine:
         parameters: Mapping[str, Any],
         spellings: Spellings,
         cwd: str = ".",
+        switch: str | None = None,
         split_switch: Callable[[str], list[str]] = split_words,
     ) -> "CommandLine":
         """From a spec's keys as plain data, which is all that a stored run has."""
@@ -71,7 +75,9 @@ class CommandLine:
                         name, each["switch"], choices, spellings, split_switch
                     )
         decimals = {name for name, each in parameters.items() if each["digits"] is not None}
-        return cls(words, switches, spellings, decimals)
+        with blame("target", "switch"):
+            usual = _USUAL_SWITCH if switch is None else split_switch(switch)
+        return cls(words, switches, spellings, decimals, usual)
 
     def check(self, parameters: Collection[str]) -> None:
         """Refuse a template that cannot mean what its author wanted."""
@@ -107,6 +113,7 @@ class CommandLine:
         instance: Instance,
         seed: int,
         positions: tuple[int, int] = (0, 0),
+        cap: float | None = None,
     ) -> list[str]:
         """The command's words. One that names an inactive parameter is left out.
 
@@ -122,6 +129,8 @@ class CommandLine:
             "instance_number": str(positions[1] + 1),
             "python": sys.executable,
         }
+        if cap is not None:
+            values["cap"] = decimal_text(int(cap) if cap % 1 == 0 else cap)
         return self._fill(values, config, instance)
 
     def _fill(self, values: Mapping[str, str], config: Config, instance: Instance) -> list[str]:
@@ -142,7 +151,8 @@ class CommandLine:
         placed = self.placeholders
         words: list[str] = []
         for name, value in config.items():
-            switch = self.switches.get(name, (f"--{name}", "{value}"))
+            usual = [word.replace("{name}", name) for word in self.usual_switch]
+            switch = self.switches.get(name, usual)
             if f"config.{name}" not in placed:
                 template = switch[repr(value)] if isinstance(switch, Mapping) else switch
                 words += [word.replace("{value}", self._spell(name, value)) for word in template]

@@ -4,6 +4,11 @@ import contextlib
 import os
 import secrets
 import signal
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import psutil
 
 MARK_PREFIX = "RACING_TREE_"
 
@@ -57,7 +62,13 @@ def kill_marked(mark: str, ancestor: int | None = None) -> None:
         new = [process for process in found if process.pid not in seen]
         if not new:
             break
-        for process in new:
-            seen.add(process.pid)
-            with contextlib.suppress(psutil.Error):
-                process.kill()
+        seen |= {process.pid for process in new}
+        kill_processes(new)
+
+
+def kill_processes(processes: "Iterable[psutil.Process]") -> None:
+    import psutil
+
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            process.kill()

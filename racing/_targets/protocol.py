@@ -3,12 +3,13 @@
 from typing import Protocol
 
 from racing._evaluation import Attempt, Instance, Task
+from racing._targets.limits import Limits
 
 
 class Target(Protocol):
     @property
-    def kill_after(self) -> float | None:
-        """The seconds after which a backend must kill the process that runs an evaluation."""
+    def worker_limits(self) -> Limits:
+        """Those that a backend must enforce, by killing the process that runs the evaluation."""
 
     def prepare(self) -> None:
         """Get ready, once in each process. Raises InputError if no evaluation could work."""

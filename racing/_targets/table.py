@@ -1,17 +1,22 @@
 """A target that replays known results."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from racing._evaluation import Attempt, Instance, Task
+from racing._targets.limits import Limits
 
 
 @dataclass(frozen=True)
 class TableTarget:
-    """`columns` maps each candidate to its cost on each instance. An empty cell is a failure."""
+    """`columns` maps each candidate to its cost on each instance. An empty cell is a failure.
+
+    Under capping, a run stops at its cap. If the cells are seconds, it also takes that long.
+    """
 
     columns: dict[str, dict[str, float]]
-    kill_after = None
+    limits: Limits = field(default_factory=Limits)
+    worker_limits = Limits()
 
     def prepare(self) -> None:
         pass
@@ -23,4 +28,9 @@ class TableTarget:
         cost = self.columns[task.name][instance.id]
         if math.isnan(cost):
             return Attempt.failure("failed", 0.0, "The table has no value in this cell.")
-        return Attempt("ok", cost, 0.0)
+        if task.cap is None:
+            return Attempt("ok", cost, 0.0)
+        seconds = max(min(cost, task.cap), 0.0) if self.limits.cost_is_seconds else 0.0
+        if cost >= task.cap and self.limits.is_below_cutoff(task.cap):
+            return Attempt("capped", task.cap, seconds)
+        return Attempt("ok", cost, seconds)

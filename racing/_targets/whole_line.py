@@ -29,14 +29,15 @@ def line_of(
     parameters: Mapping[str, Any],
     spellings: Spellings,
     cwd: str = ".",
+    switch: str | None = None,
 ) -> CommandLine:
     """From a spec's keys as plain data."""
     if split != "last":
-        return CommandLine.of(command, parameters, spellings, cwd)
+        return CommandLine.of(command, parameters, spellings, cwd, switch)
     with blame("target", "command"):
         if not isinstance(command, str):
             raise InputError("with `split: last` this must be one line of text, not a list.")
-    line = CommandLine.of(command, parameters, spellings, cwd, split_switch=lambda text: [text])
+    line = CommandLine.of(command, parameters, spellings, cwd, switch, lambda text: [text])
     return WholeLine(**vars(line), pieces=command.split(" "), cwd=cwd)
 
 

@@ -16,6 +16,7 @@ from racing._backends import Workload
 from racing._evaluation import Instance, Task
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import CommandLine
+from racing._targets.limits import Limits
 from racing._targets.python import PythonTarget
 from racing._targets.reference import Reference
 from tests.scenes import (
@@ -103,9 +104,9 @@ def test_a_crash_is_reported_and_the_next_task_runs(place):
 
 def stubborn(kind, script, limit):
     if kind == "python":
-        return PythonTarget(Reference.parse("tree.py:solve", script.parent), kill_after=limit)
+        return PythonTarget(Reference.parse("tree.py:solve", script.parent), Limits(limit))
     line = CommandLine([sys.executable, "-S", str(script), "{config.path}"])
-    return CommandTarget(line, script.parent, timeout=limit)
+    return CommandTarget(line, script.parent, Limits(limit))
 
 
 @pytest.mark.parametrize("kind", ["python", "command"])

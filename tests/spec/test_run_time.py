@@ -50,6 +50,8 @@ def test_seconds_may_be_a_duration(text, seconds):
         ({"budget": {"wall_seconds": "0h"}}, "greater than 0"),
         ({"target": {"timeout": "nan"}}, "finite"),
         ({"target": {"timeout": True}}, "must be a number"),
+        ({"target": {"switch": "--{name}"}}, "target.switch: must be text with {value}"),
+        ({"target": {"switch": "-{key}={value}"}}, "{key} means nothing here"),
     ],
 )
 def test_what_cannot_work_is_refused_with_the_reason(keys, message):

@@ -13,6 +13,7 @@ from racing._evaluation import Instance, Task
 from racing._targets.background import MOST_KEPT
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import CommandLine
+from racing._targets.limits import Limits
 from tests.scenes import cube, field, is_gone, lines_of, wait_until
 
 # Each call needs an answer from the server, which first writes more than a pipe holds.
@@ -41,7 +42,9 @@ def call(target, script):
 
 @pytest.fixture
 def target(tmp_path):
-    with closing(CommandTarget(CommandLine(["sh", "-c", "{instance}"]), tmp_path, 1)) as made:
+    with closing(
+        CommandTarget(CommandLine(["sh", "-c", "{instance}"]), tmp_path, Limits(1))
+    ) as made:
         yield made
 
 

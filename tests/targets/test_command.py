@@ -10,6 +10,7 @@ from racing._api.spec_files import open_spec_file
 from racing._evaluation import Instance, Task
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import CommandLine
+from racing._targets.limits import Limits
 from racing._targets.output import SEARCHED_BYTES
 
 
@@ -32,7 +33,7 @@ def test_a_regex_picks_its_last_match(tmp_path):
 
 
 def test_time_is_a_cost(tmp_path):
-    attempt = shell("sleep 0.05", tmp_path, cost_is_time=True)
+    attempt = shell("sleep 0.05", tmp_path, limits=Limits(clock="time"))
     assert attempt.cost == attempt.seconds >= 0.05
 
 
@@ -182,3 +183,22 @@ def test_a_command_that_cannot_be_meant_is_refused(project, command, message):
     with pytest.raises(ValueError, match=r"spec.yaml:2: target.command: ") as caught:
         words_for(project, spec)
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize("split", ["first", "last"])
+@pytest.mark.parametrize(
+    ("switch", "expected"),
+    [("-{name}={value}", ["-a=x y"]), ("--set {name} {value}", ["--set", "a", "x y"])],
+)
+def test_the_targets_switch_serves_each_parameter_without_its_own(project, split, switch, expected):
+    text = f"""
+        target: {{command: "run {{parameters}}", switch: "{switch}", split: {split}}}
+        instances: [1]
+        budget: 50
+        parameters: {{a: {{choices: [x y, z]}}, b: {{range: [0, 1], switch: "/b:{{value}}"}}}}
+    """
+    with open_spec_file(project("t.yaml", text), {}) as setup:
+        words = setup.target.line.parameter_words({"a": "x y", "b": 0.5})
+    if split == "last":  # the finished line is split, as in irace
+        expected = " ".join(expected).split()
+    assert words == [*expected, "/b:0.5"]

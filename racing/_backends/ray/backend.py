@@ -6,7 +6,7 @@ import secrets
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import islice
 from typing import Any
 
@@ -84,7 +84,7 @@ class RayBackend:
                 pickle.PickleBuffer(packed),
                 pickle.PickleBuffer(pickle.dumps(manifest)),
                 [ray.put(parcel) for parcel in pack_files(manifest.entries)],
-                workload.target.kill_after,
+                astuple(workload.target.worker_limits),
                 workload.cpus,
             )
             self._calls = Calls(secrets.token_hex(8), cargo, needs)

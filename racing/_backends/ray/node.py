@@ -17,12 +17,14 @@ from typing import Any, NamedTuple
 import ray
 
 from racing._backends.mirror import Mirror
+from racing._backends.packing import PackedTask
 from racing._backends.ray.batching import SLICE_SECONDS, Report
 from racing._backends.ray.depot import Depot, remove_depot
 from racing._backends.ray.manifest import Manifest
 from racing._backends.worker import Worker
 from racing._errors import InputError
 from racing._evaluation import Attempt
+from racing._targets.limits import Limits
 
 _WATCH_SECONDS = 0.5
 _GRACE_SECONDS = 0.05
@@ -35,7 +37,7 @@ class Cargo(NamedTuple):
     workload: Any
     manifest: Any
     parcels: list[ray.ObjectRef]
-    kill_after: float | None
+    limits: tuple
     cpus: float
 
 
@@ -51,7 +53,7 @@ def vacate(run: str, cargo: None) -> Iterator[None]:
     yield None
 
 
-def evaluate(run: str, cargo: tuple, tasks: list[bytes]) -> Iterator[Report]:
+def evaluate(run: str, cargo: tuple, tasks: list[PackedTask]) -> Iterator[Report]:
     """Run tasks for one slice of time. If it ends during a long one, hand the rest back at once.
 
     They stay packed, since only the child can import the classes that a config may hold.
@@ -82,7 +84,7 @@ class _Seat:
         manifest: Manifest = pickle.loads(cargo.manifest)
         self.mirror = replace(manifest.mirror, root=self._depot.root if cargo.parcels else "")
         _check(manifest, self.mirror)
-        self._arguments = (cargo.workload, cargo.kill_after, cargo.cpus, self.mirror)
+        self._arguments = (cargo.workload, Limits(*cargo.limits), cargo.cpus, self.mirror)
         self.worker = Worker(*self._arguments)
         self.in_use = threading.Lock()
         threading.Thread(target=self._leave_after, args=(run,), daemon=True).start()
@@ -137,7 +139,7 @@ def _check(manifest: Manifest, mirror: Mirror) -> None:
 class _Shift(threading.Thread):
     """Works through a batch, while the task's own thread watches the time."""
 
-    def __init__(self, seat: _Seat, tasks: deque[bytes]) -> None:
+    def __init__(self, seat: _Seat, tasks: deque[PackedTask]) -> None:
         super().__init__(daemon=True)
         self.done = threading.Event()
         self._seat, self._worker, self._tasks = seat, seat.worker, tasks
@@ -179,7 +181,7 @@ class _Shift(threading.Thread):
             raise self._error
         return self._report(goes_on=False)
 
-    def _attempt(self, task: bytes) -> Attempt:
+    def _attempt(self, task: PackedTask) -> Attempt:
         attempt = self._worker.run_packed(task)
         status = (attempt.extras or {}).get("exit_status")
         if status in (-signal.SIGTERM, -signal.SIGKILL) and not self._worker.is_closed:

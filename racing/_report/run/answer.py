@@ -59,10 +59,12 @@ def _command(subject: Subject, name: str, config: Config, spellings: Spellings) 
         key=lambda each: (each.instance != position, each.cost is None, each.round, each.block),
         default=None,
     )
-    line = line_of(target.command or "", target.split, subject.spec.parameters, spellings)
+    line = line_of(
+        target.command or "", target.split, subject.spec.parameters, spellings, switch=target.switch
+    )
     instance = Instance(header.instance_ids[position], value, tuple(args))
     words = line.build(
-        name, config, instance, nearest.seed if nearest else 1, (candidate, position)
+        name, config, instance, nearest.seed if nearest else 1, (candidate, position), target.cutoff
     )
     cwd = PurePath(header.source or "").parent / target.cwd
     return {

@@ -1,0 +1,131 @@
+"""When an evaluation must be stopped, and what it then comes back as."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from racing._evaluation import Attempt, rounded_cap
+
+_NEAR_ITS_CAP = 0.95
+"""A solver's clock is not ours, so it may stop itself this early."""
+_IDLE_SHARE = 0.1
+"""Under `cpu-time`, a run that has had less of a core than this by its `timeout` is hanging."""
+_LOOK_SECONDS = (0.005, 0.25)
+"""The least and the most time between two readings of the CPU time."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`clock` is set where we measure the cost ourselves. Only then can we enforce a cap.
+
+    `cutoff` is the largest cap, and `cap_digits` the decimals that a command's `{cap}` may have.
+    """
+
+    timeout: float | None = None
+    cutoff: float | None = None
+    clock: Literal["time", "cpu-time"] | None = None
+    cost_is_seconds: bool = False
+    cap_digits: int | None = None
+
+    def told(self, cap: float | None) -> float | None:
+        """The number that a command gets as `{cap}`."""
+        if cap is None or not self.is_below_cutoff(cap):
+            return self.cutoff
+        return min(rounded_cap(cap, self.cap_digits), self.cutoff or math.inf)
+
+    def is_below_cutoff(self, cap: float | None) -> bool:
+        return cap is not None and cap < (self.cutoff or math.inf)
+
+    def has_lasted_its_cap(self, cap: float | None, spent: float) -> bool:
+        """Whether a run that ended after `spent` seconds without an answer gave up at its cap."""
+        return self.cost_is_seconds and spent >= _NEAR_ITS_CAP * (self.told(cap) or math.inf)
+
+    def stopped(self, cap: float | None, seconds: float, **details: Any) -> Attempt:
+        """A run that used up its cap. Without a cap, or at the cut-off, that is a time-out."""
+        if self.is_below_cutoff(cap):
+            return Attempt("capped", cap, seconds)
+        return Attempt.timed_out(seconds, cap or self.cutoff or 0, **details)
+
+
+class Deadline:
+    """The limits of one evaluation, counted from now. `cpu` reads its CPU time so far.
+
+    The cap is enforced `grace` seconds late, and the `timeout` on time.
+    """
+
+    def __init__(
+        self, limits: Limits, cap: float | None, cpu: Callable[[], float], grace: float = 0.0
+    ) -> None:
+        self._limits, self._cpu = limits, cpu
+        self._cap = cap if limits.clock else None
+        self._allowed = min(limits.timeout or math.inf, (self._cap or math.inf) + grace)
+        self._spent = 0.0
+        self.restart()
+
+    def restart(self) -> None:
+        self._start = time.perf_counter()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def needs_watching(self) -> bool:
+        """CPU time is read even without a limit, to count processes that nobody waits for."""
+        return self._allowed < math.inf or self._limits.clock == "cpu-time"
+
+    def pause(self) -> float:
+        """The seconds until the next look is due, or 0 if the evaluation must be stopped."""
+        elapsed = self.elapsed
+        if self._limits.clock != "cpu-time":
+            self._spent = elapsed
+            return max(self._allowed - elapsed, 0.0)
+        self._spent = self._cpu()
+        patience = self._limits.timeout or (self._cap and self._limits.cutoff) or math.inf
+        is_hanging = elapsed >= patience and self._spent < _IDLE_SHARE * elapsed
+        if self._spent >= self._allowed or is_hanging:
+            return 0.0
+        at_the_earliest = (self._allowed - self._spent) / (os.cpu_count() or 1)
+        least, most = _LOOK_SECONDS
+        return max(min(at_the_earliest, elapsed / 10, most), min(elapsed / 100, most), least)
+
+    def missed(self, seconds: float, **details: Any) -> Attempt:
+        """What an evaluation comes back as, once `pause` has said to stop it."""
+        if self._cap is not None and self._spent >= self._cap:
+            return self._limits.stopped(self._cap, seconds, **details)
+        limit = self._limits.timeout or self._limits.cutoff or 0
+        return Attempt.timed_out(seconds, limit, **details)
+
+
+class Watch:
+    """A thread that calls `stop` once, at the deadline.
+
+    Waiting with a time-out instead would poll, and add up to 50 ms to a measured time.
+    """
+
+    def __init__(self, deadline: Deadline, stop: Callable[[], None]) -> None:
+        self.has_struck = False
+        self._deadline, self._stop = deadline, stop
+        self._ended = threading.Event()
+        self._thread = threading.Thread(target=self._watch, daemon=True)
+
+    def start(self) -> None:
+        if self._deadline.needs_watching:
+            self._thread.start()
+
+    def end(self) -> None:
+        self._ended.set()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def _watch(self) -> None:
+        while pause := self._deadline.pause():
+            if self._ended.wait(min(pause, threading.TIMEOUT_MAX)):
+                return
+        if not self._ended.is_set():
+            self.has_struck = True
+            self._stop()
