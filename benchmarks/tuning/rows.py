@@ -4,6 +4,7 @@ import fcntl
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from .space import Config
 
@@ -26,17 +27,20 @@ class Row:
         return self.problem, self.tuner, self.budget, self.seed
 
 
-def parse(text: str) -> dict[Key, Row]:
+AnyRow = TypeVar("AnyRow", bound=Row)
+
+
+def parse(text: str, kind: type[AnyRow]) -> dict[Key, AnyRow]:
     """A last line with no end was cut short by a kill, and does not count."""
-    rows = (Row(**json.loads(line)) for line in text.split("\n")[:-1])
+    rows = (kind(**json.loads(line)) for line in text.split("\n")[:-1])
     return {row.key: row for row in rows}
 
 
-def read_rows(folder: Path) -> dict[Key, Row]:
+def read_rows(folder: Path, kind: type[AnyRow] = Row) -> dict[Key, AnyRow]:
     return {
         key: row
         for path in sorted(folder.glob("*.jsonl"))
-        for key, row in parse(path.read_text()).items()
+        for key, row in parse(path.read_text(), kind).items()
     }
 
 
@@ -49,12 +53,12 @@ def append_row(folder: Path, row: Row) -> None:
         file.write(json.dumps(asdict(row)).encode() + b"\n")
 
 
-def remove_rows(folder: Path, keys: set[Key]) -> None:
+def remove_rows(folder: Path, keys: set[Key], kind: type[Row] = Row) -> None:
     for tuner in {tuner for _, tuner, _, _ in keys}:
         if (path := folder / f"{tuner}.jsonl").exists():
             with path.open("r+") as file:
                 fcntl.flock(file, fcntl.LOCK_EX)
-                kept = [row for key, row in parse(file.read()).items() if key not in keys]
+                kept = [row for key, row in parse(file.read(), kind).items() if key not in keys]
                 file.seek(0)
                 file.writelines(json.dumps(asdict(row)) + "\n" for row in kept)
                 file.truncate()

@@ -2,7 +2,7 @@
 
 import fcntl
 import resource
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
@@ -10,7 +10,7 @@ from pathlib import Path
 from random import Random
 
 from .problem import DEVELOPMENT, Target, load_problem
-from .rows import Key, Row, append_row, read_rows
+from .rows import AnyRow, Key, Row, append_row, read_rows
 from .tuners import OURS, TUNERS
 from .tuners.random_search import random_config
 
@@ -114,10 +114,15 @@ def claim(run: Run, folder: Path) -> Iterator[bool]:
             yield True
 
 
-def sweep(runs: Sequence[Run], folder: Path) -> Iterator[Row]:
+def sweep(
+    runs: Sequence[Run],
+    folder: Path,
+    carry_out: Callable[[Run], list[AnyRow]] = carry_out,
+    kind: type[AnyRow] = Row,
+) -> Iterator[AnyRow]:
     for run in runs:
         with claim(run, folder) as ours:
-            if ours and (missing := run.keys - read_rows(folder).keys()):
+            if ours and (missing := run.keys - read_rows(folder, kind).keys()):
                 for row in carry_out(run):
                     if row.key in missing:
                         append_row(folder, row)

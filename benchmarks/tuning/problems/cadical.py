@@ -22,10 +22,10 @@ SWITCH = {"yes": "true", "no": "false"}
 
 
 @cache
-def encoded(instance: int) -> np.ndarray:
-    colours = np.arange(1, 1 + NODES * COLOURS).reshape(NODES, COLOURS)
+def encoded(instance: int, nodes: int = NODES, edges: int = EDGES) -> np.ndarray:
+    colours = np.arange(1, 1 + nodes * COLOURS).reshape(nodes, COLOURS)
     clauses = [[*node, 0] for node in colours]
-    for a, b in Random(instance).sample(list(combinations(range(NODES), 2)), EDGES):
+    for a, b in Random(instance).sample(list(combinations(range(nodes), 2)), edges):
         clauses += [[-one, -other, 0] for one, other in zip(colours[a], colours[b], strict=True)]
     literals = np.concatenate(clauses)
     return np.concatenate([[colours.size, len(literals)], literals]).astype(float)

@@ -16,10 +16,10 @@ FLAGS = ["-std=c++17", "-O2", "-ffp-contract=off", "-shared", "-fPIC"]
 
 
 @cache
-def compiled(name: str, libraries: tuple[str, ...]) -> ctypes.CDLL:
-    source = SOURCES / f"{name}.cpp"
+def compiled(name: str, libraries: tuple[str, ...], folder: Path = SOURCES) -> ctypes.CDLL:
+    source = folder / f"{name}.cpp"
     digest = hashlib.sha256(source.read_bytes() + (SOURCES / "solver.h").read_bytes()).hexdigest()
-    library = SOURCES / "__pycache__" / f"{name}-{digest[:16]}.so"
+    library = folder / "__pycache__" / f"{name}-{digest[:16]}.so"
     if not library.exists():
         library.parent.mkdir(exist_ok=True)
         draft = library.with_suffix(f".{os.getpid()}")
@@ -29,10 +29,15 @@ def compiled(name: str, libraries: tuple[str, ...]) -> ctypes.CDLL:
 
 
 def solve(
-    name: str, config: Config, data: np.ndarray, seed: int, libraries: tuple[str, ...] = ()
+    name: str,
+    config: Config,
+    data: np.ndarray,
+    seed: int,
+    libraries: tuple[str, ...] = (),
+    folder: Path = SOURCES,
 ) -> float:
     """Call `solve` in NAME.cpp, as solver.h declares it."""
-    function = compiled(name, libraries).solve
+    function = compiled(name, libraries, folder).solve
     function.restype = ctypes.c_double
     words = " ".join(f"{key} {value}" for key, value in config.items())
     numbers = np.ascontiguousarray(data, dtype=np.float64)

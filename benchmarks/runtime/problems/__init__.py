@@ -1,0 +1,1 @@
+"""A module for each problem, with its `PROBLEM`, and what they share."""
