@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 Config = dict[str, Any]
+Clock = Literal["time", "cpu-time"]
 Status = Literal["ok", "capped", "failed", "timeout", "crashed", "rejected"]
 """All but the first two are failures. A target that rejects a config takes it out of the race."""
 

@@ -8,6 +8,7 @@ from racing._api.reporting import leave_report
 from racing._backends import Backend, Workload
 from racing._backends.in_process import InProcessBackend
 from racing._backends.processes import ProcessBackend
+from racing._backends.timing import Machine, crowding_warning
 from racing._controller import Controller, Listener, Setup
 from racing._errors import InputError
 from racing._store import Run
@@ -51,4 +52,10 @@ def open_backend(
             f"Without --ray only `cpus` is reserved, and not {', '.join(workload.needs)}. "
             "Limit the evaluations at once with --workers."
         )
+    if (
+        workers
+        and workload.clock
+        and (warning := crowding_warning(Machine.here(), workers, workload.cpus, workload.clock))
+    ):
+        notice(warning)
     return InProcessBackend(workload) if workers == 0 else ProcessBackend(workload, workers)

@@ -1,4 +1,4 @@
-"""The keyword arguments of the Python API. They mirror the YAML keys; see docs/yaml.md."""
+"""The keyword arguments of the Python API. They mirror the YAML keys; see the manual."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -14,7 +14,7 @@ Folder = str | PathLike[str]
 
 
 class Options(TypedDict, total=False):
-    budget: int | Mapping[str, float | str]
+    budget: int | str | Mapping[str, float | str]
     test_instances: Any
     direction: Literal["minimize", "maximize"]
     rule: str | Mapping[str, Any] | Rule
@@ -35,6 +35,7 @@ class Options(TypedDict, total=False):
     cwd: str
     ok_exit_codes: Sequence[int]
     par: float | Mapping[str, float]
+    max_cap: float
 
 
 class TuningOptions(Options, total=False):

@@ -12,6 +12,7 @@ from racing._evaluation import Instance
 from racing._formats.instances import wrap_instances
 from racing._race.rules import build_rule
 from racing._spec import Spec, TargetSpec, parse_spec
+from racing._spec.duration import seconds_in
 from racing._targets import Target
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import Spellings
@@ -46,11 +47,17 @@ def overridden(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
             continue
         if key in TargetSpec.model_fields and isinstance(merged.get("target"), Mapping):
             merged["target"] = {**merged["target"], key: value}
-        elif key == "budget" and isinstance(value, int) and isinstance(data.get(key), Mapping):
-            merged[key] = {**data[key], "evaluations": value}
+        elif key == "budget" and isinstance(value, int) and (limits := _limits_in(data.get(key))):
+            merged[key] = limits | {"evaluations": value}
         else:
             merged[key] = value
     return merged
+
+
+def _limits_in(budget: Any) -> dict[str, Any]:
+    if isinstance(budget, str) and seconds_in(budget):
+        return {"wall_seconds": budget}
+    return dict(budget) if isinstance(budget, Mapping) else {}
 
 
 def build_setup(
@@ -73,6 +80,7 @@ def build_setup(
         target, code = _target(spec, function, folder, spellings)  # type: ignore[assignment]
     if isinstance(target, CommandTarget):
         notes += unused_placeholders(spec, target.line, len(instances[0]))
+    notes += _hint_at_capping(spec)
     raced = {each.essence for each in instances[0]}
     if shared := [each.id for each in instances[1] if each.essence in raced]:
         raise SpecError.at(
@@ -91,6 +99,17 @@ def build_setup(
         code=code,
         spellings=spellings,
     )
+
+
+def _hint_at_capping(spec: Spec) -> list[str]:
+    is_open = "capping" not in spec.model_fields_set and spec.direction == "minimize"
+    if not (is_open and spec.target.cost_is_time):
+        return []
+    keys = "`capping: true`" if spec.target.cutoff else "`capping: true` and a `timeout`"
+    return [
+        f"the cost is time. With {keys}, a new run stops slow configs early, and so tries many "
+        "more in the same time. `capping: false` hides this note."
+    ]
 
 
 def _spec_and_instances(

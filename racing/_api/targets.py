@@ -23,8 +23,9 @@ _INTERPRETER = re.compile(r"\{python\}|python[\d.]*|(ba|z|da)?sh|Rscript|java|ju
 
 
 def limits_of(target: TargetSpec) -> Limits:
-    clock: Any = target.cost if target.cost_is_time else None
-    return Limits(target.timeout, target.cutoff, clock, target.cost_is_seconds, target.cap_decimals)
+    return Limits(
+        target.timeout, target.cutoff, target.clock, target.cost_is_seconds, target.cap_decimals
+    )
 
 
 def python_target(spec: Spec, function: Any, folder: Path) -> tuple[PythonTarget, Any]:
@@ -66,7 +67,7 @@ def command_line(spec: Spec, spellings: Spellings, cwd: str = ".") -> CommandLin
         if "cap" in line.placeholders and target.cutoff is None:
             raise InputError(
                 "{cap} has no value without a cut-off. Under `target`, set `timeout` if the cost "
-                "is seconds, or par: {bound: 1000000, factor: 10} for a count of work."
+                "is seconds, or `max_cap` or `par` for a count of work."
             )
         if target.split == "last":  # meet an open quote now, and not in mid-run
             for config in _some_configs(spec):

@@ -16,6 +16,14 @@ def usable_cpus() -> int:
     return count
 
 
+def usable_cores(root: Path = Path("/sys/devices/system/cpu")) -> int:
+    """Like `usable_cpus`, but the hardware threads of one core count once, where Linux tells."""
+    with suppress(AttributeError, OSError):
+        files = (root / f"cpu{n}/topology/thread_siblings_list" for n in os.sched_getaffinity(0))
+        return min(len({file.read_text() for file in files}), usable_cpus())
+    return usable_cpus()
+
+
 def _cgroup_quotas(root: Path = Path("/sys/fs/cgroup")) -> list[float]:
     own = "/"
     with suppress(OSError, IndexError):

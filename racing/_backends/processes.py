@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
-from racing._backends.cpus import usable_cpus
 from racing._backends.packing import pack
 from racing._backends.protocol import Finished, Workload
 from racing._backends.worker import Worker
@@ -20,7 +19,7 @@ class ProcessBackend:
     """A thread tends each worker, so they are fed and timed while the controller is deciding."""
 
     def __init__(self, workload: Workload, workers: int | None = None) -> None:
-        self.slots = workers or max(int(usable_cpus() / workload.cpus), 1)
+        self.slots = workers or workload.local_workers
         self._workload = workload
         self._packed = pack(workload, "The target or an instance")
         self._resting: list[Worker] = []

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
-from racing._evaluation import Attempt, Instance, Task
+from racing._backends.cpus import usable_cores, usable_cpus
+from racing._evaluation import Attempt, Clock, Instance, Task
 from racing._targets import Target
 
 Finished = tuple[Task, Attempt]
@@ -15,6 +16,7 @@ Finished = tuple[Task, Attempt]
 class Workload:
     """All that a worker needs beside its tasks. Each evaluation may use `cpus` processors.
 
+    `clock` is set if the costs are measured times.
     The rest is for a cluster: other `needs` by Ray's names, and what to `ship` from `folder`.
     """
 
@@ -24,6 +26,16 @@ class Workload:
     needs: Mapping[str, float] = field(default_factory=dict)
     ship: bool | Sequence[str] = True
     folder: Path | None = None
+    clock: Clock | None = None
+
+    @property
+    def local_cpus(self) -> int:
+        """How many processors to use by default. Two timed runs must not share a core."""
+        return usable_cores() if self.clock else usable_cpus()
+
+    @property
+    def local_workers(self) -> int:
+        return max(int(self.local_cpus / self.cpus), 1)
 
     def evaluate(self, task: Task) -> Attempt:
         return self.target.evaluate(task, self.instances[task.instance])

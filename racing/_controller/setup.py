@@ -44,7 +44,15 @@ class Setup:
         assert self.target is not None
         instances = [*self.instances, *self.test_instances]
         needs, ship = self.spec.target.resources, self.spec.target.ship
-        return Workload(self.target, instances, needs.cpus, needs.beside_cpus, ship, self.folder)
+        return Workload(
+            self.target,
+            instances,
+            needs.cpus,
+            needs.beside_cpus,
+            ship,
+            self.folder,
+            self.spec.clock,
+        )
 
     def new_run(self, *, stored: bool = False) -> Run:
         repeats = len({each.essence for each in self.instances}) < len(self.instances)

@@ -141,7 +141,7 @@ class Engine:
         instance, seed = self._blocks[block] if block >= 0 else self._fresh_blocks[-1 - block]
         entrant, cap = self.history.candidates[candidate], self._cutoff
         if cap is not None and round.caps:
-            cap = min(float(round.caps[at]), cap)
+            cap = min(self._spec.target.cap_in_effect(float(round.caps[at])), cap)
         return Task(
             candidate, block, round.number, entrant.name, entrant.config, instance, seed, cap
         )

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from racing._errors import InputError, SpecError, blame, suggest
-from racing._evaluation import Config
+from racing._evaluation import Clock, Config
 from racing._space import Space
 from racing._space.space import MissingValueError
 from racing._spec.duration import Seconds, seconds_in
@@ -24,7 +24,7 @@ DEFAULT = "default"
 
 
 class Budget(Section):
-    """The run ends at the first limit that it meets."""
+    """The run ends at the first limit that it meets. A bare duration is time on the clock."""
 
     evaluations: Whole | None = Field(None, ge=1, le=10**9)
     wall_seconds: Seconds | None = Field(None, gt=0)
@@ -34,10 +34,9 @@ class Budget(Section):
     @classmethod
     def expand(cls, data: Any) -> Any:
         if isinstance(data, str) and seconds_in(data) is not None:
-            raise ValueError(
-                f"say which time this is: {{wall_seconds: {data}}} on the clock, or "
-                f"{{target_seconds: {data}}} summed over all evaluations."
-            )
+            if data.endswith("M"):
+                raise ValueError(f"write {data[:-1]}min for minutes, or all digits of a number.")
+            return {"wall_seconds": data}
         return data if isinstance(data, Mapping | Budget) else {"evaluations": data}
 
     @model_validator(mode="after")
@@ -151,9 +150,21 @@ class Spec(Section):
             raise SpecError.at(
                 ("capping",),
                 "this needs a cut-off, which is the largest cap. Under `target`, set `timeout` if "
-                "the cost is seconds, or par: {bound: 1000000, factor: 10} for a count of work.",
+                "the cost is seconds, or `max_cap` or `par` for a count of work.",
             )
         return self
+
+    @property
+    def measures_speed(self) -> bool:
+        """Whether the cost is known to be time or work."""
+        return self.capping or self.target.cost_is_time
+
+    @property
+    def clock(self) -> Clock | None:
+        """The clock that costs are read from, whether by us or by the target."""
+        target = self.target
+        is_seconds = self.capping and target.cost_is_seconds and target.table is None
+        return target.clock or ("time" if is_seconds else None)
 
     @cached_property
     def space(self) -> Space | None:

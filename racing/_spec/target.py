@@ -3,11 +3,12 @@
 import re
 from collections.abc import Mapping
 from numbers import Real
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast, get_args
 
 from pydantic import Field, field_validator, model_validator
 
 from racing._errors import SpecError, suggest
+from racing._evaluation import Clock, rounded_cap
 from racing._spec.duration import Seconds
 from racing._spec.parameter import MAX_DIGITS
 from racing._spec.resources import Resources, Ship
@@ -15,7 +16,7 @@ from racing._spec.section import Number, Section, Whole
 
 MAX_RETRIES = 100
 _LEAST_COUNT = 1000
-"""A printed cost with a `par.bound` of its own that is at least this is taken for a count."""
+"""A printed cost that has no unit and a cut-off of at least this is taken for a count."""
 
 
 class Regex(Section):
@@ -50,6 +51,7 @@ class TargetSpec(Section):
     table: str | None = None
     split: Literal["first", "last"] = "first"
     switch: str | None = None
+    max_cap: Seconds | None = Field(None, gt=0, le=1e100)
     cap_digits: Whole | None = Field(None, ge=0, le=MAX_DIGITS)
     cost: Literal["last-number", "time", "cpu-time", "cost-and-time"] | Regex = "last-number"
     par: Par | None = None
@@ -128,17 +130,24 @@ class TargetSpec(Section):
             raise SpecError.at(("cost",), "a `regex` applies only to the output of a `command`.")
         if self.table is not None and self.cost_is_time:
             raise SpecError.at(("cost",), "a table's cells are its costs. Remove this key.")
+        if self.max_cap and (self.par or self.cost_is_time):
+            other = "the bound of `par`" if self.par else "`timeout`"
+            raise SpecError.at(("max_cap",), f"the largest cap is {other} here. Remove this key.")
         return self
 
     @property
+    def clock(self) -> Clock | None:
+        """The clock with which we measure the cost ourselves, if we do."""
+        return cast(Clock, self.cost) if self.cost in get_args(Clock) else None
+
+    @property
     def cost_is_time(self) -> bool:
-        """Whether we measure the cost ourselves, in seconds."""
-        return self.cost in ("time", "cpu-time")
+        return self.clock is not None
 
     @property
     def cutoff(self) -> float | None:
-        """The largest cap, in the cost's unit. Without `par`, a printed cost must be seconds."""
-        return self.par.bound if self.par else self.timeout
+        """The largest cap, in the cost's unit. If it is `timeout`, the cost must be seconds."""
+        return self.par.bound if self.par else self.max_cap or self.timeout
 
     @property
     def cost_is_seconds(self) -> bool:
@@ -151,6 +160,11 @@ class TargetSpec(Section):
         """How many a command's `{cap}` may have. A solver refuses half a conflict."""
         is_count = not self.cost_is_seconds and (self.cutoff or 0) >= _LEAST_COUNT
         return 0 if self.cap_digits is None and is_count else self.cap_digits
+
+    def cap_in_effect(self, wanted: float) -> float:
+        """A command that stops itself runs on to the rounded cap, so a cost below that is exact."""
+        is_rounded = self.cap_digits is not None and not self.cost_is_time
+        return rounded_cap(wanted, self.cap_digits) if is_rounded else wanted
 
     @property
     def repeats_itself(self) -> bool:

@@ -6,9 +6,9 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
-from racing._evaluation import Attempt, rounded_cap
+from racing._evaluation import Attempt, Clock, rounded_cap
 
 _NEAR_ITS_CAP = 0.95
 """A solver's clock is not ours, so it may stop itself this early."""
@@ -27,7 +27,7 @@ class Limits:
 
     timeout: float | None = None
     cutoff: float | None = None
-    clock: Literal["time", "cpu-time"] | None = None
+    clock: Clock | None = None
     cost_is_seconds: bool = False
     cap_digits: int | None = None
 

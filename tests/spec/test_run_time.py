@@ -2,6 +2,7 @@
 
 import pytest
 
+from racing._api.setups import overridden
 from racing._errors import SpecError
 from racing._spec import parse_spec
 
@@ -23,6 +24,7 @@ def test_a_total_cost_is_a_limit_of_its_own():
         ({"cost": "cpu-time", "timeout": "5m"}, 300),
         ({"cost": "time", "timeout": "5m", "par": 10}, 300),
         ({"timeout": 60, "par": {"bound": 1e6, "factor": 10}}, 1e6),
+        ({"timeout": 60, "max_cap": 1e6}, 1e6),
     ],
 )
 def test_the_cut_off_is_the_bound_or_else_the_timeout(target, cutoff):
@@ -38,13 +40,29 @@ def test_seconds_may_be_a_duration(text, seconds):
     assert spec.target.timeout == spec.budget.wall_seconds == spec.budget.target_seconds == seconds
 
 
+def test_a_bare_duration_is_time_on_the_clock_and_a_number_of_evaluations_keeps_it():
+    assert str(spec_with(budget="8h").budget) == "28,800 seconds on the clock"
+    both = spec_with(**overridden({"budget": "8h"}, {"budget": 50})).budget
+    assert (both.evaluations, both.wall_seconds) == (50, 28800)
+
+
+@pytest.mark.parametrize(
+    ("target", "cap"),
+    [({}, 0.21), ({"cap_digits": 1}, 0.3), ({"cap_digits": 1, "cost": "time"}, 0.21)],
+)
+def test_a_cap_is_rounded_only_where_the_command_stops_itself(target, cap):
+    assert spec_with(target).target.cap_in_effect(0.21) == cap
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
         ({"capping": True}, "capping: this needs a cut-off"),
         ({"capping": True, "direction": "maximize", "target": {"timeout": 1}}, "you minimize"),
         ({"budget": {"total_cost": 9}, "direction": "maximize"}, "total_cost: .* is maximized"),
-        ({"budget": "8h"}, "{wall_seconds: 8h} on the clock, or {target_seconds: 8h}"),
+        ({"budget": "2M"}, "write 2min for minutes"),
+        ({"target": {"max_cap": 9, "par": 2, "timeout": 9}}, "max_cap: .* the bound of `par`"),
+        ({"target": {"max_cap": 9, "cost": "time"}}, "max_cap: .* `timeout` here"),
         ({"budget": {"wall_seconds": "1,5h"}}, "a duration such as"),
         ({"budget": {"wall_seconds": "1h30"}}, "a duration such as"),
         ({"budget": {"wall_seconds": "0h"}}, "greater than 0"),

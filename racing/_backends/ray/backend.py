@@ -13,16 +13,16 @@ from typing import Any
 import ray
 from ray import exceptions
 
-from racing._backends.cpus import usable_cpus
 from racing._backends.packing import pack
 from racing._backends.protocol import Finished, Workload
 from racing._backends.ray import connection
 from racing._backends.ray.batching import Backlog
 from racing._backends.ray.calls import Calls
-from racing._backends.ray.census import Census
+from racing._backends.ray.census import Census, Node
 from racing._backends.ray.manifest import manifest_of
 from racing._backends.ray.node import Cargo
 from racing._backends.ray.parcels import pack_files
+from racing._backends.timing import TimingWatch
 from racing._errors import InputError, RunError
 from racing._evaluation import Task
 
@@ -58,7 +58,8 @@ class RayBackend:
         self._workers, self._notice = workers, notice
         self._backlog = Backlog()
         self._batches: dict[Any, list[Task]] = {}
-        self._inspections: set[Any] = set()
+        self._inspections: dict[Any, Node] = {}
+        self._timing = workload.clock and TimingWatch(workload.clock, workload.cpus, notice)
         self._inspected: set[str] = set()
         self._announced: tuple[int | None, float] = (None, 0.0)
         self._error: Exception | None = None
@@ -74,7 +75,9 @@ class RayBackend:
                 if address and not starts_here:
                     connection.join(address)
                 else:
-                    connection.start_here(workers * workload.cpus if workers else usable_cpus())
+                    connection.start_here(
+                        workers * workload.cpus if workers else workload.local_cpus
+                    )
             self._census = Census(needs)
             stack.callback(self._census.stop)
             if starts_here and not self.slots:
@@ -154,11 +157,13 @@ class RayBackend:
             self.collect(1)
 
     def _read_inspection(self, stream: Any) -> None:
-        self._inspections.remove(stream)
+        node = self._inspections.pop(stream)
         try:
-            _next_answer(stream)
+            probed = _next_answer(stream)
         except (*_LOST_NODE, *_LOST_WORKER, exceptions.TaskUnschedulableError):
-            pass  # the node has left, or else each of its workers makes the same check
+            return  # the node has left, or else each of its workers makes the same check
+        if self._timing:
+            self._timing.add(*probed, slots=min(self._census.slots_on(node), self.slots))
 
     def _follow_the_cluster(self) -> None:
         if self._census.silent_seconds > _HEAD_SILENCE_SECONDS:
@@ -169,7 +174,7 @@ class RayBackend:
         for node in self._census.nodes:
             if node.id not in self._inspected:
                 self._inspected.add(node.id)
-                self._inspections.add(self._calls.inspect(node))
+                self._inspections[self._calls.inspect(node, is_timed=bool(self._timing))] = node
         slots, (announced, when) = self.slots, self._announced
         if slots == announced and (slots or time.monotonic() - when < _REMINDER_SECONDS):
             return

@@ -35,8 +35,8 @@ class Calls:
         packed = [pack_task(task) for task in tasks]
         return self._evaluate.remote("evaluate", self._run, self._cargo, packed)
 
-    def inspect(self, node: Node) -> Any:
-        return self._on(node).remote("inspect", self._run, self._cargo)
+    def inspect(self, node: Node, *, is_timed: bool) -> Any:
+        return self._on(node).remote("inspect", self._run, self._cargo, is_timed)
 
     def vacate(self, node: Node) -> Any:
         return self._on(node).remote("vacate", self._run, None)

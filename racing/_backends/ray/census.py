@@ -58,11 +58,11 @@ class Census:
             for node in ray.nodes()  # type: ignore[no-untyped-call]
             if node["Alive"]
         ]
-        self.nodes = [node for node in self._all if self._slots_on(node)]
-        self.slots = sum(map(self._slots_on, self.nodes))
+        self.nodes = [node for node in self._all if self.slots_on(node)]
+        self.slots = sum(map(self.slots_on, self.nodes))
         self._asked_at = None
 
-    def _slots_on(self, node: Node) -> int:
+    def slots_on(self, node: Node) -> int:
         have = node.resources
         return min(_fits(name, have.get(name, 0), need) for name, need in self._needs.items())
 

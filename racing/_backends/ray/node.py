@@ -21,6 +21,7 @@ from racing._backends.packing import PackedTask
 from racing._backends.ray.batching import SLICE_SECONDS, Report
 from racing._backends.ray.depot import Depot, remove_depot
 from racing._backends.ray.manifest import Manifest
+from racing._backends.timing import Machine, probe_seconds
 from racing._backends.worker import Worker
 from racing._errors import InputError
 from racing._evaluation import Attempt
@@ -41,10 +42,14 @@ class Cargo(NamedTuple):
     cpus: float
 
 
-def inspect(run: str, cargo: tuple) -> Iterator[None]:
-    """Unpack the files on this node, and raise InputError if the run cannot work here."""
+def inspect(run: str, cargo: tuple, is_timed: bool) -> Iterator[tuple[Machine, float] | None]:
+    """Unpack the files on this node, and raise InputError if the run cannot work here.
+
+    Where costs are times, the answer is the machine and how long it takes for the probe.
+    """
+    probed = (Machine.here(), probe_seconds()) if is_timed else None
     _seat(run, cargo)
-    yield None
+    yield probed
 
 
 def vacate(run: str, cargo: None) -> Iterator[None]:

@@ -31,7 +31,7 @@ OPTIONS = {
         maxExperiments --max-experiments, minExperiments --min-experiments, maxTime --max-time,
         capping --capping, boundMax --bound-max, boundPar --bound-par, testType --test-type,
         firstTest --first-test, confidence --confidence, parallel --parallel, seed,
-        blockSize --block-size"""
+        blockSize --block-size, boundDigits --bound-digits"""
     ),
     **_group(
         """nbIterations --iterations, nbExperimentsPerIteration --experiments-per-iteration,
@@ -51,9 +51,9 @@ OPTIONS = {
         no_effect="the verdict chooses which configs meet the test instances",
     ),
     **_group(
-        """cappingType --capping-type, boundType --bound-type, boundDigits --bound-digits,
-        boundAsTimeout --bound-as-timeout, cappingAfterFirstTest --capping-after-first-test""",
-        no_effect="there is no adaptive capping",
+        """cappingType --capping-type, boundType --bound-type, boundAsTimeout --bound-as-timeout,
+        cappingAfterFirstTest --capping-after-first-test""",
+        no_effect="racing chooses its own caps, and takes a capped run as a lower bound",
     ),
     **_group(
         "minMeasurableTime --min-measurable-time",

@@ -13,6 +13,7 @@ from racing._formats.irace.paths import find, written
 from racing._formats.irace.r_syntax import Call, Name
 from racing._formats.irace.settings import Settings
 from racing._formats.irace.switches import doubts_about
+from racing._spec.parameter import MAX_DIGITS
 from racing._spec.target import MAX_RETRIES
 from racing._targets.command_line import escape
 from racing._targets.words import decimal_text, refuse_shell_syntax, split_words
@@ -40,7 +41,8 @@ def add_target(document: Document, settings: Settings, *, splits_last: bool) -> 
         raise settings.origin("targetRunner").error("name the program that runs the solver.")
     cwd = _exec_dir(settings, runner)
     arguments = _FIRST_ARGUMENTS if is_first_release else _ARGUMENTS
-    target = _command(settings, runner, cwd, arguments, splits_last)
+    is_capped = _is_capped(settings, arguments)
+    target = _command(settings, runner, cwd, arguments, splits_last, is_capped)
     if cwd != settings.folder:
         target["cwd"] = written(settings, "execDir", cwd, settings.folder)
     target |= {"cost": "cost-and-time", "on_failure": "stop"}
@@ -50,12 +52,19 @@ def add_target(document: Document, settings: Settings, *, splits_last: bool) -> 
         "timeout": settings.number("targetRunnerTimeout"),
         "par": _par(document, settings),
     }
-    document.data["target"] = target | {key: value for key, value in optional.items() if value}
+    target |= {key: value for key, value in optional.items() if value}
+    document.data["target"] = target
+    if is_capped:
+        document.data["capping"] = True
+        target["cap_digits"] = min(settings.whole("boundDigits"), MAX_DIGITS)
+        if "par" not in target:  # irace then takes a cost above the bound as it is
+            target["max_cap"] = settings.number("boundMax")
     for key, name in {
         "command": "targetCmdline" if settings.text("targetCmdline") else "targetRunner",
         "cwd": "execDir",
         "timeout": "targetRunnerTimeout",
         "par": "boundPar",
+        "max_cap": "boundMax",
     }.items():
         document.origins["target", key] = settings.origin(name)
     if is_first_release:
@@ -71,6 +80,18 @@ def is_capping(settings: Settings) -> bool:
     if capping is None:
         return bool(settings.number("maxTime") and settings.number("boundMax"))
     return capping
+
+
+def _is_capped(settings: Settings, arguments: str) -> bool:
+    """Only the runner can stop its solver, so it must be told its bound."""
+    if settings.as_in_1_0 or not is_capping(settings):
+        return False
+    template = settings.text("targetCmdline") or arguments
+    if "{bound}" in template + settings.text("targetRunnerLauncherArgs"):
+        return True
+    note = "runs are not capped, since the runner's arguments have no {bound}."
+    settings.notes.append(settings.origin("capping").say(note))
+    return False
 
 
 def refuse_a_function(settings: Settings) -> None:
@@ -110,7 +131,7 @@ def _exec_dir(settings: Settings, runner: Path) -> Path:
 
 
 def _command(
-    settings: Settings, runner: Path, cwd: Path, arguments: str, splits_last: bool
+    settings: Settings, runner: Path, cwd: Path, arguments: str, splits_last: bool, is_capped: bool
 ) -> dict[str, Any]:
     """The keys `command` and `split`."""
     for name in _TEMPLATES:
@@ -128,7 +149,7 @@ def _command(
     bound = settings.number("boundMax")
     values = _PLACEHOLDERS | {
         "targetRunner": shlex.quote(program) if splits_last else program,
-        "bound": decimal_text(bound) if bound else "",
+        "bound": "{cap}" if is_capped else decimal_text(bound) if bound else "",
     }
 
     def fill(match: re.Match[str]) -> str:
@@ -187,14 +208,10 @@ def _is_bare_script(path: Path) -> bool:
 def _par(document: Document, settings: Settings) -> dict[str, float] | None:
     bound, factor = settings.number("boundMax"), settings.number("boundPar") or 1
     if not is_capping(settings):
-        if factor != 1:
-            document.notes.append(settings.origin("boundPar").say("no effect without capping."))
+        idle = {"boundPar": factor != 1, "boundDigits": settings.whole("boundDigits")}
+        for name in filter(idle.get, idle):
+            document.notes.append(settings.origin(name).say("no effect without capping."))
         return None
     if not bound:
         raise settings.origin("capping").error("this needs a boundMax above 0.")
-    document.notes.append(
-        settings.origin("capping").say(
-            f"runs are not capped adaptively here. Each gets the whole boundMax of {bound:g}."
-        )
-    )
     return {"bound": bound, "factor": factor} if factor != 1 else None

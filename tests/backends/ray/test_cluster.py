@@ -349,6 +349,19 @@ def test_another_version_on_a_node_is_named_before_any_call(cluster, joined, spe
     odd.leave()
 
 
+def test_a_slow_or_crowded_node_is_named_where_the_cost_is_time(
+    cluster, joined, spec, watch, caplog
+):
+    """A tracer makes the node's Python slow."""
+    (watch.folder / "sitecustomize.py").write_text("import sys; sys.settrace(lambda *_: None)")
+    path = os.pathsep.join([str(watch.folder), *filter(None, [os.getenv("PYTHONPATH")])])
+    slow = cluster.add_node(cpus=os.cpu_count() + 1, environment={"PYTHONPATH": path})
+    racing.run(spec(), ray=True, cost="time", budget=4)
+    slow.leave()
+    assert "times as long as" in caplog.text
+    assert "evaluations at once share" in caplog.text
+
+
 def test_after_the_head_dies_the_same_command_resumes(cluster, spec, watch, start):
     import ray
 

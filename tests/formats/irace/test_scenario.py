@@ -142,13 +142,6 @@ def test_max_time_is_spent_in_the_seconds_that_the_runner_reports(scenario, cli)
     assert 30 <= len(calls()) <= 60
 
 
-def test_capping_runs_under_bound_max_with_its_penalty(scenario, cli):
-    file = scenario("capping = 1\nboundMax = 5\nboundPar = 10", output='echo "$(($1 + 3)) 1"')
-    assert "Each gets the whole boundMax of 5" in cli("run", file, "--workers", 0).err
-    assert {float(row["cost"]) for row in evaluations(cli)} == {4, 50}
-    assert data(file)["rule"] == "t-race"
-
-
 @pytest.mark.parametrize(
     ("output", "message"),
     [
