@@ -1,9 +1,10 @@
-"""Validate a spec, print its plan, and try the target once."""
+"""Validate a spec, print its plan, and try the target."""
 
 from __future__ import annotations
 
 import argparse
 import re
+import time
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -12,11 +13,15 @@ from racing._cli.flags import add_spec_arguments, chosen_file, overrides, print_
 from racing._errors import TargetError
 
 if TYPE_CHECKING:
-    from racing._controller import Setup
+    from racing._backends import Backend
+    from racing._controller import Controller, Setup
     from racing._evaluation import Attempt, Task
     from racing._targets.numbers import Figure
 
 _PATIENCE_SECONDS = 10
+_MOST_TRIALS = 5
+_TRIAL_SECONDS = 30
+"""No further trial starts after this long."""
 _LINES_SHOWN = 3
 _OTHERS_SHOWN = 5
 
@@ -27,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from racing._api.spec_files import open_spec_file
+    from racing._cli.forecast import forecast
     from racing._controller import Controller, Listener
     from racing._result.description import describe_plan
 
@@ -35,36 +41,77 @@ def execute(arguments: argparse.Namespace) -> int:
         open_spec_file(file, overrides(arguments), arguments.irace_flags, print_note) as setup,
         Controller(setup, None, Listener()) as controller,
     ):
-        task = controller.ask()[0]
+        tasks = _trial_tasks(controller)
         for label, text in describe_plan(controller.run).items():
             print(f"{label + ':':<12}{text}")
-        instance = controller.run.header.instance_ids[task.instance]
-        print(f"\nTrying {task.name} on {instance} with seed {task.seed}", flush=True)
-        _show(_try(setup, task))
+        trials = _try(setup, tasks, controller.run.header.instance_ids)
+        workers = setup.workers or setup.workload.local_workers
+        if trials[-1].status != "rejected":
+            for line in forecast(setup.spec, tasks[0].name, trials, workers):
+                print(line)
+    if all(each.has_failed for each in trials):
+        raise TargetError(trials[0].describe_failure())
     return 0
 
 
-def _try(setup: Setup, task: Task) -> Attempt:
+def _trial_tasks(controller: Controller) -> list[Task]:
+    """Runs of the default, or else of the first candidate, under the full cut-off.
+
+    Run times differ widely between instances, so a spec about speed gets several.
+    """
+    from racing._spec import DEFAULT
+
+    spec, task = controller.setup.spec, controller.ask()[0]
+    for position, each in enumerate(controller.run.history.candidates):
+        if each.name == DEFAULT:
+            task = task._replace(candidate=position, name=each.name, config=each.config)
+    task = task._replace(cap=spec.target.cutoff if spec.capping else None)
+    others = [each for each in controller.run.header.plan.race_instances if each != task.instance]
+    count = min(len(others), _MOST_TRIALS - 1) if spec.measures_speed else 0
+    spread = [others[(2 * n + 1) * len(others) // (2 * count)] for n in range(count)]
+    return [task, *(task._replace(instance=each) for each in spread)]
+
+
+def _try(setup: Setup, tasks: list[Task], instance_ids: list[str]) -> list[Attempt]:
+    """Run and show the tasks, as many as patience allows. A time-out is a result about speed."""
     from racing._api.execution import open_backend
     from racing._targets.command import CommandTarget
 
     workload = setup.workload
     if isinstance(workload.target, CommandTarget):
         workload = replace(workload, target=replace(workload.target, explains=True))
+    trials: list[Attempt] = []
+    print()
     with closing(open_backend(workload, workers=1, ray=False)) as backend:
-        backend.submit([task])
-        finished = backend.collect(_PATIENCE_SECONDS)
-        if not finished and setup.spec.target.timeout is None:
-            print_note("still waiting. If the target may hang, give it a `timeout`.")
-        while not finished:
-            finished = backend.collect(timeout=1)
+        start = time.monotonic()
+        for task in tasks:
+            where = instance_ids[task.instance]
+            print(f"Trying {task.name} on {where} with seed {task.seed}", flush=True)
+            attempt = _run(backend, task, has_timeout=setup.spec.target.timeout is not None)
+            if attempt.status == "timeout" and setup.spec.measures_speed:
+                print(f"It timed out after {attempt.seconds:.3g} s.")
+            else:
+                _show(attempt, in_full=not trials)
+            trials.append(attempt)
+            if attempt.status == "rejected" or time.monotonic() - start > _TRIAL_SECONDS:
+                break
+    return trials
+
+
+def _run(backend: Backend, task: Task, *, has_timeout: bool) -> Attempt:
+    backend.submit([task])
+    finished = backend.collect(_PATIENCE_SECONDS)
+    if not finished and not has_timeout:
+        print_note("still waiting. If the target may hang, give it a `timeout`.")
+    while not finished:
+        finished = backend.collect(timeout=1)
     return finished[0][1]
 
 
-def _show(attempt: Attempt) -> None:
+def _show(attempt: Attempt, *, in_full: bool) -> None:
     if attempt.has_failed:
         raise TargetError(attempt.describe_failure())
-    extras = attempt.extras or {}
+    extras = (in_full and attempt.extras) or {}
     if "command" in extras:
         print(f"  $ {extras['command']}")
         for line in extras["output"].strip().splitlines()[-_LINES_SHOWN:]:

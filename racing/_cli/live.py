@@ -9,8 +9,9 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from racing._cli.progress import PlainProgress
+from racing._cli.progress import PlainProgress, speed_lines
 from racing._plain import plain
+from racing._report.run_time import gap_text
 from racing._result.standings import standings
 from racing._result.wording import mean_cost
 from racing._store import Run
@@ -40,7 +41,8 @@ class LiveProgress(PlainProgress):
         bar.add_row(
             ProgressBar(total=1, completed=run.budget_used, width=24), Text(self.state(run))
         )
-        self._live.update(Group(Text(), _standings_table(run), Text(), bar), refresh=True)
+        parts = (Text(), _standings_table(run), Text(), *map(Text, speed_lines(run)), bar)
+        self._live.update(Group(*parts), refresh=True)
 
 
 def _standings_table(run: Run) -> Table:
@@ -56,7 +58,7 @@ def _standings_table(run: Run) -> Table:
             row.name,
             f"{row.blocks:,}",
             mean_cost(row.mean),
-            f"{row.gap:+.3g}" if row.gap else "",
+            gap_text(run.history, row.candidate, row.gap) if row.gap else "",
             row.state,
             " ".join(f"{name}={plain(value)}" for name, value in config.items()),
         )

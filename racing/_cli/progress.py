@@ -1,14 +1,13 @@
-"""Progress on standard error: plain lines in a log, a live display in a terminal."""
+"""Progress on standard error, as plain lines for a log."""
 
-import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 
 from racing._controller import Listener
 from racing._history.records import Decision, Ending, Record
+from racing._report.run_time import capped_share, is_about_speed, speed_up, where_the_time_went
 from racing._result.description import (
     busy_share,
     describe_duration,
@@ -19,17 +18,6 @@ from racing._store import Run
 
 _NAMED_A_ROUND = 5
 _LONG_SILENCE_SECONDS = 30
-
-
-@contextmanager
-def progress_display(folder: Path) -> Iterator[Listener]:
-    if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
-        from racing._cli.live import LiveProgress
-
-        with LiveProgress(folder) as display:
-            yield display
-    else:
-        yield PlainProgress(folder)
 
 
 class PlainProgress(Listener):
@@ -70,15 +58,15 @@ class PlainProgress(Listener):
         leader = (
             "" if history.leader is None else f", {history.candidates[history.leader].name} leads"
         )
-        self.notice(f"{self.state(run)}{leader}.")
+        self.notice(" ".join([f"{self.state(run)}{leader}.", *speed_lines(run)]))
 
     def state(self, run: Run) -> str:
         history = run.history
         if history.ending:
-            left = len(history.planned) - len(history.evaluations)
+            left = history.planned_count - history.evaluation_count
             return f"Validating on fresh data, {left:,} evaluations to go"
         budget = run.header.spec.budget.evaluations
-        parts = [f"{len(history.evaluations):,}{f' of {budget:,}' if budget else ''} evaluations"]
+        parts = [f"{history.evaluation_count:,}{f' of {budget:,}' if budget else ''} evaluations"]
         if history.failure_count:
             parts.append(f"{history.failure_count:,} failed")
         parts.append(f"{len(history.live):,} live")
@@ -92,8 +80,8 @@ class PlainProgress(Listener):
     def _hint_at_a_hang(self, run: Run) -> None:
         """Once, after a silence of ten times the longest evaluation."""
         evaluations, now = run.history.evaluations.values(), time.monotonic()
-        if len(evaluations) != self._count or not run.progress.slot_seconds:
-            self._quiet_since, self._count = now, len(evaluations)
+        if run.history.evaluation_count != self._count or not run.progress.slot_seconds:
+            self._quiet_since, self._count = now, run.history.evaluation_count
         silence = now - self._quiet_since
         if self._has_hinted or run.header.spec.target.timeout:
             return
@@ -108,6 +96,17 @@ class PlainProgress(Listener):
         """Since this command began."""
         used, offered = self._seconds_at_start
         return busy_share(run.history.target_seconds - used, run.progress.slot_seconds - offered)
+
+
+def speed_lines(run: Run) -> Iterator[str]:
+    """Where the cost is time or work: the gain so far, and what the budget has gone to."""
+    if not is_about_speed(run) or not (uses := where_the_time_went(run)):
+        return
+    if gain := speed_up(run.history):
+        yield f"Speed-up over the default: {gain} {gain.basis}."
+    capped = f"{capped_share(uses):.0%} of runs capped. " * run.header.spec.capping
+    shares = ", ".join(f"{each.share:.0%} on {each.name}" for each in uses)
+    yield f"{capped}Spent {shares}."
 
 
 def _lines_for(run: Run, step: Record) -> Iterator[str]:

@@ -49,7 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from racing._api import execution
     from racing._api.spec_files import open_spec_file
-    from racing._cli.progress import progress_display
+    from racing._cli.display import progress_display
+    from racing._cli.progress import speed_lines
     from racing._result import summarize
 
     for number in (signal.SIGINT, signal.SIGTERM):  # a scheduler's SIGTERM is as good as Ctrl-C
@@ -71,6 +72,8 @@ def execute(arguments: argparse.Namespace) -> int:
             raise
     result = summarize(run)
     print(json.dumps(result.to_dict(), indent=2) if arguments.json else result)
+    for line in speed_lines(run):
+        print(line, file=sys.stderr)
     if setup.is_scenario and result.best and not arguments.json:
         _print_command_lines(setup, run, result.survivors)
     _name_the_report(folder)

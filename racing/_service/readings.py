@@ -28,6 +28,7 @@ _SECTIONS = (
     "verdict",
     "best",
     "warnings",
+    "time",
     "race",
     "quality",
     "standings",

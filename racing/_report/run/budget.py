@@ -5,22 +5,48 @@ from collections.abc import Callable
 from typing import Any
 
 from racing._report.run.subject import Subject, Values
+from racing._report.run_time import (
+    USES,
+    capped_share,
+    is_about_speed,
+    speed_up,
+    where_the_time_went,
+)
 from racing._result.description import busy_share, describe_duration
+from racing._result.wording import number
 
 _STAGES = {"race": "race", "search": "search", "final": "final race", "validation": "verdict"}
+_TONES = dict(zip(USES, ("live", "indistinguishable", "worse", "other", "budget"), strict=True))
+
+
+def time(subject: Subject) -> Values | None:
+    history, spec = subject.history, subject.spec
+    if not is_about_speed(subject.run) or not (uses := where_the_time_went(subject.run)):
+        return None
+    is_time = history.currency == "seconds" or spec.target.cost_is_seconds
+    show = _duration if is_time else number
+    return {
+        "speed_up": speed_up(history),
+        "finding": subject.result.verdict.finding,
+        "capped": capped_share(uses) if spec.capping else None,
+        "noun": "time" if is_time else "work",
+        "uses": [(each, _TONES[each.name], show(each.amount)) for each in uses],
+    }
 
 
 def budget(subject: Subject) -> Values:
     history, progress, limits = subject.history, subject.run.progress, subject.spec.budget
-    stages = Counter(history.rounds[each.round - 1].stage for each in history.evaluations.values())
+    stages = Counter(history.rounds[each.round - 1].stage for each in history.calls())
     on_top = stages["validation"] if subject.plan.verdict_is_on_top else 0
-    charged = len(history.evaluations) - on_top
+    charged = history.evaluation_count - on_top
     wall, target = progress.wall_seconds, history.target_seconds
     meters = {
         "Evaluations": _meter(charged, limits.evaluations, "{:,}".format),
         "Time on the clock": _meter(wall, limits.wall_seconds, _duration),
         "Time in the target": _meter(target, limits.target_seconds, _duration),
     }
+    if limits.total_cost:
+        meters["Total cost"] = _meter(subject.run.total_cost, limits.total_cost, number)
     if busy := busy_share(target, progress.slot_seconds):
         meters["Workers busy"] = f"{busy:.0%}", busy
     return {

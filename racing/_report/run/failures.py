@@ -23,7 +23,7 @@ def failures(subject: Subject) -> Values | None:
     commonest = sorted(kinds.values(), key=len, reverse=True)[:_MOST_KINDS]
     return {
         "count": history.failure_count,
-        "total": len(history.evaluations),
+        "total": history.evaluation_count,
         "kinds": [_describe(subject, group) for group in commonest],
         "unshown": history.failure_count - sum(map(len, commonest)),
     }

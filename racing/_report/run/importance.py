@@ -47,9 +47,12 @@ def _best_fit(subject: Subject, tried: list[int]) -> tuple[str, AdditiveFit] | N
 
 
 def _scores(history: History, tried: list[int]) -> dict[str, np.ndarray]:
-    """On each scale, a score for each config that allows for which blocks it met."""
+    """On each scale, a score for each config that allows for which blocks it met.
+
+    A capped run has no cost, so it ranks last in its block, and only ranks are used.
+    """
     cells = [
-        (row, block, loss)
+        (row, block, np.inf if (candidate, block) in history.losses.capped else loss)
         for row, candidate in enumerate(tried)
         for block, loss in history.losses.columns[candidate].items()
         if block < _MOST_BLOCKS

@@ -14,7 +14,10 @@ _MOST_ROWS = 50
 
 @dataclass(frozen=True)
 class Cost:
-    """`tone` is `ahead`, `behind` or empty: against the first column, on the blocks of both."""
+    """`tone` is `ahead`, `behind` or empty: against the first column, on the blocks of both.
+
+    It is empty too where the lower mean includes a capped run, which might have cost any amount.
+    """
 
     text: str
     tone: str = ""
@@ -51,7 +54,10 @@ def _table(subject: Subject, losses: LossTable, candidates: list[int]) -> Values
         text = mean_cost(history.mean(candidate, met[candidate]))
         shared = sorted(set(met[candidate]).intersection(met.get(candidates[0], ())))
         own, first = (_standing(history, each, shared) for each in (candidate, candidates[0]))
-        return Cost(text, "ahead" if own < first else "behind" if own > first else "")
+        lower = candidate if own < first else candidates[0]
+        if own == first or any((lower, block) in losses.capped for block in shared):
+            return Cost(text)
+        return Cost(text, "ahead" if own < first else "behind")
 
     ids = subject.run.header.instance_ids
     return {

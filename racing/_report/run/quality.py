@@ -11,6 +11,7 @@ from operator import attrgetter
 
 from racing._report.figures.scale import Scale, step_path
 from racing._report.run.subject import Subject, Values
+from racing._report.run_time import gap_bound
 from racing._result.wording import number
 
 _MOST_POINTS = 150
@@ -22,13 +23,17 @@ _FARTHEST_DEFAULT = 4
 
 @dataclass(frozen=True)
 class Leader:
-    """`gap` is its mean cost less the best one's, which is `reference`, on the blocks of both."""
+    """`gap` is its mean cost less the best one's, which is `reference`, on the blocks of both.
+
+    `bound` goes before the gap where capped runs make it one.
+    """
 
     name: str
     spent: int
     gap: float
     reference: float
     blocks: int
+    bound: str
 
     @property
     def per_cent(self) -> float:
@@ -80,9 +85,9 @@ def _changes(subject: Subject, best: int) -> list[tuple[int, int]]:
 
 def _measure(subject: Subject, best: int, candidate: int, spent: int) -> Leader | None:
     losses, sign = subject.history.losses, subject.history.sign
-    gap = losses.gap(candidate, best)
-    if gap is None or not math.isfinite(gap):
+    gap, bound = losses.gap(candidate, best), gap_bound(subject.history, candidate, best)
+    if gap is None or bound is None or not math.isfinite(gap):
         return None
     blocks = losses.comparable_blocks(candidate, best)
     reference = subject.history.mean(best, blocks).value or 0.0
-    return Leader(subject.names[candidate], spent, sign * gap, reference, len(blocks))
+    return Leader(subject.names[candidate], spent, sign * gap, reference, len(blocks), bound)

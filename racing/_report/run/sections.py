@@ -25,6 +25,7 @@ SECTIONS: dict[str, Callable[[Subject], Values | None]] = {
     "verdict": answer.verdict,
     "best": answer.best,
     "warnings": answer.warnings,
+    "time": budget.time,
     "race": lanes.race,
     "quality": quality.quality,
     "parameters": importance.parameters,

@@ -40,6 +40,6 @@ class Subject:
         """By round number, the evaluations made up to its end, those of the verdict aside."""
         spent = [0]
         for round in self.history.rounds:
-            cells = () if round.stage == "validation" else round.cells
-            spent.append(spent[-1] + sum(map(self.history.evaluations.__contains__, cells)))
+            made = 0 if round.stage == "validation" else len(self.history.finished[round.number])
+            spent.append(spent[-1] + made)
         return spent

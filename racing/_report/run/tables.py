@@ -4,8 +4,9 @@ from collections import Counter
 
 from racing._plain import plain
 from racing._report.run.subject import Subject, Values
+from racing._report.run_time import gap_text
 from racing._result.description import describe_elimination, describe_evidence
-from racing._result.wording import clip, mean_cost, number
+from racing._result.wording import clip, mean_cost
 
 _MOST_ELIMINATIONS = 100
 
@@ -20,7 +21,7 @@ def standings(subject: Subject) -> Values | None:
             f"{row.blocks:,}",
             f"{row.mean.failures:,}",
             mean_cost(row.mean),
-            number(row.gap, signed=True),
+            gap_text(subject.history, row.candidate, row.gap),
             "–" if row.mean_rank is None else f"{row.mean_rank:.2f}",
         ]
         for row in subject.standings

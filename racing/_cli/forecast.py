@@ -1,0 +1,52 @@
+"""What a few trial runs say about a spec's budget and its cut-off."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
+from racing._evaluation import Attempt
+from racing._result.wording import counted, number
+from racing._spec import Spec
+
+_FEWEST_RUNS = 30
+_MOST_SHARE_NEAR_THE_CUTOFF = 0.25
+"""A run is near the cut-off if it takes half of it. A config half as fast would then time out."""
+
+
+def forecast(spec: Spec, name: str, trials: Sequence[Attempt], workers: int) -> Iterator[str]:
+    """The trials are runs of the candidate `name`, which either gave a cost or timed out."""
+    if runs := _runs_bought(spec, trials, workers):
+        count, where = min(runs)
+        yield f"The budget buys about {counted(round(float(f'{count:.2g}')), 'such run')}{where}."
+        if count < _FEWEST_RUNS:
+            yield "That is too few to find much. Raise the budget, or use easier instances."
+    if spec.measures_speed and (cutoff := spec.target.cutoff):
+        yield _judge_cutoff(spec, name, trials, cutoff)
+
+
+def _runs_bought(spec: Spec, trials: Sequence[Attempt], workers: int) -> list[tuple[float, str]]:
+    """How many runs each limit pays for. A number of evaluations alone needs no forecast."""
+    budget, cutoff = spec.budget, spec.target.cutoff
+    seconds = fmean(each.seconds for each in trials)
+    work = fmean((cutoff or 0) if each.cost is None else each.cost for each in trials)
+    limits = [
+        (budget.target_seconds, seconds, ""),
+        (budget.wall_seconds, seconds / workers, f" on {counted(workers, 'worker')}"),
+        (budget.total_cost, work, ""),
+    ]
+    runs = [(limit / price, where) for limit, price, where in limits if limit and price > 0]
+    return [*runs, (budget.evaluations, "")] if runs and budget.evaluations else runs
+
+
+def _judge_cutoff(spec: Spec, name: str, trials: Sequence[Attempt], cutoff: float) -> str:
+    target = spec.target
+    costs = [cutoff if each.cost is None else each.cost for each in trials]
+    opening = f"The cut-off of {number(cutoff)}{' s' * target.cost_is_seconds}"
+    near = sum(cost >= cutoff / 2 for cost in costs)
+    if near <= _MOST_SHARE_NEAR_THE_CUTOFF * len(costs):
+        return f"{opening} looks high enough."
+    reached = sum(cost >= cutoff for cost in costs)
+    how = f"reached it in {reached}" if reached == near else f"used half of it or more in {near}"
+    advice = "Runs that time out all look alike, so raise it or use easier instances."
+    if cutoff == target.timeout and not target.cost_is_time and max(costs) > 10 * cutoff:
+        advice = "If the cost is not seconds, give its cut-off as `max_cap` or in `par`."
+    return f"{opening} looks too low: {name} {how} of {counted(len(costs), 'run')}. {advice}"

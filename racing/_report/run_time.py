@@ -1,0 +1,119 @@
+"""The figures of a run whose cost is time or work, for the live display and the report."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from racing._history import History
+from racing._history.records import Evaluation
+from racing._result.wording import counted, number
+from racing._spec import DEFAULT
+from racing._store import Run
+
+USES = ("finished runs", "capped runs", "time-outs", "failures", "the verdict")
+"""What the time can go to."""
+
+
+def is_about_speed(run: Run) -> bool:
+    spec = run.header.spec
+    return spec.capping or (spec.target.cost_is_time and spec.direction == "minimize")
+
+
+@dataclass(frozen=True)
+class SpeedUp:
+    """The default's mean cost over the leader's, on the `blocks` where the leader's is known.
+
+    The `unknown` blocks are those on which it was capped, failed, or timed out without a price.
+    """
+
+    factor: float
+    is_lower_bound: bool
+    blocks: int
+    unknown: int
+    is_fresh: bool
+
+    def __str__(self) -> str:
+        return f"{'≥ ' * self.is_lower_bound}{number(float(f'{self.factor:.3g}'))}×"
+
+    @property
+    def basis(self) -> str:
+        blocks = counted(self.blocks, "fresh block" if self.is_fresh else "block")
+        return f"on {blocks}" + f", without {self.unknown:,} that it did not finish" * (
+            self.unknown > 0
+        )
+
+
+def speed_up(history: History) -> SpeedUp | None:
+    """On the verdict's blocks once the run has finished. None unless a rival leads the default."""
+    leader = history.leader
+    default = next((n for n, each in enumerate(history.candidates) if each.name == DEFAULT), None)
+    if leader is None or default in (None, leader):
+        return None
+    assert default is not None
+    is_fresh = history.is_finished and len(history.fresh_losses.shared_blocks(leader, default)) > 1
+    losses = history.fresh_losses if is_fresh else history.losses
+    shared = [
+        each
+        for each in losses.shared_blocks(leader, default)
+        if math.isfinite(losses.columns[default][each])
+    ]
+    known = [
+        each for each in shared if history.cost(history.revealed[leader, each]).kind == "exact"
+    ]
+    own, other = (history.mean(each, known) for each in (leader, default))
+    if not own.value or not other.value or min(own.value, other.value) < 0:
+        return None
+    factor = other.value / own.value
+    return SpeedUp(factor, other.is_lower_bound, len(known), len(shared) - len(known), is_fresh)
+
+
+class Use(NamedTuple):
+    """`amount` is in the budget's currency, and `share` is its part of the whole."""
+
+    name: str
+    runs: int
+    amount: float
+    share: float
+
+
+def where_the_time_went(run: Run) -> list[Use]:
+    """Each of the `USES` that had a run."""
+    history, cutoff = run.history, run.header.spec.target.cutoff or math.inf
+    runs: Counter[str] = Counter()
+    amounts: dict[str, float] = defaultdict(float)
+    for each in history.calls():
+        use = _use_of(history, each, cutoff)
+        runs[use] += 1
+        amounts[use] += history.charge(each)
+    total = sum(amounts.values()) or 1.0
+    return [Use(use, runs[use], amounts[use], amounts[use] / total) for use in USES if runs[use]]
+
+
+def capped_share(uses: list[Use]) -> float:
+    capped = sum(each.runs for each in uses if each.name == "capped runs")
+    return capped / max(sum(each.runs for each in uses), 1)
+
+
+def _use_of(history: History, evaluation: Evaluation, cutoff: float) -> str:
+    if evaluation.block < 0:
+        return "the verdict"
+    if evaluation.status == "capped":
+        return "capped runs"
+    if evaluation.status == "timeout" or cutoff <= (evaluation.cost or 0) < math.inf:
+        return "time-outs"
+    return "failures" if history.cost(evaluation).is_failure else "finished runs"
+
+
+def gap_bound(history: History, candidate: int, best: int) -> str | None:
+    """What to put before the gap between the two, or None if caps on both sides leave it open."""
+    losses = history.losses
+    blocks = losses.comparable_blocks(candidate, best) if candidate != best else []
+    own, other = (any((each, at) in losses.capped for at in blocks) for each in (candidate, best))
+    return None if own and other else "≥ " * own + "≤ " * other
+
+
+def gap_text(history: History, candidate: int, gap: float | None) -> str:
+    """A gap of the standings."""
+    bound = None if history.leader is None else gap_bound(history, candidate, history.leader)
+    return number(None) if bound is None else bound + number(gap, signed=True)
