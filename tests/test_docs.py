@@ -35,7 +35,7 @@ parameters: {ants: {range: [1, 9], type: int}}
 budget: 40
 """
 LINK = r'(?:\]\(|src=")(?!https?:)([^)"#]*)#?([^)"]*)'
-NEEDS = {"irace.md": "minisat"}
+NEEDS = {"irace.md": "minisat", "run-time.md": "minisat"}
 
 
 def blocks_of(page):

@@ -1,5 +1,11 @@
-"""Write the formulas in train/ and test/ again: python generate.py"""
+"""Formulas for MiniSat.
 
+python generate.py           writes those in train/ and test/ again
+python generate.py FOLDER    writes 40 pigeonhole formulas there
+"""
+
+import sys
+from itertools import combinations
 from pathlib import Path
 from random import Random
 
@@ -15,6 +21,16 @@ def random_3sat(variables: int, seed: int) -> Formula:
     ]
 
 
+def pigeonhole(holes: int, seed: int) -> Formula:
+    """One pigeon more than there are holes, each in a hole of its own. The seed shuffles it."""
+    rng = Random(seed)
+    count = (holes + 1) * holes
+    variables = rng.sample(range(1, count + 1), count)
+    pigeons = [variables[start : start + holes] for start in range(0, count, holes)]
+    apart = [[-a[hole], -b[hole]] for a, b in combinations(pigeons, 2) for hole in range(holes)]
+    return rng.sample(pigeons + apart, len(pigeons) + len(apart))
+
+
 def dimacs(formula: Formula) -> str:
     variables = max(abs(literal) for clause in formula for literal in clause)
     rows = [" ".join(map(str, [*clause, 0])) for clause in formula]
@@ -28,5 +44,14 @@ def write_formulas(root: Path) -> None:
             (root / folder / f"{seed:02}.cnf").write_text(dimacs(random_3sat(150, seed)))
 
 
+def write_pigeonholes(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for seed in range(1, 41):
+        (folder / f"{seed:02}.cnf").write_text(dimacs(pigeonhole(7, seed)))
+
+
 if __name__ == "__main__":
-    write_formulas(Path(__file__).parent)
+    if sys.argv[1:]:
+        write_pigeonholes(Path(sys.argv[1]))
+    else:
+        write_formulas(Path(__file__).parent)

@@ -1,4 +1,4 @@
-"""The keyword arguments of the Python API. They mirror the YAML keys; see the manual."""
+"""The keyword arguments of the Python API. They mirror the YAML keys."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike

@@ -41,8 +41,8 @@ class LiveProgress(PlainProgress):
         bar.add_row(
             ProgressBar(total=1, completed=run.budget_used, width=24), Text(self.state(run))
         )
-        parts = (Text(), _standings_table(run), Text(), *map(Text, speed_lines(run)), bar)
-        self._live.update(Group(*parts), refresh=True)
+        speed = map(Text, speed_lines(run))
+        self._live.update(Group(Text(), _standings_table(run), Text(), *speed, bar), refresh=True)
 
 
 def _standings_table(run: Run) -> Table:

@@ -96,7 +96,7 @@ class VerdictText:
 
     def _change(self, ratio: float) -> str:
         target = self.run.header.spec.target
-        less, more = ("faster", "slower") if target.cost == "time" else ("lower", "higher")
+        less, more = ("faster", "slower") if target.cost_is_time else ("lower", "higher")
         return f"{per_cent(ratio - 1)}% {less if ratio < 1 else more}"
 
     def _failures(self) -> Iterator[str]:

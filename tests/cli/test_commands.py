@@ -53,11 +53,7 @@ def test_flags_replace_the_files_keys(spec, cli):
     assert expected.evaluation_count == 30
 
 
-def test_a_terminal_gets_live_standings_and_time_left(project, start):
-    project(
-        "race.yaml",
-        SPEC.replace("echo {config.x}", 'sh -c "sleep 0.1; echo $0" {config.x}') + "lookahead: 1",
-    )
+def shown_in_a_terminal(start):
     ours, theirs = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
     process = start("run", "race.yaml", "--workers", 1, stderr=theirs, env=environment)
@@ -67,8 +63,33 @@ def test_a_terminal_gets_live_standings_and_time_left(project, start):
         while chunk := terminal.read(4096):
             shown += chunk
     assert process.wait() == 0
+    return shown.decode()
+
+
+def test_a_terminal_gets_live_standings_and_time_left(project, start):
+    project(
+        "race.yaml",
+        SPEC.replace("echo {config.x}", 'sh -c "sleep 0.1; echo $0" {config.x}') + "lookahead: 1",
+    )
+    shown = shown_in_a_terminal(start)
     for text in ("mean cost", "[red]slow", "━", " s left", "dropped =1+1"):
-        assert text in shown.decode()
+        assert text in shown
+
+
+def test_a_terminal_shows_the_speed_up_while_a_capped_run_goes_on(project, start):
+    text = """
+        target: {command: 'sh -c "sleep 0.1; echo $0" {config.x}', max_cap: 100}
+        instances: [a, b, c]
+        candidates: {default: {x: 3}, fast: {x: 2}}
+        capping: true
+        budget: 24
+        validation: 3
+        width: 2
+    """
+    project("race.yaml", text)
+    while_running = shown_in_a_terminal(start).rpartition("━")[0]
+    assert "Speed-up over the default: 1.5× on " in while_running
+    assert "% of runs capped. Spent " in while_running
 
 
 def test_export_prints_every_evaluation_and_text_stays_text(spec, cli):

@@ -1,6 +1,7 @@
 import re
 import shutil
 import subprocess
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,14 @@ def test_each_clause_has_three_different_variables():
     formula = generate.random_3sat(50, 1)
     assert len(formula) == 213
     assert all(len(set(map(abs, clause)) & set(range(1, 51))) == 3 for clause in formula)
+
+
+def test_a_pigeonhole_formula_needs_each_clause_to_be_unsatisfiable():
+    formula = generate.pigeonhole(2, 1)
+    truths = [set(each) for each in product(*((v, -v) for v in range(1, 7)))]
+    broken = [[clause for clause in formula if truth.isdisjoint(clause)] for truth in truths]
+    assert all(broken)
+    assert all([clause] in broken for clause in formula)
 
 
 def test_the_generator_writes_the_formulas_that_are_kept(tmp_path):

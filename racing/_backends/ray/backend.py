@@ -163,7 +163,8 @@ class RayBackend:
         except (*_LOST_NODE, *_LOST_WORKER, exceptions.TaskUnschedulableError):
             return  # the node has left, or else each of its workers makes the same check
         if self._timing:
-            self._timing.add(*probed, slots=min(self._census.slots_on(node), self.slots))
+            machine, seconds = probed
+            self._timing.add(machine, seconds, min(self._census.slots_on(node), self.slots))
 
     def _follow_the_cluster(self) -> None:
         if self._census.silent_seconds > _HEAD_SILENCE_SECONDS:
