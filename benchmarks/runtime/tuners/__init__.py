@@ -29,5 +29,10 @@ class Tuner:
 
 
 OURS = "racing"
-PEERS: dict[str, Tuner] = {}
+PEERS = {
+    "irace": Tuner("irace", (100, 300, 1000, 3000)),
+    "release": Tuner("release", (100, 300, 1000, 3000)),
+    "release-t-race": Tuner("release", (1000,), options={"rule": "t-race"}),
+    "smac": Tuner("smac", anytime=True),
+}
 TUNERS = {OURS: Tuner("racing")} | PEERS

@@ -1,12 +1,16 @@
-# Rscript irace.R BUDGET SEED DETERMINISTIC CONFIGURATIONS_FILE INSTANCE...
+# Rscript irace.R SETTING=VALUE... INSTANCE...
 # Standard input gives the number of parameters, a line for each, and then a cost for each request.
 suppressPackageStartupMessages(library(irace))
 options(scipen = 100) # or the integer 100000 is sent as 1e+05
 
 arguments <- commandArgs(trailingOnly = TRUE)
+named <- grepl("=", arguments)
+settings <- lapply(sub("^[^=]*=", "", arguments[named]), type.convert, as.is = TRUE)
+names(settings) <- sub("=.*", "", arguments[named])
+
 input <- file("stdin", open = "r")
-count <- as.integer(readLines(input, 1))
-parameters <- readParameters(text = paste(readLines(input, count), collapse = "\n"))
+lines <- readLines(input, as.integer(readLines(input, 1)))
+parameters <- readParameters(text = paste(lines, collapse = "\n"), digits = settings$digits)
 
 send <- function(words, configuration) {
   values <- vapply(configuration[parameters$names], as.character, "")
@@ -14,28 +18,18 @@ send <- function(words, configuration) {
   flush(stdout())
 }
 
+# Under a time budget the cost is the time.
 evaluate <- function(experiment, scenario) {
-  send(c("EVALUATE", experiment$instance, experiment$seed), experiment$configuration)
-  list(cost = as.numeric(readLines(input, 1)))
+  bound <- if (scenario$capping) experiment$bound else Inf
+  send(c("EVALUATE", experiment$instance, experiment$seed, bound), experiment$configuration)
+  cost <- as.numeric(readLines(input, 1))
+  if (scenario$maxTime > 0) list(cost = cost, time = cost) else list(cost = cost)
 }
 
-# From 16 parameters on, irace plans six iterations and refuses a budget under 504. It then gets
-# five, as it would give itself under a time budget. 0 leaves the choice to irace.
-budget <- as.integer(arguments[1])
-iterations <- if (count >= 16 && budget < 504) 5 else 0
-
-elites <- irace(
-  scenario = list(
-    targetRunner = evaluate,
-    maxExperiments = budget,
-    nbIterations = iterations,
-    seed = as.integer(arguments[2]),
-    instances = arguments[-(1:4)],
-    deterministic = arguments[3] == "True",
-    configurationsFile = arguments[4],
-    logFile = "",
-    quiet = TRUE
-  ),
-  parameters = parameters
+fixed <- list(targetRunner = evaluate, instances = arguments[!named], logFile = "", quiet = TRUE)
+tryCatch(
+  send("WINNER", irace(c(settings, fixed), parameters)[1, ]),
+  error = function(error) {
+    if (grepl("Insufficient budget", conditionMessage(error))) cat("REFUSED\n") else stop(error)
+  }
 )
-send("WINNER", elites[1, ])

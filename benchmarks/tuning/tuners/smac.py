@@ -5,6 +5,7 @@ Instances have no features, so each gets its index as one, which is what SMAC3 a
 
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
@@ -52,7 +53,14 @@ def means_over_instances(
     return np.ascontiguousarray(shares.cumsum(axis=1)[:, -1].T)
 
 
-@patch.object(EPMRandomForest, "predict_marginalized_over_instances_batch", means_over_instances)
+@contextmanager
+def quick_forest() -> Iterator[None]:
+    """SMAC3's forest would start a pool of threads for each prediction, which only costs time."""
+    slow = "predict_marginalized_over_instances_batch"
+    with patch.object(EPMRandomForest, slow, means_over_instances), parallel_config("sequential"):
+        yield
+
+
 def search(facade: AlgorithmConfigurationFacade, evaluate: Callable, budget: int) -> None:
     """By ask and tell, since `optimize` writes its whole history to disk after every trial."""
     for _ in range(budget):
@@ -72,8 +80,7 @@ def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[C
 
     features = {str(instance): [index] for index, instance in enumerate(problem.instances)}
     warnings.filterwarnings("ignore", category=RuntimeWarning)  # from its own timing statistics
-    # Its forest would start a pool of threads for each prediction, which only costs time here.
-    with TemporaryDirectory() as folder, parallel_config(backend="sequential"):
+    with TemporaryDirectory() as folder, quick_forest():
         scenario = Scenario(
             configuration_space(space, problem.default or {}, seed),
             output_directory=Path(folder),
