@@ -1,9 +1,12 @@
 """Small targets and observations that tests in several folders share."""
 
+import math
 import random
 import time
 
 import psutil
+
+import racing
 
 
 class DropsNobody:
@@ -28,6 +31,27 @@ def field(count, gap=0.2):
 
 def cube(count):
     return {f"x{axis}": {"range": [0.0, 1.0]} for axis in range(count)}
+
+
+def work(config, instance, seed):
+    """A count of work. Instances 0 to 9 differ a thousandfold, and `level` 1 triples it."""
+    level = config.get("level", 0) + 8 * sum((config[x] - 0.3) ** 2 for x in config if x[0] == "x")
+    luck = random.Random(f"{config} {instance} {seed}").lognormvariate(0, 0.3)
+    return round(10 * 1000 ** (instance % 10 / 9) * 3**level * luck)
+
+
+def play_capped(run, target=work, rng=None):
+    """Ask and tell with a solver that stops at its cap, and takes a second for each unit of cost.
+
+    Jobs finish in order, or with `rng` in any order.
+    """
+    waiting = []
+    while not run.done:
+        waiting += run.ask()
+        job = waiting.pop(rng.randrange(len(waiting)) if rng else 0)
+        cost = min(target(job.config, job.instance, job.seed), job.cap or math.inf)
+        run.tell(job, racing.Outcome(cost, seconds=abs(cost)))
+    return run.result()
 
 
 def outcome_of(result):

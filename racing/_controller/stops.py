@@ -18,7 +18,7 @@ def failed_first_round(run: Run) -> TargetError | None:
     if history.decisions or not history.failure_count or not history.is_complete(history.rounds[0]):
         return None
     evaluations = [history.finished[1][cell] for cell in history.rounds[0].cells]
-    if any(each.cost is not None for each in evaluations):
+    if any(each.cost is not None or each.status == "capped" for each in evaluations):
         return None
     # A first round under capping may be small, and a slow default is no broken target.
     if run.header.spec.capping and any(each.status == "timeout" for each in evaluations):

@@ -29,6 +29,7 @@ def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: boo
         fresh_data=fresh_data,
     )
     _check_budget(spec, plan)
+    _check_rule(spec, plan)
     return plan
 
 
@@ -76,6 +77,16 @@ def _check_budget(spec: Spec, plan: Plan) -> None:
             ("budget",),
             f"{spec.budget.evaluations} is too small: it takes {least} evaluations {purpose}"
             f"{verdict}. The minimum is {least + reserve}.",
+        )
+
+
+def _check_rule(spec: Spec, plan: Plan) -> None:
+    if spec.capping and spec.rule.name == "anytime" and not plan.searches:
+        raise SpecError.at(
+            ("rule",),
+            "`anytime` bounds the chance of losing the best candidate, and a capped race cannot "
+            "keep that promise: it drops slow candidates before any test has beaten them. Remove "
+            "`capping`, or choose another rule.",
         )
 
 

@@ -27,8 +27,9 @@ class Cost(NamedTuple):
 class Pricing:
     """How a run reads its evaluations. `sign` turns a cost into a loss, of which less is better.
 
-    `time_limit` is set where the cost is time. A cost that reaches `par_bound` counts as
-    `par_price`. Release 1.0 stored that price in place of the cost, which reads the same.
+    `time_limit` is set where the cost is time, and `cutoff` under capping. A cost that reaches
+    `par_bound` counts as `par_price`. Release 1.0 stored that price in place of the cost, which
+    reads the same.
     """
 
     sign: int = 1
@@ -37,17 +38,19 @@ class Pricing:
     par_bound: float = math.inf
     par_price: float | None = None
     cost_is_time: bool = False
+    cutoff: float | None = None
 
     @classmethod
-    def of(cls, target: TargetSpec, direction: str) -> Self:
-        par = target.par
+    def of(cls, target: TargetSpec, direction: str, capping: bool) -> Self:
+        par, is_seconds = target.par, target.cost_is_time or (capping and target.cost_is_seconds)
         return cls(
             sign=1 if direction == "minimize" else -1,
             penalty=getattr(target.on_failure, "penalty", None),
-            time_limit=target.timeout if target.cost_is_time else None,
+            time_limit=target.timeout if is_seconds else None,
             par_bound=par.bound if par else math.inf,
             par_price=par.bound * par.factor if par else None,
             cost_is_time=target.cost_is_time,
+            cutoff=target.cutoff if capping else None,
         )
 
     def cost(self, status: Status, measured: float | None, cap: float | None = None) -> Cost:
@@ -60,11 +63,14 @@ class Pricing:
         'failed'
         >>> Pricing(par_bound=3.0, par_price=30.0).cost("capped", 3.5, 2.0)
         Cost(kind='at least', value=2.0, is_failure=False)
+        >>> Pricing(cutoff=3.0).cost("ok", 3.0, 3.0).kind
+        'at least'
         """
         if status == "capped":
             return Cost("at least", cap)
         if measured is not None and self.sign * measured < math.inf:
-            return Cost("exact", self.with_par(measured))
+            was_stopped = self.par_price is None and measured >= (self.cutoff or math.inf)
+            return Cost("at least" if was_stopped else "exact", self.with_par(measured))
         if status == "timeout" and (cost := self._time_out()):
             return cost
         return Cost("failed" if self.penalty is None else "exact", self.penalty, True)
@@ -97,7 +103,7 @@ class Pricing:
     def least_stand_in(self) -> float:
         """A failure without a price must not look better than a time-out with one."""
         time_out = self._time_out()
-        return self.loss(time_out) if time_out else -math.inf
+        return self.loss(time_out) if time_out else self.cutoff or -math.inf
 
     def _time_out(self) -> Cost | None:
         """None if a time-out is a failure like any other."""

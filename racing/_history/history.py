@@ -242,7 +242,7 @@ class History:
         round = self.open_rounds.popleft()
         self.reveal(round, decision.part)
         if round.stage == "race":
-            self.front = max(self.front, min(map(self.losses.depth, self.field(round))))
+            self.front = max(self.front, min(map(self.losses.reach, self.field(round))))
         self.decisions.append(decision)
         if decision.notes.get(VERDICT_GOES_ON):
             self.verdict_round = None

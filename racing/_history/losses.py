@@ -25,6 +25,7 @@ class LossTable:
         self.lower_bounds: set[Cell] = set()
         self.capped: set[Cell] = set()
         self._prefixes: dict[int, np.ndarray] = {}
+        self._reaches: dict[int, int] = {}
         self._lowest: dict[int, float] = {}
         self._highest: dict[int, float] = {}
 
@@ -57,6 +58,14 @@ class LossTable:
     def depth(self, candidate: int) -> int:
         """How many blocks, from the first on, the candidate has met without a gap or a cap."""
         return len(self._prefix(candidate))
+
+    def reach(self, candidate: int) -> int:
+        """Like `depth`, but a capped run counts too."""
+        column, stop = self.columns.get(candidate, {}), self._reaches.get(candidate, 0)
+        while stop in column:
+            stop += 1
+        self._reaches[candidate] = stop
+        return min(stop, self.block_limit or stop)
 
     def common(self, candidates: Sequence[int]) -> np.ndarray:
         """The losses on the first blocks, as far as all these have met them uncapped."""

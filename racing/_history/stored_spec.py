@@ -40,7 +40,7 @@ class StoredSpec:
 
     @cached_property
     def pricing(self) -> Pricing:
-        return Pricing.of(self.target, self.direction)
+        return Pricing.of(self.target, self.direction, self.capping)
 
     @property
     def direction(self) -> str:

@@ -67,15 +67,14 @@ class RaceStrategy:
     def decide_among(
         self, field: Sequence[int], round: int, allowance: Allowance, entrant_count: int
     ) -> Decision:
-        view = self._view(field, round, allowance, entrant_count)
+        view = self.view(field, round, allowance, entrant_count)
         blocks = len(view.costs)
         if blocks == 0:
             return Decision(round)
         order = [field[column] for column in view.order(self.criterion)] if field[1:] else field
-        drops: Iterable[Drop] = ()
+        out = {}
         if len(field) > 1 and blocks >= self._spec.rule.first_test:
-            drops = self._rule.decide(view)
-        out = self._eliminations(drops, dict(zip(view.names, field, strict=True)), round, blocks)
+            out = self.ask_the_rule(view, field, round)
         # Nobody is judged on a part of their evidence, while the others are catching up.
         depth = self._history.losses.depth
         out = {each: why for each, why in out.items() if depth(each) == blocks}
@@ -102,7 +101,7 @@ class RaceStrategy:
 
     def ranking(self, field: Sequence[int], allowance: Allowance) -> list[int]:
         """By the rule's criterion, on the blocks that all of the field have met."""
-        view = self._view(field, 0, allowance, len(field))
+        view = self.view(field, 0, allowance, len(field))
         order = view.order(self.criterion) if field[1:] and len(view.costs) else range(len(field))
         return [field[column] for column in order]
 
@@ -136,7 +135,7 @@ class RaceStrategy:
         front = min(self._history.front, max(depths))
         return [each for each, depth in zip(field, depths, strict=True) if depth >= front]
 
-    def _view(
+    def view(
         self, field: Sequence[int], round: int, allowance: Allowance, entrant_count: int
     ) -> RaceView:
         losses = self._history.losses.common(field)
@@ -154,17 +153,18 @@ class RaceStrategy:
             _block_limit=self._history.block_limit,
         )
 
-    @staticmethod
-    def _eliminations(
-        drops: Iterable[Drop], field: dict[str, int], round: int, blocks: int
+    def ask_the_rule(
+        self, view: RaceView, field: Sequence[int], round: int
     ) -> dict[int, Elimination]:
+        drops, blocks = self._rule.decide(view), len(view.costs)
+        named = dict(zip(view.names, field, strict=True))
         if not isinstance(drops, Iterable):
             raise _wrong_answer(drops)
         out = {}
         for drop in drops:
-            if not isinstance(drop, Drop) or drop.candidate not in field:
+            if not isinstance(drop, Drop) or drop.candidate not in named:
                 raise _wrong_answer(drop)
-            loser, rival = field[drop.candidate], field.get(drop.rival or "")
+            loser, rival = named[drop.candidate], named.get(drop.rival or "")
             out[loser] = Elimination(loser, round, drop.reason, rival, blocks, plain(drop.evidence))
         return out
 

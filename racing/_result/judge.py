@@ -83,7 +83,8 @@ def _finding(history: History, winner: str, found: Comparison, block_count: int)
 def _only_repeat_themselves(history: History, pair: tuple[int, int]) -> bool:
     """Whether these two met some instance twice, and no such repeat changed a cost."""
     first: dict[tuple[int, int], float] = {}
-    runs = [each for each in history.evaluations.values() if each.candidate in pair]
+    own = (each for each in history.evaluations.values() if each.candidate in pair)
+    runs = [each for each in own if each.status != "capped"]
     for each in runs:
         loss = history.loss(each)
         if not is_same(first.setdefault((each.candidate, each.instance), loss), loss):

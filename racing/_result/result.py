@@ -122,7 +122,7 @@ def summarize(run: Run) -> Result:
         evaluation_count=history.evaluation_count,
         finished=history.is_finished,
         stop_reason=_stop_reason(run),
-        warnings=[*run.header.warnings, *warnings_for(history)],
+        warnings=[*run.header.warnings, *warnings_for(history, run.header.spec)],
         _table=EvaluationTable.of(run),
     )
 

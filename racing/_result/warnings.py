@@ -3,15 +3,24 @@
 import numpy as np
 
 import stats
-from racing._history import History
+from racing._evaluation import rounded_cap
+from racing._history import History, StoredSpec
+from racing._history.records import Evaluation
+from racing._spec import TargetSpec
 from racing._result.wording import clip, number
 
 _FEWEST_BLOCKS = 5
+_MOST_OVERRUN = 1.05
+"""A solver looks at its cap only now and then, so it may pass it by this factor."""
 
 
-def warnings_for(history: History) -> list[str]:
-    checks = (_failures, penalty_warning, _one_cost, _rank_against_mean, _ignored_seed)
-    return [warning for check in checks if (warning := check(history))]
+def warnings_for(history: History, spec: StoredSpec) -> list[str]:
+    found = [_failures(history), penalty_warning(history), _one_cost(history)]
+    if spec.capping:
+        found += [_none_finished(history), _ignored_caps(history, spec.target)]
+    else:
+        found.append(_rank_against_mean(history))
+    return [warning for warning in (*found, _ignored_seed(history)) if warning]
 
 
 def penalty_warning(history: History) -> str | None:
@@ -47,13 +56,56 @@ def _failures(history: History) -> str | None:
 
 
 def _one_cost(history: History) -> str | None:
-    costs = [each.cost for each in history.evaluations.values() if each.cost is not None]
+    runs = (each for each in history.evaluations.values() if each.status != "capped")
+    costs = [each.cost for each in runs if each.cost is not None]
     if len(costs) < 2 * _FEWEST_BLOCKS or min(costs) != max(costs):
         return None
     return (
         f"Every cost was {number(costs[0])}, so cost had no say in the choice. Check that the "
         "target gives the number that you mean. `racing check` shows what a command prints."
     )
+
+
+def _none_finished(history: History) -> str | None:
+    cutoff = history.pricing.cutoff or 0
+    runs = [each for each in history.revealed.values() if each.block >= 0]
+    if history.ending is None or any(
+        each.status == "ok" and history.loss(each) < cutoff for each in runs
+    ):
+        return None
+    was_capped = any(each.status == "capped" for each in runs)
+    return (
+        "No run finished within its cap, so cost had no say in the choice. Use easier instances, "
+        f"or raise the {'budget' if was_capped else 'cut-off'}."
+    )
+
+
+def _ignored_caps(history: History, target: TargetSpec) -> str | None:
+    over = [each for each in history.calls() if _overran(each, target)]
+    if not over:
+        return None
+    first = over[0]
+    outcome = "timed out" if first.cost is None else f"reported {number(first.cost)}"
+    return (
+        f"{len(over):,} of {history.evaluation_count:,} evaluations went past their cap, and count "
+        f"as stopped there. The first, of {history.candidates[first.candidate].name}, had a cap of "
+        f"{number(first.cap)} and {outcome}. To save that work, stop the solver at its cap "
+        "({cap}, context.cap or job.cap), and report the cost without a penalty."
+    )
+
+
+def _overran(evaluation: Evaluation, target: TargetSpec) -> bool:
+    """At the cut-off a solver may report the price of `par` itself."""
+    cap, cost = evaluation.cap, evaluation.cost
+    if cap is None:
+        return False
+    told = rounded_cap(cap, target.cap_decimals) if target.command else cap
+    if cost is None:
+        is_timed_out = evaluation.status == "timeout" and not target.cost_is_time
+        return is_timed_out and target.cost_is_seconds and told < (target.cutoff or 0)
+    if evaluation.status != "capped" and target.par and cost >= cap * target.par.factor:
+        return False
+    return cost > _MOST_OVERRUN * told
 
 
 def _rank_against_mean(history: History) -> str | None:

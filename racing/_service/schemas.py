@@ -92,7 +92,11 @@ class RunWithResult(Run):
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`extras` holds the target's `metrics`, or a failure's `error` and `output`."""
+    """`extras` holds the target's `metrics`, or a failure's `error` and `output`.
+
+    `cap` is null without capping. If the status is `capped`, the run was stopped there: a full run
+    costs at least `cap`, whatever `cost` the target reported.
+    """
 
     round: int
     stage: Stage
@@ -104,6 +108,7 @@ class Evaluation:
     cost: float | None
     seconds: float
     extras: dict[str, Any]
+    cap: float | None
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ _STAGES = """
     SELECT json_extract(data, '$.number'), json_extract(data, '$.stage')
     FROM steps WHERE kind = 'round'"""
 _EVALUATIONS = """
-    SELECT round, name, config, instance, seed, status, cost, seconds, extras
+    SELECT round, name, config, instance, seed, status, cost, seconds, extras, {cap}
     FROM (SELECT rowid AS place, * FROM evaluations ORDER BY rowid LIMIT ? OFFSET ?)
     JOIN candidates ON candidates.id = candidate ORDER BY place"""
 
@@ -61,7 +61,8 @@ def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[d
         header, _ = _about(connection)
         (total,) = connection.execute("SELECT count(*) FROM evaluations").fetchone()
         stages = dict(connection.execute(_STAGES))
-        rows = connection.execute(_EVALUATIONS, (limit, min(offset, total))).fetchall()
+        query = _EVALUATIONS.format(cap="cap" if format.version_of(connection) > 1 else "NULL")
+        rows = connection.execute(query, (limit, min(offset, total))).fetchall()
         connection.rollback()
         return total, [
             {
@@ -75,8 +76,9 @@ def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[d
                 "cost": header.spec.pricing.shown(status, cost),
                 "seconds": seconds,
                 "extras": json.loads(extras or "{}"),
+                "cap": cap,
             }
-            for round, name, config, instance, seed, status, cost, seconds, extras in rows
+            for round, name, config, instance, seed, status, cost, seconds, extras, cap in rows
         ]
 
 
