@@ -23,7 +23,6 @@ from racing._result.warnings import penalty_warning
 from racing._store import Store
 
 _WAIT_SECONDS = 0.2
-_MOST_MARGIN = 0.04
 
 
 class Controller:
@@ -178,7 +177,6 @@ class Controller:
         progress.slot_seconds += (now - self._clock) * slots
         self._clock = now
         if self.setup.spec.budget.is_timed:
-            # Stop early by about one evaluation, since its length is known only once it has ended.
             limit = self.setup.spec.budget.target_seconds
-            margin = min(self._longest * max(slots, 1) / limit, _MOST_MARGIN) if limit else 0.0
-            self._engine.purse.time_used = self.run.time_used + margin
+            in_flight = self._longest * max(slots, 1) / limit if limit else 0.0
+            self._engine.purse.note_time(self.run.time_used, in_flight)

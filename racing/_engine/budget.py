@@ -10,6 +10,7 @@ from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan
 from racing._history.records import Round
 from racing._spec import DEFAULT, Spec
 
+_MOST_MARGIN = 0.04
 _VERDICT_SHARE = 0.05
 _MOST_SHARE_UNASKED = 0.1
 _MOST_SHARE_ASKED = 0.5
@@ -24,16 +25,23 @@ class Purse:
 
     def __init__(self, spec: Spec, plan: Plan, history: History) -> None:
         self._spec, self._plan, self._history = spec, plan, history
-        self.time_used = 0.0
-        """The share of a time budget that is gone. The caller keeps it up to date."""
+        self._time_used = self._time_margin = 0.0
         self._counted = (0, 0, 0.0)
         """A round's number, how many of its first cells are in, and the cost spent with them."""
         names = [*spec.starting_candidates]
         self._default = names.index(DEFAULT) if DEFAULT in names else None
 
+    def note_time(self, used: float, in_flight: float) -> None:
+        """The shares of a time budget that are gone, and that running evaluations may yet take.
+
+        The run stops early by the second, since a length is known only once it has ended.
+        """
+        self._time_margin = min(in_flight, _MOST_MARGIN)
+        self._time_used = used + self._time_margin
+
     @property
     def is_out_of_time(self) -> bool:
-        return self.time_used > 0 and self.time_used >= self._share_in_reach(self._time_share())
+        return self._time_used > 0 and self._time_used >= self._share_in_reach(self._time_share())
 
     @property
     def is_out_of_cost(self) -> bool:
@@ -62,8 +70,8 @@ class Purse:
         if budget.total_cost and (mean := history.ledger.mean("cost")):
             rest = (self._cost_limit() - self._cost_spent()) / mean
             estimates.append(spent - len(history.pending) + min(rest, sys.maxsize))
-        if history.evaluations and self.time_used > 0:
-            estimates.append(history.evaluation_count * self._time_share() / self.time_used)
+        if history.evaluations and self._time_used > 0:
+            estimates.append(history.evaluation_count * self._time_share() / self._time_used)
         total = spent + left
         if budget.is_timed:
             total = min(total, max(int(min(estimates, default=UNKNOWN_BUDGET)), spent + 1))
@@ -91,8 +99,8 @@ class Purse:
         totals = []
         if budget.target_seconds:
             totals.append(budget.target_seconds * self._time_share() - ledger.verdict["seconds"])
-        if budget.wall_seconds and history.target_seconds and self.time_used > 0:
-            totals.append(history.target_seconds * self._time_share() / self.time_used)
+        if budget.wall_seconds and history.target_seconds and self._time_used > 0:
+            totals.append(history.target_seconds * self._time_share() / self._time_used)
         elif budget.wall_seconds:  # as on one worker, until the pace is known
             totals.append(budget.wall_seconds * self._time_share())
         return (ledger.race["seconds"], min(totals)) if totals else (None, None)
@@ -105,11 +113,16 @@ class Purse:
         total = self._spec.budget.total_cost
         if not total:
             return math.inf
-        mean = self._history.ledger.mean("cost") / total
-        return total * self._share_in_reach(self._race_share(mean))
+        ledger = self._history.ledger
+        margin = min(ledger.dearest / total, _MOST_MARGIN)
+        share = self._race_share(ledger.mean("cost") / total, margin)
+        if share < 1:  # the race's last evaluation must not eat into the verdict's share
+            share -= margin
+        return total * self._share_in_reach(share)
 
     def _time_share(self) -> float:
-        return self._race_share(self.time_used / max(self._history.evaluation_count, 1))
+        share_of_one = self._time_used / max(self._history.evaluation_count, 1)
+        return self._race_share(share_of_one, self._time_margin)
 
     def _share_in_reach(self, race_share: float) -> float:
         """The verdict may use all that is left. Test instances come on top of any budget."""
@@ -117,10 +130,11 @@ class Purse:
             return race_share
         return math.inf if self._plan.verdict_is_on_top else 1
 
-    def _race_share(self, share_of_one: float) -> float:
+    def _race_share(self, share_of_one: float, margin: float) -> float:
         """The verdict gets a fixed share, or more if its blocks are asked for or would be too few.
 
-        `share_of_one` is the share of the budget that an average evaluation takes.
+        `share_of_one` is the share of the budget that an average evaluation takes. Unasked, the
+        verdict and the `margin` together leave the race nine tenths.
         """
         spec = self._spec
         reserve = self._plan.reserve(spec, self._history.repeats_itself)
@@ -131,8 +145,8 @@ class Purse:
         wanted = 0.0
         if spec.validation:
             wanted = min(reserve * share_of_one, _MOST_SHARE_ASKED)
-        elif spec.capping:
-            wanted = min(2 * FEWEST_FRESH_BLOCKS * share_of_one, _MOST_SHARE_UNASKED)
+        elif spec.capping or spec.budget.total_cost:
+            wanted = min(2 * FEWEST_FRESH_BLOCKS * share_of_one, _MOST_SHARE_UNASKED - margin)
         return 1 - max(wanted, _VERDICT_SHARE)
 
     def _dearness_of_the_verdict(self) -> float:

@@ -1,5 +1,7 @@
 """The last round of a run: the winner and a baseline, on blocks that had no part in choosing."""
 
+from collections import Counter
+
 from racing._history.history import History
 from racing._history.plan import Plan
 from racing._history.records import VERDICT_GOES_ON, Cell, Decision, Round
@@ -18,9 +20,29 @@ def baseline_of(history: History) -> int | None:
             return position
     if others:
         return others[0]
+    if history.pricing.cutoff:
+        return _closest_under_caps(history, winner)
     last = max((why.round for why in history.dropped.values()), default=None)
     losers = [each for each, why in history.dropped.items() if why.round == last]
     return min(losers, key=lambda each: history.losses.shortfall(each, winner), default=None)
+
+
+def _closest_under_caps(history: History, winner: int) -> int | None:
+    """The last to leave a capped race may be a slow one that was only given a second look.
+
+    So this is the one with the most full runs.
+    """
+    losses = history.losses
+    capped = Counter(each for each, _ in losses.capped)
+    return min(
+        history.dropped,
+        key=lambda each: (
+            each in history.rejected,
+            capped[each] - losses.count(each),
+            losses.shortfall(each, winner),
+        ),
+        default=None,
+    )
 
 
 def plan_verdict_round(spec: Spec, plan: Plan, history: History) -> Round:

@@ -26,7 +26,8 @@ class Ledger:
         self.count = 0
         self.race: dict[Currency, float] = {"cost": 0.0, "seconds": 0.0}
         self.verdict: dict[Currency, float] = {"cost": 0.0, "seconds": 0.0}
-        self._dearest = 0.0
+        self.dearest = 0.0
+        """The largest charge so far, in the cost's unit."""
         self._guesses: dict[tuple[int, int, int], float] = {}
         self._calls: Counter[int] = Counter()
         self._sums: dict[tuple[int, Currency], float] = {}
@@ -59,9 +60,9 @@ class Ledger:
                 sums[who, "cost"] = sums.get((who, "cost"), 0.0) + work
                 sums[who, "seconds"] = sums.get((who, "seconds"), 0.0) + each.seconds
         self.count += len(evaluations)
-        self._dearest = max([self._dearest, *works])
+        self.dearest = max([self.dearest, *works])
 
     def _guess(self, failure: Evaluation) -> float:
         """A failure that printed no count of work is charged like the evaluations before it."""
-        usual = self._dearest if failure.status == "timeout" else self.mean("cost")
+        usual = self.dearest if failure.status == "timeout" else self.mean("cost")
         return min(usual, failure.cap or math.inf)

@@ -6,8 +6,8 @@ import stats
 from racing._evaluation import rounded_cap
 from racing._history import History, StoredSpec
 from racing._history.records import Evaluation
-from racing._spec import TargetSpec
 from racing._result.wording import clip, number
+from racing._spec import TargetSpec
 
 _FEWEST_BLOCKS = 5
 _MOST_OVERRUN = 1.05

@@ -63,9 +63,7 @@ def test_what_a_run_under_a_cap_counts_as_and_is_charged(
 
 
 def test_a_higher_cap_settles_a_lower_bound_and_both_runs_are_charged(history):
-    play(
-        history, run((0, 0), 1, "capped", 8, 8), run((0, 1), 1, "ok", 4), run((1, 0), 1, "ok", 5)
-    )
+    play(history, run((0, 0), 1, "capped", 8, 8), run((0, 1), 1, "ok", 4), run((1, 0), 1, "ok", 5))
     assert history.mean(0, [0, 1]) == (6, True, 0, 0)
     assert (history.losses.depth(0), history.losses.reach(0)) == (0, 2)
     assert len(history.losses.common([0, 1])) == 0

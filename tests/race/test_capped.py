@@ -109,6 +109,14 @@ def test_under_a_budget_of_evaluations_caps_save_work():
     assert with_caps.evaluations.seconds.sum() < 0.5 * without.evaluations.seconds.sum()
 
 
+def test_those_that_get_a_second_look_are_capped_and_do_not_become_the_runner_up():
+    result = race(worst_first(12, 1), 2e5, lambda c, i, s: work(c, 3, s), rule="t-race")
+    assert (result.best.name, result.verdict.baseline) == ("l0", "l1")
+    assert result.stop_reason == "one candidate is left"
+    assert {each.reason for each in result.eliminations} == {"worse"}
+    assert result.evaluations.cost.max() < CUTOFF / 10
+
+
 def test_the_rule_ends_a_clear_race_early():
     result = race(field(2, 4), 1e12, rule="f-race-sign", validation=0)
     (gone,) = result.eliminations
@@ -127,13 +135,13 @@ def test_a_rule_sees_caps_as_costs_but_cannot_drop_for_a_rival_that_was_capped()
     def target(config, instance, seed):
         return [10, 50, 1e9][int(config["level"])]
 
-    result = race(field(3, 1), 3e4, target, rule=SidesWithTheSlowest(), validation=0)
+    result = race(field(3, 1), 3e4, target, range(999), rule=SidesWithTheSlowest(), validation=0)
     assert seen[0] == 0.1 * 3e4 / 3
     assert [(each.candidate, each.reason) for each in result.eliminations] == [("l2", "budget")]
 
 
 def test_evidence_has_no_mean_of_capped_runs():
-    result = race(field(2, 4), 1e6, lambda c, i, s: work(c, 3, s), rule="t-race", validation=0)
+    result = race(field(2, 4), 1e5, lambda c, i, s: work(c, 3, s), rule="t-race", validation=0)
     evidence = result.eliminations[0].evidence
     assert evidence["capped_runs"] == (newest(result).status == "capped").sum() > 0
     assert "mean_difference" not in evidence
@@ -146,7 +154,7 @@ def test_with_few_instances_the_answer_is_exact_and_hopeless_runs_are_not_finish
     assert result.best.name == "l0"
     assert sorted(newest(result).query("candidate == 'l0'").cost) == costs[0]
     assert result.evaluations.cost.max() < CUTOFF / 4
-    assert {"l2", "l3"} <= {x.candidate for x in result.eliminations if x.reason == "worse"}
+    assert result.evaluations.cost.sum() < 1e5
 
 
 def test_a_candidate_that_crashes_at_once_is_not_taken_for_fast():

@@ -73,7 +73,7 @@ def test_without_par_a_cost_that_reaches_the_cut_off_is_a_lower_bound():
     result = play_capped(run, lambda config, instance, seed: work(config, 0, seed))
     slow = result.evaluations.query("candidate == 'l1' and stage == 'validation'")
     assert (set(slow.status), set(slow.counts_as), set(slow.cost)) == ({"ok"}, {"at least"}, {50})
-    assert "≥ 50" in result.verdict.text
+    assert "against at least 50" in result.verdict.text
 
 
 def test_capped_runs_do_not_pass_for_a_seed_that_matters():

@@ -16,7 +16,12 @@ from racing._service.tickets import Ticket, write_ticket
 from racing._store.format import VERSION
 
 FOLDER = Path(__file__).with_name("formats") / str(VERSION)
-BUDGETS = {"finished-race": [[], ["--budget", "150"]], "interrupted-tuning": [[]], "failures": [[]]}
+BUDGETS = {
+    "finished-race": [[], ["--budget", "150"]],
+    "interrupted-tuning": [[]],
+    "failures": [[]],
+    "capped-race": [[]],
+}
 FAULTS = {"INTERRUPT_AFTER": "83", "SLOW_FAULTS": "1"}
 
 
@@ -31,7 +36,7 @@ def store(project, sittings):
                 command, cwd=scratch, env=os.environ | FAULTS, stdout=subprocess.PIPE
             ).stdout
 
-        workers = "0" if (project / "solver.py").exists() else "2"
+        workers = "0" if project.name in ("interrupted-tuning", "capped-race") else "2"
         for flags in sittings:
             result = racing("run", "spec.yaml", "--out=run", "--json", "--workers", workers, *flags)
         (project / "result.json").write_bytes(result)

@@ -67,7 +67,9 @@ def sql(statement, folder="run"):
 
 def test_every_format_has_its_fixtures():
     names = ("failures", "finished-race", "interrupted-tuning")
-    assert [FORMATS / str(each) / name for each in range(1, VERSION + 1) for name in names] == RUNS
+    expected = [FORMATS / str(each) / name for each in range(1, VERSION + 1) for name in names]
+    expected += [FORMATS / str(each) / "capped-race" for each in range(2, VERSION + 1)]
+    assert sorted(expected) == RUNS
 
 
 def test_it_opens_whole_and_stays_as_it_was(stored, cli):
@@ -94,7 +96,11 @@ def test_it_resumes(stored, cli):
 
 
 def test_it_is_extended(stored, cli):
-    result = carry_on(cli, "--budget", 220)
+    flags, spec = ["--budget", 220], Path("spec.yaml")
+    if "total_cost" in (text := spec.read_text(encoding="utf-8")):
+        spec.write_text(text.replace("total_cost: 12000", "total_cost: 24000"), encoding="utf-8")
+        flags = ["--workers", 0]  # a worker would start one more call before the budget stops it
+    result = carry_on(cli, *flags)
     assert result["finished"]
     assert result["evaluation_count"] > stored["evaluation_count"]
 

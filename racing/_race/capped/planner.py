@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, count
 
 from racing._engine.strategy import Allowance
+from racing._evaluation import rounded_cap
 from racing._history import History
 from racing._history.records import Cell
 from racing._race.capped.settings import SETTINGS
@@ -31,10 +32,12 @@ class Planner:
         self._funds = _funds(history, allowance)
         self._frontier = min(map(history.losses.reach, field))
         self._is_blind = not any(each.status == "ok" for each in history.revealed.values())
-        self._is_final = share_spent(history, allowance) >= SETTINGS.final_from
-        self._leader = history.leader if history.leader in field else field[0]
+        self._is_catching_up = self._frontier < history.front
+        is_late = share_spent(history, allowance) >= SETTINGS.final_from
+        self._is_final = is_late and not self._is_blind and not self._is_catching_up
+        self._leader = field[0] if history.leader is None else history.leader
         self._usual = history.ledger.mean("cost", self._leader)
-        self._highest = self._highest_cap()
+        self._highest = self._rounded(self._highest_cap())
 
     def caps(self) -> Caps:
         """Where the instances run out, the caps double until there is something to run again."""
@@ -44,21 +47,24 @@ class Planner:
         return {}
 
     def _highest_cap(self) -> float:
-        if self._is_final and not self._is_blind:
-            return min(self._cutoff, (1 - SETTINGS.final_from) * self._funds)
+        if self._is_final:
+            return (1 - SETTINGS.final_from) * self._funds
         cap = self._funds / (SETTINGS.runs_each * len(self._field))
         if self._is_blind:
             losses = self._history.losses
             tried = max((losses.columns[each][at] for each, at in losses.capped), default=0)
             cap = max(cap, min(SETTINGS.growth * tried, self._funds / len(self._field)))
-        return min(cap, self._cutoff)
+        return cap
+
+    def _rounded(self, cap: float) -> float:
+        return min(rounded_cap(cap, None), self._cutoff) if cap < self._cutoff else self._cutoff
 
     def _whole_blocks(self, stretch: float) -> Caps:
         caps: Caps = {}
         outlay = 0.0
         for block in self._blocks():
             best = self._best_cost(block)
-            cap = min(stretch * self._cap_for(best), self._cutoff)
+            cap = self._rounded(stretch * self._cap_for(best))
             row = [(each, block) for each in self._field if self._is_worth_a_run(each, block, cap)]
             if len(caps) + len(row) > self._allowance.left:
                 break
@@ -104,7 +110,8 @@ class Planner:
         return self._history.ledger.charge(run, "cost") if run else 0.0
 
     def _is_enough(self, cell_count: int, share: float, block: int) -> bool:
-        if share >= SETTINGS.most_round_share:
+        has_caught_up = self._is_catching_up and block + 1 >= self._history.front
+        if has_caught_up or share >= SETTINGS.most_round_share:
             return True
         if cell_count < self._width or (block + 1) % self._spec.group_size:
             return False
@@ -113,7 +120,8 @@ class Planner:
 
     def _trial_runs(self, caps: Caps) -> Caps:
         """The leader runs ahead, so that the next round's caps can follow from its costs."""
-        if self._is_final or (self._is_blind and self._highest < self._cutoff):
+        is_guessing = self._is_blind and self._highest < self._cutoff
+        if self._is_final or self._is_catching_up or is_guessing:
             return {}
         start = 1 + max(block for _, block in caps)
         stop = min(start + 2 * (start - self._frontier), self._history.block_limit or math.inf)

@@ -41,12 +41,13 @@ class Scoreboard:
         guesses = np.maximum(SETTINGS.slack * np.where(self.is_capped, self.bounds, 0), worst)
         costs = np.where(self.is_capped, guesses, self.bounds) / len(self.bounds)
         met = np.count_nonzero(~np.isnan(costs), axis=0)
-        anchor = self._places.get(self._history.leader, met.argmax())  # type: ignore[arg-type]
+        leader = self._history.leader
+        anchor = self._places[leader] if leader in self._places else met.argmax()
         gaps = costs - costs[:, anchor, None]
         shared = np.count_nonzero(~np.isnan(gaps), axis=0)
         means = np.where(shared, np.nansum(gaps, axis=0) / np.maximum(shared, 1), np.inf)
         is_other = [self._history.candidates[each].name != DEFAULT for each in self.field]
-        return [self.field[at] for at in np.lexsort([is_other, means])]
+        return [self.field[at] for at in np.lexsort((np.array(is_other), means))]
 
     def telling_blocks(self) -> np.ndarray:
         """Those that the whole field has met, unless every run there was capped."""
