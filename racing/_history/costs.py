@@ -10,6 +10,8 @@ from racing._history.records import Evaluation
 from racing._spec import TargetSpec
 
 Kind = Literal["exact", "at least", "failed"]
+_MOST_WORK = 1e150
+"""Beyond any budget, and sums of it stay finite, though a solver prints the largest float."""
 
 
 class Cost(NamedTuple):
@@ -86,7 +88,7 @@ class Pricing:
         """
         cost, limit = evaluation.cost, evaluation.cap or self.par_bound
         if cost is not None and cost < (self.par_price or math.inf):
-            return max(cost, 0.0)
+            return min(max(cost, 0.0), _MOST_WORK)
         if self.cost_is_time:
             return evaluation.seconds
         ran_out = cost is not None or evaluation.status in ("timeout", "capped")

@@ -1,6 +1,7 @@
 """A budget that adds up a count of work."""
 
 import random
+import sys
 
 import pytest
 
@@ -69,6 +70,12 @@ def test_a_time_out_is_charged_its_work_and_not_its_price():
     par = {"bound": 10, "factor": 10}
     options = {"par": par, "validation": 0, "target": lambda c, i, seed: 10 if seed % 2 else 9.99}
     assert race(295, **options).evaluation_count == 30
+
+
+def test_the_largest_float_spends_the_budget_and_breaks_nothing():
+    budget = {"total_cost": 100}
+    result = racing.race(lambda *_: sys.float_info.max, field(1), [0], budget=budget, workers=0)
+    assert (result.evaluation_count, result.finished) == (1, True)
 
 
 def test_costs_of_zero_are_an_error_and_not_an_endless_run():
