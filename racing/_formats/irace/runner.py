@@ -87,11 +87,14 @@ def _is_capped(settings: Settings, arguments: str) -> bool:
     if settings.as_in_1_0 or not is_capping(settings):
         return False
     template = settings.text("targetCmdline") or arguments
-    if "{bound}" in template + settings.text("targetRunnerLauncherArgs"):
-        return True
-    note = "runs are not capped, since the runner's arguments have no {bound}."
-    settings.notes.append(settings.origin("capping").say(note))
-    return False
+    if "{bound}" not in template + settings.text("targetRunnerLauncherArgs"):
+        note = "runs are not capped, since the runner's arguments have no {bound}."
+        settings.notes.append(settings.origin("capping").say(note))
+        return False
+    if settings.truth("capping") is None:
+        note = "with maxTime, this turns capping on. If the cost is not time, set capping = 0."
+        settings.notes.append(settings.origin("boundMax").say(note))
+    return True
 
 
 def refuse_a_function(settings: Settings) -> None:
