@@ -1,12 +1,12 @@
 """Plan the runs, and turn a run into rows."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from contextlib import closing
 from itertools import product
 
 from ..tuning.space import Config
 from ..tuning.sweep import Run, cpu_seconds
-from .problem import Meter, Problem, load_problem
+from .problem import Meter, load_problem
 from .rows import Row
 from .tuners import TUNERS
 
@@ -27,39 +27,40 @@ def plan(
     return sorted(runs, key=lambda run: run.seed)
 
 
-def checkpoints(run: Run, problem: Problem) -> Iterator[tuple[int, Config | None, Meter, float]]:
-    """For each budget: the winner, the meter's reading, and the CPU seconds so far."""
-    tuner, meter, unit = TUNERS[run.tuner], Meter(problem), problem.default_work
+def checkpoints(run: Run, meter: Meter) -> Iterator[tuple[int, Config | None, float]]:
+    """For each budget, when it is spent: the winner, and the tuning's CPU seconds so far."""
+    tuner, unit = TUNERS[run.tuner], meter.problem.default_work
     winners = tuner.start(meter, run.budgets[-1] * unit, run.seed)
-    start = cpu_seconds()
-    winner = next(winners)
-    for budget in run.budgets:
-        while tuner.anytime and meter.work < budget * unit:
-            winner = next(winners)
-        yield budget, winner, replace(meter), cpu_seconds() - start
+    seconds = 0.0
+    with closing(winners):
+        for budget in run.budgets:
+            start = cpu_seconds()
+            if budget == run.budgets[0]:
+                winner = next(winners)
+            while tuner.anytime and meter.work < budget * unit:
+                winner = next(winners)
+            seconds += cpu_seconds() - start
+            yield budget, winner, seconds
 
 
-def carry_out(run: Run) -> list[Row]:
-    problem, rows = load_problem(run.problem), []
-    scored, score = problem.default, problem.default_score
-    for budget, answer, meter, seconds in list(checkpoints(run, problem)):
+def carry_out(run: Run) -> Iterator[Row]:
+    problem = load_problem(run.problem)
+    meter, scored, score = Meter(problem), problem.default, problem.default_score
+    for budget, answer, seconds in checkpoints(run, meter):
         winner = problem.default if answer is None else answer
         if winner != scored:
             scored, score = winner, problem.score(winner)
-        rows.append(
-            Row(
-                run.problem,
-                run.tuner,
-                budget,
-                run.seed,
-                calls=meter.calls,
-                score=round(problem.default_score.par10 / score.par10, 5),
-                tuner_seconds=round(seconds - meter.seconds, 2),
-                winner=winner,
-                spent=round(meter.work / problem.default_work, 1),
-                timeouts=round(score.timeouts, 4),
-                answered=answer is not None,
-                solver_seconds=round(meter.seconds, 2),
-            )
+        yield Row(
+            run.problem,
+            run.tuner,
+            budget,
+            run.seed,
+            calls=meter.calls,
+            score=round(problem.default_score.par10 / score.par10, 5),
+            tuner_seconds=round(seconds - meter.seconds, 2),
+            winner=winner,
+            spent=round(meter.work / problem.default_work, 1),
+            timeouts=round(score.timeouts, 4),
+            answered=answer is not None,
+            solver_seconds=round(meter.seconds, 2),
         )
-    return rows

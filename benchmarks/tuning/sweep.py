@@ -2,7 +2,7 @@
 
 import fcntl
 import resource
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
@@ -117,7 +117,7 @@ def claim(run: Run, folder: Path) -> Iterator[bool]:
 def sweep(
     runs: Sequence[Run],
     folder: Path,
-    carry_out: Callable[[Run], list[AnyRow]] = carry_out,
+    carry_out: Callable[[Run], Iterable[AnyRow]] = carry_out,
     kind: type[AnyRow] = Row,
 ) -> Iterator[AnyRow]:
     for run in runs:

@@ -22,6 +22,7 @@ double solve(const char* words, const double* data, uint64_t seed) {
     Random random(seed);
     CaDiCaL::Solver solver;
     solver.set("quiet", 1);
+    solver.set("terminateint", 0);  // or it may go a thousand steps without a look at the cap
     std::istringstream stream(words);
     for (std::string name, value; stream >> name >> value;)
         if (!solver.set_long_option(("--" + name + "=" + value).c_str())) return NAN;

@@ -33,6 +33,6 @@ PEERS = {
     "irace": Tuner("irace", (100, 300, 1000, 3000)),
     "release": Tuner("release", (100, 300, 1000, 3000)),
     "release-t-race": Tuner("release", (1000,), options={"rule": "t-race"}),
-    "smac": Tuner("smac", anytime=True),
+    "smac": Tuner("smac", (30, 100, 200, 300, 1000), seeds=range(101, 102), anytime=True),
 }
 TUNERS = {OURS: Tuner("racing")} | PEERS

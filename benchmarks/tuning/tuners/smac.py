@@ -46,8 +46,9 @@ def means_over_instances(
     SMAC3 spends nine tenths of its time on a call for each tree and instance. This adds the same
     numbers in the same order, so its search is unchanged.
     """
-    rows = np.hstack([np.tile(configs, (len(features), 1)), features.repeat(len(configs), axis=0)])
-    rows = rows.astype(np.float32)
+    rows = np.empty((len(features), len(configs), configs.shape[1] + features.shape[1]), np.float32)
+    rows[:, :, : configs.shape[1]], rows[:, :, configs.shape[1] :] = configs, features[:, None]
+    rows = rows.reshape(-1, rows.shape[2])
     predictions = np.array([tree.tree_.predict(rows) for tree in forest.estimators_])
     shares = predictions.reshape(len(predictions), len(features), len(configs)) / len(features)
     return np.ascontiguousarray(shares.cumsum(axis=1)[:, -1].T)
