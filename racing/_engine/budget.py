@@ -41,7 +41,8 @@ class Purse:
 
     @property
     def is_out_of_time(self) -> bool:
-        return self._time_used > 0 and self._time_used >= self._share_in_reach(self._time_share())
+        used = self._time_used - (self._time_margin if self._verdict_is_short() else 0)
+        return used > 0 and used >= self._share_in_reach(self._time_share())
 
     @property
     def is_out_of_cost(self) -> bool:
@@ -123,6 +124,14 @@ class Purse:
     def _time_share(self) -> float:
         share_of_one = self._time_used / max(self._history.evaluation_count, 1)
         return self._race_share(share_of_one, self._time_margin)
+
+    def _verdict_is_short(self) -> bool:
+        """Under capping its runs are the dearest, so it may use the margin for its first blocks."""
+        history, round = self._history, self._history.verdict_round
+        if not self._spec.capping or history.ending is None:
+            return False
+        waiting = len(round.cells) - len(history.finished[round.number]) if round else 0
+        return history.validation_count - waiting < 2 * FEWEST_FRESH_BLOCKS
 
     def _share_in_reach(self, race_share: float) -> float:
         """The verdict may use all that is left. Test instances come on top of any budget."""

@@ -70,6 +70,13 @@ def test_a_verdict_that_turns_out_cheap_leaves_at_most_a_tenth_unused(job):
     assert 0.9 * 2e5 <= result.evaluations.seconds.sum() <= 2e5
 
 
+def test_a_verdict_of_dear_runs_may_use_the_time_to_the_end():
+    """Each run takes 2% of the budget. The race stops at 90%, which leaves five runs."""
+    options = {"budget": {"target_seconds": 1e6}, "capping": True, "par": PAR}
+    result = play_capped(racing.Race(field(2), range(99), **options), lambda *_: 2e4)
+    assert (result.evaluation_count, result.verdict.block_count) == (50, 2)
+
+
 @pytest.fixture(params=JOBS)
 def expected(request, project):
     project("counting.py", SOLVER)
