@@ -1,4 +1,4 @@
-"""Figures as the tables of docs/rules.md."""
+"""Figures as the tables of docs/reference/rules.md."""
 
 from collections.abc import Iterable, Sequence
 

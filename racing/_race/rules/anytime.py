@@ -1,4 +1,4 @@
-"""The race with a guarantee. Its assumptions and proof are in docs/rules.md."""
+"""The race with a guarantee. Its assumptions and proof are in docs/reference/rules.md."""
 
 from dataclasses import dataclass
 

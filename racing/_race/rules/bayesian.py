@@ -1,6 +1,6 @@
 """The Bayesian Friedman race of Benavoli, Mangili, Corani and Zaffalon (2015), with two additions.
 
-It is `cautious` where blocks are few, and has `pacing` by the budget. See docs/rules.md.
+It is `cautious` where blocks are few, and has `pacing` by the budget. See docs/reference/rules.md.
 """
 
 import math
