@@ -153,6 +153,8 @@ class Controller:
                 self._listener.notice(f"Warning: {self._changes.warning}")
 
     def _record(self, records: Sequence[Record]) -> None:
+        self.run.progress.evaluation_count = self.run.history.evaluation_count
+        self.run.progress.total_cost = self.run.total_cost
         if self._store:
             self._store.add(records)
 
@@ -171,8 +173,6 @@ class Controller:
 
     def _keep_time(self, slots: int) -> None:
         progress, now = self.run.progress, time.monotonic()
-        progress.evaluation_count = self.run.history.evaluation_count
-        progress.total_cost = self.run.total_cost
         progress.wall_seconds += now - self._clock
         progress.slot_seconds += (now - self._clock) * slots
         self._clock = now

@@ -1,6 +1,7 @@
 """Races for run time over fixed candidates."""
 
 import random
+from itertools import accumulate
 
 import pytest
 from hypothesis import given, settings
@@ -193,6 +194,34 @@ def test_a_budget_of_seconds_is_turned_into_caps_on_a_count_of_work():
     result = racing.race(target, worst_first(8, 1), range(5), capping=True, workers=0, **options)
     assert result.best.name == "l0"
     assert result.evaluations.query("stage == 'race'").seconds.max() < 30
+
+
+@pytest.mark.parametrize("offset", [0, -5])
+def test_costs_of_zero_or_less_still_get_caps_above_zero(offset):
+    def target(config, instance, seed):
+        return offset + config["level"] * (1 + seed % 7)
+
+    result = racing.race(target, field(5, 1), [0], budget=200, capping=True, workers=0, **PAR)
+    assert result.best.name == "l0"
+    assert result.evaluations.cap.min() > 0
+
+
+@settings(max_examples=15)
+@given(
+    budgets=st.lists(st.floats(1e3, 1e5), min_size=2, max_size=3),
+    currency=st.sampled_from(["total_cost", "target_seconds"]),
+    lookahead=st.integers(0, 2),
+    group_size=st.sampled_from([1, 5]),
+    deterministic=st.booleans(),
+)
+def test_extensions_repeat_no_finished_run(tmp_path_factory, budgets, currency, **options):
+    out, rng = tmp_path_factory.mktemp("run"), random.Random(0)
+    for total in accumulate(budgets):
+        result = race(field(9), {currency: total}, out=out, rng=rng, **options)
+        assert outcome_of(racing.load(out)) == outcome_of(result)
+    finished = result.evaluations.query("status == 'ok'")
+    assert not finished.duplicated(["candidate", "instance", "seed"]).any()
+    assert "budget" not in result.stop_reason or result.evaluations.cost.sum() >= 0.9 * total
 
 
 @settings(max_examples=40)

@@ -62,6 +62,19 @@ def test_a_penalty_for_reaching_a_low_cap_is_no_time_out(penalty):
     assert "without a penalty" in result.warnings[0]
 
 
+def test_a_command_that_ignores_a_cap_in_seconds_is_ended_by_the_timeout_and_noted(project):
+    spec = """
+        target: {command: "sh -c 'sleep {config.pause}; echo 0.01' {cap}", timeout: 2}
+        candidates: {quick: {pause: 0}, deaf: {pause: 60}}
+        instances: [1]
+        capping: true
+        budget: {total_cost: 1, evaluations: 2}
+    """
+    result = racing.run(project("spec.yaml", spec), workers=0)
+    assert result.best.name == "quick"
+    assert "The first, of deaf, had a cap of 0.05 and timed out." in result.warnings[-1]
+
+
 def test_a_solver_that_stops_just_after_its_cap_gets_no_warning():
     result = race_with(lambda needed, cap: min(needed, 1.01 * cap))
     assert "capped" in set(result.evaluations.status)

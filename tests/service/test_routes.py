@@ -168,6 +168,23 @@ def test_a_run_is_watched_cancelled_resumed_and_extended_without_repeating_work(
     assert len(server.calls("long")) == run["result"]["evaluation_count"]
 
 
+def test_a_capped_race_shows_its_caps_and_is_extended_in_total_cost(server):
+    solver = (
+        "def solve(config, _, seed, *, context): return min(config['x'] + seed % 9, context.cap)"
+    )
+    (server.root / "capped.py").write_text(solver)
+    keys = {"target": {"python": "capped.py:solve", "max_cap": 500}, "capping": True}
+    keys |= {"candidates": [{"x": x} for x in (400, 10, 11)], "budget": {"total_cost": 2000}}
+    server.submit("capped", race_spec("capped", **keys))
+    first = server.wait_for("capped", "finished")
+    assert (first["best"]["name"], first["result"]["warnings"]) == ("c2", [])
+    assert first["progress"]["budget_used"] == 1
+    rows = server.get("/api/runs/capped/evaluations").json()["evaluations"]
+    assert [rows[0][key] for key in ("candidate", "status", "cap")] == ["c1", "capped", 63.4]
+    server.post("/api/runs/capped/resume", json={"budget": {"total_cost": 4000}}).raise_for_status()
+    assert server.wait_for("capped", "finished")["result"]["evaluation_count"] > 1.5 * len(rows)
+
+
 def test_a_failed_run_says_why_and_resumes_once_it_is_mended(server):
     (server.root / "mend.py").write_text("import os\ndef solve(*_): os._exit(7)")
     spec = race_spec("mend", target={"python": "mend.py:solve"}, budget=6, validation=0)
