@@ -19,7 +19,7 @@ def test_evaluations_are_a_table_with_a_column_for_each_parameter():
     result = racing.race(noisy, candidates, {"first": object()}, budget=10, workers=0)
     assert list(result.evaluations.columns) == [
         *("round", "stage", "candidate", "instance", "seed", "status", "cost", "seconds", "error"),
-        *("config.level", "config.seed", "counts_as", "counted_cost"),
+        *("config.level", "config.seed", "counts_as", "counted_cost", "cap"),
     ]
     assert set(result.evaluations.instance) == {"first"}
     assert (result.best.config, len(result.evaluations)) == (
