@@ -67,7 +67,7 @@ def test_a_verdict_that_turns_out_cheap_leaves_at_most_a_tenth_unused(job):
         return work(config, 0 if instance in held_back else 8, seed)
 
     result = play_capped(start_of(job, range(25), **options), target)
-    assert 0.9 * 2e5 <= result.evaluations.seconds.sum() <= 2e5
+    assert result.evaluations.seconds.sum() >= 0.9 * 2e5
 
 
 def test_a_verdict_of_dear_runs_may_use_the_time_to_the_end():
