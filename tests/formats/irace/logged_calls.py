@@ -47,10 +47,7 @@ def assert_same_calls(scenario, log):
         for position, row in enumerate(rows):
             config = setup.spec.space.complete(_values(setup, row.split("\t")))
             assert len(config) == len(setup.spec.parameters) - row.count("<inactive>")
-            task = Task(
-                **dict.fromkeys(Task._fields, 0)
-                | {"candidate": position, "name": "", "config": config, "seed": 7}
-            )
+            task = Task(position, block=0, round=0, name="", config=config, instance=0, seed=7)
             for instance in instances:
                 assert setup.target.evaluate(task, instance).status == "ok"
     assert set(take_calls(log)) == set(theirs), scenario

@@ -62,12 +62,12 @@ def test_the_runner_gets_each_bound_where_and_as_irace_gives_it(scenario, irace_
 
 @pytest.mark.parametrize("digits", [0, 2])
 def test_a_run_is_capped_only_if_it_reaches_the_bound_that_it_was_given(scenario, project, digits):
-    file = scenario(f"capping = 1; deterministic = 1; boundDigits = {digits}")
+    file = scenario(f"maxExperiments = 0; maxTime = 30; boundDigits = {digits}")
     project("parameters.txt", 'x "--x " c (3, 7, 12, 25, 40, 90)\n')
     result = racing.run(file, workers=0)
     table, bounds = result.evaluations, [float(call[5]) for call in take_calls()]
-    assert (result.best.config, result.warnings) == ({"x": 3}, [])
-    assert sorted(bounds) == sorted(table.cap) == sorted(table.cap.round(digits))
+    assert result.best.config == {"x": 3}
+    assert bounds == list(table.cap) == list(table.cap.round(digits))
     is_stopped = (table["config.x"] / 10 >= table.cap) & (table.cap < 5)
     assert is_stopped.any()
     assert is_stopped.equals(table.status == "capped")

@@ -170,7 +170,7 @@ def test_a_quote_that_some_config_leaves_open_is_refused_before_the_run(lay_out,
 def test_a_quote_that_is_only_rarely_open_fails_that_evaluation(lay_out):
     path = lay_out(parameters="""a "-a '" i (1, 1000000)\nz "" c ("'") | a != 7""")
     with open_spec_file(path, {}) as setup:
-        task = Task(**dict.fromkeys(Task._fields, 0) | {"config": {"a": 7}})
+        task = Task(0, block=0, round=0, name="", config={"a": 7}, instance=0, seed=0)
         attempt = setup.workload.evaluate(task)
     assert (attempt.status, "`'7` leaves a quote" in attempt.extras["error"]) == ("failed", True)
 
