@@ -100,6 +100,7 @@ def on_test_instances(case: Case, count: int, seed: int) -> Verdict:
         instances=range(TRAINING),
         test_instances=range(TRAINING, TRAINING + count),
         cost="time",
+        capping=False,
         timeout=case.cut_off,
         par=case.par,
         budget=2 * TRAINING,
