@@ -25,11 +25,16 @@ A ratio above 1 favours us. Verdicts: Welch's two-sided t-test at 5%, on the log
 
 
 def line(rows: Sequence[Row], problems: Sequence[str], budget: int, rival: Side) -> list[str]:
-    ours = log_speed_up(rows, problems, OURS, budget)
+    """On those of `problems` on which the rival has run."""
     if rival[0] == DEFAULT:
         name, theirs = DEFAULT, Estimate(0, 0, 1)
     else:
+        missing = [each for each in problems if not log_speed_up(rows, [each], *rival)]
+        problems = [each for each in problems if each not in missing]
         name, theirs = "{} at {:,}".format(*rival), log_speed_up(rows, problems, *rival)
+        if problems and missing:
+            name += f", without {' and '.join(missing)}"
+    ours = log_speed_up(rows, problems, OURS, budget)
     sides = [f"{budget:,}", factor(ours), name, factor(theirs)]
     if not (ours and theirs):
         return [*sides, "", "no rows"]

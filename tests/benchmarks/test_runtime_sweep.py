@@ -94,3 +94,9 @@ def test_a_higher_speed_up_is_the_better_one(theirs, verdict):
     both = rows("glpk", "racing", 100, 2, 2.1, 1.9) + rows("glpk", "irace", 1000, *theirs)
     lines = comparisons(both, ["glpk"]).splitlines()
     assert verdict in next(line for line in lines if "irace at 1,000" in line)
+
+
+def test_a_comparison_leaves_out_a_problem_that_the_rival_lacks_and_says_so():
+    ours = rows("glpk", "racing", 1000, 2, 2) + rows("cliffs", "racing", 1000, 50, 50)
+    lines = comparisons(ours + rows("glpk", "smac", 1000, 4, 4), ["glpk", "cliffs"]).splitlines()
+    assert "0.50 ± 0.00" in next(line for line in lines if "smac at 1,000, without cliffs" in line)

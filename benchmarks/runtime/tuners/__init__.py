@@ -29,7 +29,7 @@ class Tuner:
 
 
 OURS = "racing"
-PEERS = {
+PEERS = {  # the cache has fewer seeds where a run is slow
     "irace": Tuner("irace", (100, 300, 1000, 3000)),
     "release": Tuner("release", (100, 300, 1000, 3000)),
     "release-t-race": Tuner("release", (1000,), options={"rule": "t-race"}),
