@@ -59,6 +59,8 @@ class CommandTarget:
         details = {"command": pasteable, "output": "\n".join(ends)}
         if ran.was_killed:
             return ran.deadline.missed(ran.seconds, **details)
+        if self.limits.is_past_its_cap(task.cap, ran.spent):
+            return self.limits.stopped(task.cap, ran.seconds)
         try:
             self._check_status(ran.status)
             attempt = self._read(ran)

@@ -44,6 +44,10 @@ class Limits:
         """Whether a run that ended after `spent` seconds without an answer gave up at its cap."""
         return self.cost_is_seconds and spent >= _NEAR_ITS_CAP * (self.told(cap) or math.inf)
 
+    def is_past_its_cap(self, cap: float | None, spent: float) -> bool:
+        """A run can pass its cap and end between two readings of our clock. It is still capped."""
+        return self.clock is not None and self.is_below_cutoff(cap) and spent >= (cap or 0)
+
     def stopped(self, cap: float | None, seconds: float, **details: Any) -> Attempt:
         """A run that used up its cap. Without a cap, or at the cut-off, that is a time-out."""
         if self.is_below_cutoff(cap):

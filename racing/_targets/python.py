@@ -66,6 +66,8 @@ class PythonTarget:
             return deadline.missed(deadline.elapsed)
         except (Exception, SystemExit) as error:
             return self._failure(error, task, deadline.elapsed)
+        if self.limits.is_past_its_cap(task.cap, spent):
+            return self.limits.stopped(task.cap, seconds)
         if self.limits.timeout is not None and spent > self.limits.timeout:
             return Attempt.timed_out(seconds, self.limits.timeout)
         if self.limits.clock:

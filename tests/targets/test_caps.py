@@ -77,6 +77,11 @@ def test_a_solver_that_gives_up_at_its_cap_has_not_failed(script, cap, keys, exp
     assert shell(script, cap, **keys)[:2] == expected
 
 
+@pytest.mark.parametrize("target", [{"command": "true"}, lambda *_: sum(range(9999))])
+def test_a_run_that_passes_its_cap_before_we_look_is_capped_there(target):
+    assert attempt_of(target, 1e-5, cost="cpu-time", **SECONDS)[:2] == ("capped", 1e-5)
+
+
 def test_a_solver_that_was_never_told_its_cap_cannot_have_obeyed_it():
     assert attempt_of({"command": ["sh", "-c", "echo 105; exit 3"], **WORK}, 100).status == "failed"
 
