@@ -7,7 +7,7 @@ from racing._engine.planning import UNKNOWN_BUDGET
 from racing._engine.strategy import Allowance
 from racing._history.history import History
 from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan
-from racing._history.records import Round
+from racing._history.records import FULL_RUN, Round
 from racing._spec import DEFAULT, Spec
 
 _MOST_MARGIN = 0.04
@@ -161,6 +161,11 @@ class Purse:
     def _dearness_of_the_verdict(self) -> float:
         """A full run of the leader or its baseline, over the average run, which may be capped."""
         history, ledger = self._history, self._history.ledger
+        notes = (each.notes for each in reversed(history.decisions))
+        if (
+            estimate := next((each[FULL_RUN] for each in notes if FULL_RUN in each), None)
+        ) is not None:
+            return float(estimate / (ledger.mean("cost") or estimate))
         pair = (history.leader, history.leader if self._default is None else self._default)
         mean = ledger.mean(history.currency)
         return sum(ledger.mean(history.currency, each) for each in pair) / 2 / mean if mean else 1

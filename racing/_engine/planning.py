@@ -29,7 +29,7 @@ def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: boo
         fresh_data=fresh_data,
     )
     _check_budget(spec, plan)
-    _check_rule(spec, plan)
+    _check_capping(spec, plan)
     return plan
 
 
@@ -80,7 +80,13 @@ def _check_budget(spec: Spec, plan: Plan) -> None:
         )
 
 
-def _check_rule(spec: Spec, plan: Plan) -> None:
+def _check_capping(spec: Spec, plan: Plan) -> None:
+    if spec.capping and spec.search == "iterated" and plan.searches:
+        raise SpecError.at(
+            ("search",),
+            "In `iterated` the rule makes every drop, and it needs full runs for that. Use the "
+            "default search, or turn `capping` off.",
+        )
     if spec.capping and spec.rule.name == "anytime" and not plan.searches:
         raise SpecError.at(
             ("rule",),

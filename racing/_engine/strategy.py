@@ -20,6 +20,17 @@ class Allowance(NamedTuple):
     charged: float | None = None
     funds: float | None = None
 
+    @property
+    def in_evaluations(self) -> "Allowance":
+        """The budget's number of evaluations alone, which may be endless."""
+        return Allowance(self.spent, self.left, self.spent + self.left)
+
+    @property
+    def progress(self) -> float:
+        """The share that is gone of the limit that is nearest."""
+        counted = self.spent / max(self.spent + self.left, 1)
+        return max(counted, (self.charged or 0) / self.funds) if self.funds else counted
+
 
 class Strategy(Protocol):
     """Its answers follow from the history, the spec and the seed alone."""

@@ -14,6 +14,9 @@ Cell = tuple[int, int]
 """A candidate and a block."""
 VERDICT_GOES_ON = "verdict_goes_on"
 """A note on the decision that closes a round of the verdict, if another round follows."""
+SPEED_UP, FULL_RUN = "speed_up", "full_run"
+"""Notes on a decision of a search with capping, both estimates: the leader's speed-up over the
+default, and what a run of the verdict would cost."""
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from racing._history import History
-from racing._history.records import Evaluation
+from racing._history.records import SPEED_UP, Evaluation
 from racing._result.wording import counted, number
 from racing._spec import DEFAULT
 from racing._store import Run
 
 USES = ("finished runs", "capped runs", "time-outs", "failures", "the verdict")
 """What the time can go to."""
+_FEWEST_BLOCKS = 5
+"""With fewer shared blocks, the model says more about the speed-up than they do."""
 
 
 def is_about_speed(run: Run) -> bool:
@@ -25,6 +27,7 @@ class SpeedUp:
     """The default's mean cost over the leader's, on the `blocks` where the leader's is known.
 
     The `unknown` blocks are those on which it was capped, failed, or timed out without a price.
+    With no `blocks`, the factor is the search's estimate of the ratio of the usual times.
     """
 
     factor: float
@@ -38,6 +41,8 @@ class SpeedUp:
 
     @property
     def basis(self) -> str:
+        if not self.blocks:
+            return "by the model's estimate"
         blocks = counted(self.blocks, "fresh block" if self.is_fresh else "block")
         return f"on {blocks}" + f", without {self.unknown:,} that it did not finish" * (
             self.unknown > 0
@@ -61,6 +66,11 @@ def speed_up(history: History) -> SpeedUp | None:
     known = [
         each for each in shared if history.cost(history.revealed[leader, each]).kind == "exact"
     ]
+    latest = next((each for each in reversed(history.decisions) if each.leader is not None), None)
+    estimate = latest.notes.get(SPEED_UP) if latest and latest.leader == leader else None
+    is_thin = len(known) < _FEWEST_BLOCKS or any((default, at) in losses.capped for at in known)
+    if estimate and is_thin and not is_fresh:
+        return SpeedUp(estimate, False, 0, 0, False)
     own, other = (history.mean(each, known) for each in (leader, default))
     if not own.value or not other.value or min(own.value, other.value) < 0:
         return None

@@ -21,10 +21,10 @@ _LARGEST_BATCH = 500
 
 
 class Allocator:
-    def __init__(self, spec: Spec, plan: Plan, history: History, by_mean: bool) -> None:
-        self._spec, self._width, self._history = spec, plan.width, history
+    def __init__(self, spec: Spec, plan: Plan, history: History, assessor: Assessor) -> None:
+        self._spec, self._width, self._history, self._assessor = spec, plan.width, history, assessor
         # A mean needs several blocks to see a rare disaster, and so does a search without a model.
-        self._fewest_blocks = 2 if by_mean or spec.search == "sampling" else 1
+        self._fewest_blocks = 2 if assessor.by_mean or spec.search == "sampling" else 1
 
     def is_starting(self, allowance: Allowance) -> bool:
         """A time budget is known only once evaluations are timed, so its start may be reopened."""
@@ -44,12 +44,15 @@ class Allocator:
         size = max(self._width, int(SETTINGS.round_share * allowance.spent))
         return math.ceil(min(size, room) / self._blocks_each())
 
-    def repeatable(self, assessor: Assessor) -> list[int]:
+    def progress(self, allowance: Allowance) -> float:
+        return allowance.spent / allowance.total
+
+    def repeatable(self, allowance: Allowance) -> list[int]:
         """The leaders that can meet a further block."""
         limit, planned = self._history.block_limit, self._history.planned
         return [
             each
-            for each in assessor.leaders(2 * SETTINGS.contenders)
+            for each in self._assessor.leaders(2 * SETTINGS.contenders)
             if any((each, block) not in planned for block in range(limit or SETTINGS.largest_pool))
         ]
 
@@ -58,15 +61,15 @@ class Allocator:
         given: Sequence[Candidate],
         sample: Sample,
         repeats: Sequence[int],
+        allowance: Allowance,
         room: int,
         rng: np.random.Generator,
     ) -> list[Candidate | Round]:
         """At most `room` evaluations. Each goes to the least used block that its config lacks."""
         history, each = self._history, self._blocks_each()
         first = len(history.candidates)
-        new = [*given, *named(sample, first + len(given), self._spec)]
         own = min(max(each, 2), room // max(len(given), 1))  # every given one must be run
-        wanted = [(first + at, own if at < len(given) else each) for at in range(len(new))]
+        wanted = list(enumerate([own] * len(given) + [each] * len(sample), first))
         wanted += [(candidate, each) for candidate in repeats]
         uses = self._uses(sum(count for _, count in wanted))
         cells: list[Cell] = []
@@ -76,16 +79,13 @@ class Allocator:
             blocks = (blocks or self._next_block(candidate))[: min(count, room - len(cells))]
             cells += [(candidate, block) for block in blocks]
             uses[[block for block in blocks if block < len(uses)]] += 1
-        running = dict.fromkeys(candidate for candidate, _ in cells)
-        entrants = tuple(candidate for candidate in running if candidate not in history.live)
-        round = Round(len(history.rounds) + 1, "search", tuple(cells), entrants)
-        return [*new[: sum(each >= first for each in running)], round] if cells else []
+        return opened(self._spec, history, given, sample, cells)
+
+    def notes(self, leader: int, allowance: Allowance) -> dict[str, float]:
+        return {}
 
     def _blocks_each(self) -> int:
-        """For a new config, and for each repeat."""
-        growth = (len(self._history.planned) / SETTINGS.long_run) ** SETTINGS.repeats_exponent
-        count = max(round(growth), math.ceil(self._width / _LARGEST_BATCH), self._fewest_blocks)
-        return min(count, self._history.block_limit or count)
+        return blocks_each(self._history, self._width, self._fewest_blocks)
 
     def _uses(self, more: int) -> np.ndarray:
         """How often each block of the pool is planned, once the pool has grown for `more`."""
@@ -100,6 +100,30 @@ class Allocator:
         """For a config that has met the whole pool."""
         depth = self._history.planned_depth(candidate)
         return [depth] if depth < (self._history.block_limit or math.inf) else []
+
+
+def blocks_each(history: History, width: int, fewest: int) -> int:
+    """For a new config, and for each repeat."""
+    growth = (len(history.planned) / SETTINGS.long_run) ** SETTINGS.repeats_exponent
+    count = max(round(growth), math.ceil(width / _LARGEST_BATCH), fewest)
+    return min(count, history.block_limit or count)
+
+
+def opened(
+    spec: Spec,
+    history: History,
+    given: Sequence[Candidate],
+    sample: Sample,
+    cells: Sequence[Cell],
+    caps: Sequence[float] = (),
+) -> list[Candidate | Round]:
+    """A round of these cells, after as many of the new candidates as it runs."""
+    first = len(history.candidates)
+    new = [*given, *named(sample, first + len(given), spec)]
+    running = dict.fromkeys(candidate for candidate, _ in cells)
+    entrants = tuple(candidate for candidate in running if candidate not in history.live)
+    round = Round(len(history.rounds) + 1, "search", tuple(cells), entrants, tuple(caps))
+    return [*new[: sum(each >= first for each in running)], round] if cells else []
 
 
 def named(sample: Sample, first: int, spec: Spec) -> list[Candidate]:

@@ -24,7 +24,7 @@ class Assessor:
 
     def __init__(self, spec: Spec, history: History, by_mean: bool) -> None:
         assert spec.space is not None
-        self.space, self._spec, self._history, self._by_mean = spec.space, spec, history, by_mean
+        self.space, self._spec, self._history, self.by_mean = spec.space, spec, history, by_mean
         self._given = self._located(list(spec.starting_candidates.values()))
         self._points = self._located([])
         self._latest: tuple[int, Beliefs] | None = None
@@ -32,11 +32,11 @@ class Assessor:
     @cached_property
     def _model(self) -> Model:
         """Built late, so that the first evaluations do not wait for SciPy to load."""
-        return build_model(self._spec.search, self.space, self.anchors)
+        return build_model(self._spec.search, self.space, self.anchors, self._spec.capping)
 
     @property
     def criterion(self) -> str:
-        return f"{self._model.criterion} {'cost' if self._by_mean else 'score'}"
+        return f"{self._model.criterion} {'cost' if self.by_mean else 'score'}"
 
     @property
     def anchors(self) -> np.ndarray:
@@ -65,14 +65,18 @@ class Assessor:
         return stream(self._spec.seed, "search", len(self._history.rounds) + 1)
 
     def beliefs(self) -> Beliefs:
-        state = sum(map(len, self._history.losses.columns.values()))
+        state = self._history.ledger.count
         if self._latest is None or self._latest[0] != state:
             self._latest = (state, self._model.assess(self._evidence(), self._stored_notes()))
         return self._latest[1]
 
     def ranking(self, field: Sequence[int]) -> list[int]:
-        means = self.beliefs().means
-        return sorted(field, key=lambda each: means[each] if each < len(means) else np.inf)
+        """Until some run has finished, caps say too little to rank a config above the default."""
+        means, default = self.beliefs().means, self.default
+        ranking = sorted(field, key=lambda each: means[each] if each < len(means) else np.inf)
+        if self._spec.capping and not any(map(self.has_worked, ranking)):
+            ranking.sort(key=lambda each: each != default)
+        return ranking
 
     def recommendation(self, field: Sequence[int]) -> list[int]:
         """The ranking, with the default first unless the leader is likely to beat it.
@@ -88,7 +92,9 @@ class Assessor:
         return ranking
 
     def has_worked(self, candidate: int) -> bool:
-        blocks = self._history.losses.columns.get(candidate, ())
+        losses = self._history.losses
+        met = losses.columns.get(candidate, ())
+        blocks = [each for each in met if (candidate, each) not in losses.capped]
         return self._history.mean(candidate, blocks).failures < len(blocks)
 
     def leaders(self, count: int) -> list[int]:
@@ -127,19 +133,20 @@ class Assessor:
         candidates = np.repeat(list(table.columns), [len(column) for column in columns])
         blocks = np.array([block for column in columns for block in column])
         losses = np.array([loss for column in columns for loss in column.values()])
-        if self._by_mean:
+        capping, kept, caps = self._spec.capping, np.arange(len(losses)), None
+        if self.by_mean and not capping:
             losses = table.with_stand_ins(losses, blocks)
-        if table.block_limit and blocks.max() >= table.block_limit:
-            # The target turned out to ignore its seed, so a block is no more than its instance.
+        # If the target turned out to ignore its seed, a block is no more than its instance.
+        has_copies = table.block_limit and blocks.max() >= table.block_limit
+        if has_copies or capping:
             cells = zip(candidates.tolist(), blocks.tolist(), strict=True)
-            blocks = np.array([self._history.evaluations[cell].instance for cell in cells])
-            firsts = np.unique(np.c_[candidates, blocks], axis=0, return_index=True)[1]
-            candidates, blocks, losses = candidates[firsts], blocks[firsts], losses[firsts]
+            runs = [self._history.revealed[cell] for cell in cells]
+            blocks = np.array([run.instance for run in runs])
+            if has_copies:
+                kept = np.unique(np.c_[candidates, blocks], axis=0, return_index=True)[1]
+            if capping:
+                caps = np.array([run.cap or self._spec.target.cutoff for run in runs])[kept]
+        points, limit = self.known[: candidates.max() + 1], table.block_limit
         return Evidence(
-            self.known[: candidates.max() + 1],
-            candidates,
-            blocks,
-            losses,
-            self._by_mean,
-            table.block_limit,
+            points, candidates[kept], blocks[kept], losses[kept], self.by_mean, limit, caps
         )

@@ -15,6 +15,10 @@ class FinalRace:
     def __init__(self, race: RaceStrategy, history: History, assessor: Assessor) -> None:
         self._race, self._history, self._assessor = race, history, assessor
 
+    @property
+    def criterion(self) -> str:
+        return self._assessor.criterion
+
     def room_to_search(self, allowance: Allowance) -> int:
         """The evaluations that the search may still plan."""
         history, rest = self._history, allowance.total - allowance.spent
@@ -42,6 +46,10 @@ class FinalRace:
 
     def decide(self, round: Round, allowance: Allowance) -> Decision:
         return self._heat().decide(round, allowance, passed_over_as="screened")
+
+    def recommendation(self, field: list[int]) -> list[int]:
+        """Among the survivors the model chooses, since the best raw score is also the luckiest."""
+        return self._assessor.recommendation(field)
 
     def _finalists(self, allowance: Allowance) -> tuple[int, ...]:
         """As many leaders as can be told apart, and the default if it may be as good."""

@@ -20,7 +20,7 @@ def starting_sample(
 
     The share runs from a few parameters to all, so good defaults are refined and bad ones left.
     """
-    spread = space.sample(count, rng)
+    spread = space.sample(max(count, 1), rng).take(slice(count))
     if not len(anchors) or not len(spread):
         return spread
     size = len(space.names)

@@ -7,6 +7,7 @@ from racing._race import RaceStrategy
 from racing._spec import Spec
 from racing._tuning.allocator import Allocator
 from racing._tuning.assessor import Assessor
+from racing._tuning.capped import CappedAllocator, CappedFinalRace
 from racing._tuning.final_race import FinalRace
 from racing._tuning.proposer import starting_sample
 from racing._tuning.settings import SETTINGS
@@ -15,9 +16,14 @@ from racing._tuning.settings import SETTINGS
 class TuningStrategy:
     def __init__(self, spec: Spec, plan: Plan, race: RaceStrategy, history: History) -> None:
         self._spec, self._history, self._race = spec, history, race
-        self._assessor = Assessor(spec, history, by_mean=race.criterion == "mean cost")
-        self._allocator = Allocator(spec, plan, history, by_mean=race.criterion == "mean cost")
-        self._final = FinalRace(race, history, self._assessor)
+        self._assessor = assessor = Assessor(spec, history, by_mean=race.criterion == "mean cost")
+        self._allocator: Allocator | CappedAllocator
+        if spec.capping:
+            self._allocator = CappedAllocator(spec, plan, history, assessor)
+            self._final: FinalRace = CappedFinalRace(race, history, assessor, self._allocator)
+        else:
+            self._allocator = Allocator(spec, plan, history, assessor)
+            self._final = FinalRace(race, history, assessor)
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
         """Spread out, follow the model, and end with a race among the leaders.
@@ -30,12 +36,13 @@ class TuningStrategy:
             given = assessor.unentered_candidates()
             count = allocator.start_count(allowance, room, len(given))
             new = starting_sample(assessor.space, assessor.anchors, count, rng)
-            if records := allocator.round(given, new.without(assessor.known), [], room, rng):
+            new = new.without(assessor.known)
+            if records := allocator.round(given, new, [], allowance, room, rng):
                 return records
         if room > 0 and self._history.losses.columns:
-            count, progress = allocator.batch(allowance, room), allowance.spent / allowance.total
-            repeats, new = assessor.propose(count, allocator.repeatable(assessor), progress, rng)
-            if records := allocator.round([], new, repeats, room, rng):
+            count, progress = allocator.batch(allowance, room), allocator.progress(allowance)
+            repeats, new = assessor.propose(count, allocator.repeatable(allowance), progress, rng)
+            if records := allocator.round([], new, repeats, allowance, room, rng):
                 return records
         return self._final.plan(allowance)
 
@@ -58,19 +65,17 @@ class TuningStrategy:
             )
             for at, each in enumerate(ranking[SETTINGS.contenders :], SETTINGS.contenders + 1)
         )
-        return Decision(round.number, screened, ranking[0], self._assessor.new_notes())
+        notes = self._assessor.new_notes() | self._allocator.notes(ranking[0], allowance)
+        return Decision(round.number, screened, ranking[0], notes)
 
     def conclude(self, allowance: Allowance) -> Ending:
-        """Among the survivors the model chooses, since the best raw score is also the luckiest."""
         if not self._history.losses.columns:
             return self._race.conclude(allowance)
         reason = self._race.stop_reason(allowance)
         if self._final.room_to_search(allowance) > SETTINGS.start_limits[0]:
             reason = f"the search found no untried config, and {reason}"
         live, losses = sorted(self._history.live), self._history.losses
-        if all(
-            losses.depth(each) == losses.block_limit for each in live
-        ):  # nothing is left to luck
+        is_free_of_luck = all(losses.depth(each) == losses.block_limit for each in live)
+        if is_free_of_luck and not self._spec.capping:
             return Ending(tuple(self._race.ranking(live, allowance)), self._race.criterion, reason)
-        ranking = self._assessor.recommendation(live)
-        return Ending(tuple(ranking), self._assessor.criterion, reason)
+        return Ending(tuple(self._final.recommendation(live)), self._final.criterion, reason)

@@ -82,7 +82,7 @@ def expected(request, project):
     project("counting.py", SOLVER)
     ((key, value),) = JOBS[request.param].items()
     result = racing.run(project("spec.yaml", f"{SPEC}{key}: {value}"), workers=0)
-    assert request.param == "tuning" or "capped" in set(result.evaluations.status)
+    assert "capped" in set(result.evaluations.status)
     return outcome_of(result)
 
 

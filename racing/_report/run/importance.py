@@ -18,9 +18,12 @@ def parameters(subject: Subject) -> Values | None:
     history = subject.history
     if not subject.plan.searches or not history.losses.columns:
         return None
-    tried = sorted(each for each, met in history.losses.columns.items() if min(met) < _MOST_BLOCKS)
+    groups = _groups(subject)
+    tried = sorted(
+        each for each, met in history.losses.columns.items() if any(at in groups for at in met)
+    )
     tried = tried[:: -(-len(tried) // _MOST_CONFIGS)]
-    scale, fit = _best_fit(subject, tried) or (None, None)
+    scale, fit = _best_fit(subject, tried, groups) or (None, None)
     effects = fit.effects if fit else []
     return {
         "fit": fit,
@@ -36,26 +39,41 @@ def sureness(p_value: float) -> str:
     return "clear" if p_value < 0.001 else "likely" if p_value < 0.05 else "not shown"
 
 
-def _best_fit(subject: Subject, tried: list[int]) -> tuple[str, AdditiveFit] | None:
+def _groups(subject: Subject) -> dict[int, int]:
+    """Runs are compared within a block. A search with capping shares few seeds, so there all the
+    blocks of an instance are one group."""
+    history = subject.history
+    groups = {
+        run.block: run.instance if subject.spec.capping else run.block
+        for run in history.revealed.values()
+        if run.block >= 0
+    }
+    kept = set([*dict.fromkeys(groups[block] for block in sorted(groups))][:_MOST_BLOCKS])
+    return {block: group for block, group in groups.items() if group in kept}
+
+
+def _best_fit(
+    subject: Subject, tried: list[int], groups: dict[int, int]
+) -> tuple[str, AdditiveFit] | None:
     """On the scale that suits the model best: ranks resist outliers, but blur large effects."""
     configs = [plain(subject.history.candidates[each].config) for each in tried]
     fits = {}
-    for scale, scores in _scores(subject.history, tried).items():
+    for scale, scores in _scores(subject.history, tried, groups).items():
         if fit := fit_main_effects(subject.spec.parameters, configs, scores):
             fits[scale] = fit
     return max(fits.items(), key=lambda each: each[1].explained, default=None)
 
 
-def _scores(history: History, tried: list[int]) -> dict[str, np.ndarray]:
+def _scores(history: History, tried: list[int], groups: dict[int, int]) -> dict[str, np.ndarray]:
     """On each scale, a score for each config that allows for which blocks it met.
 
     A capped run has no cost, so it ranks last in its block, and only ranks are used.
     """
     cells = [
-        (row, block, np.inf if (candidate, block) in history.losses.capped else loss)
+        (row, groups[block], np.inf if (candidate, block) in history.losses.capped else loss)
         for row, candidate in enumerate(tried)
         for block, loss in history.losses.columns[candidate].items()
-        if block < _MOST_BLOCKS
+        if block in groups
     ]
     rows, blocks, losses = map(np.array, zip(*cells, strict=True))
     costs = history.sign * losses

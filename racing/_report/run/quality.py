@@ -41,6 +41,8 @@ class Leader:
 
 
 def quality(subject: Subject) -> Values | None:
+    if subject.spec.capping and subject.plan.searches:  # its leaders share too few blocks
+        return None
     history, spent = subject.history, subject.spent
     best = history.leader
     if not subject.plan.searches or best is None or not spent[-1]:

@@ -3,16 +3,17 @@
 import numpy as np
 
 from racing._space import Space
-from racing._tuning.model.protocol import Beliefs, Evidence, Model, one_thread
+from racing._tuning.model.protocol import Beliefs, Evidence, Model, Timing, one_thread
 
-__all__ = ["Beliefs", "Evidence", "Model", "build_model", "one_thread"]
+__all__ = ["Beliefs", "Evidence", "Model", "Timing", "build_model", "one_thread"]
 
 
-def build_model(search: str, space: Space, anchors: np.ndarray) -> Model:
+def build_model(search: str, space: Space, anchors: np.ndarray, capping: bool = False) -> Model:
     if search == "sampling":
         from racing._tuning.model.averages import AveragesModel
 
         return AveragesModel()
     from racing._tuning.model.process import ProcessModel
+    from racing._tuning.model.run_time_process import RunTimeModel
 
-    return ProcessModel(space, anchors)
+    return (RunTimeModel if capping else ProcessModel)(space, anchors)

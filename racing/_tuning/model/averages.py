@@ -8,8 +8,11 @@ from scipy import special
 
 from racing._tuning.model.effects import estimate_effects
 from racing._tuning.model.protocol import Evidence
+from racing._tuning.model.run_times import RunTimes
 
 _PARENTS = 4
+_DRIFT = 1.0
+"""With no model to check them, instances that are ten times cheaper count half."""
 
 
 class AveragesModel:
@@ -23,11 +26,14 @@ class AveragesBeliefs:
     """Each candidate's effect, shrunk towards the mean of all as if under a unit normal prior."""
 
     def __init__(self, evidence: Evidence) -> None:
-        effects = estimate_effects(evidence)
+        times = None if evidence.caps is None else RunTimes(evidence)
+        effects = times.effects if times else estimate_effects(evidence)
         seen, errors = effects.counts > 0, effects.residual_variance * effects.noise_weights
         values = (effects.values - effects.values[seen].mean()) / (1 + errors)
         self.means = np.where(seen, values, np.inf)
         self.notes: dict[str, Any] = {}
+        noise = effects.residual_variance
+        self.timing = times.timing(effects, values, noise, _DRIFT) if times else None
         self._variances = errors / (1 + errors)
         leaders = np.argsort(self.means, kind="stable")[: min(_PARENTS, seen.sum())]
         self._leaders = np.nan_to_num(evidence.points[leaders], nan=0.5)

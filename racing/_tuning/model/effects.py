@@ -5,6 +5,7 @@ the covariance of their errors, the effects say all that the single evaluations 
 """
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -25,11 +26,13 @@ class Errors:
 
     `offsets` is the covariance that comes from the blocks' offsets. `noise` is each effect's
     variance if one score's is 1. `overlap` tells how far two candidates met the same blocks.
+    `cheapness` is how many times ten their instances were cheaper than the average one.
     """
 
     offsets: np.ndarray
     noise: np.ndarray
     overlap: np.ndarray
+    cheapness: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,34 @@ class Effects:
     """Least-squares effects of about unit variance. Less is better."""
 
     values: np.ndarray
-    counts: np.ndarray
-    _design: "_Design"
+    scores: np.ndarray
+    """Of the single evaluations."""
+    _design: "Design"
     _squares: float
     _freedom: int
-    _covered: float
-    """One over the number of blocks that there are. Who has met all has no sampling error left."""
+    _block_limit: int | None
+    _cheapness: np.ndarray | None = None
+
+    @classmethod
+    def of(
+        cls,
+        design: "Design",
+        scores: np.ndarray,
+        block_limit: int | None,
+        cheapness: np.ndarray | None = None,
+    ) -> Self:
+        values, residuals = design.fit(scores)
+        squares = float(residuals @ residuals)
+        return cls(values, scores, design, squares, design.freedom, block_limit, cheapness)
+
+    @property
+    def counts(self) -> np.ndarray:
+        return self._design.counts
+
+    @property
+    def _covered(self) -> float:
+        """Who has met all the blocks that there are has no sampling error left."""
+        return 1 / self._block_limit if self._block_limit else 0.0
 
     @property
     def residual_variance(self) -> float:
@@ -56,27 +81,25 @@ class Effects:
         shares = self._design.shares[chosen]
         offsets = shares @ (shares @ self._design.block_covariance).T * _USUAL_NOISE
         overlap = shares @ shares.toarray().T - self._covered
-        return Errors(offsets, self.noise_weights[chosen], overlap)
+        cheapness = np.zeros(len(chosen)) if self._cheapness is None else shares @ self._cheapness
+        return Errors(offsets, self.noise_weights[chosen], overlap, cheapness)
 
 
 def estimate_effects(evidence: Evidence) -> Effects:
     blocks = np.unique(evidence.blocks, return_inverse=True)[1]
-    design = _Design(evidence.candidates, blocks, len(evidence.points), _RIDGE)
-    if evidence.by_mean:
-        values, squares, freedom = _effects_on_the_mean(design, evidence.losses)
-    else:
-        values, residuals = design.fit(robust_scores(evidence.losses, blocks))
-        squares, freedom = float(residuals @ residuals), design.freedom
-    covered = 1 / evidence.block_limit if evidence.block_limit else 0.0
-    return Effects(values, design.counts, design, squares, freedom, covered)
+    design = Design(evidence.candidates, blocks, len(evidence.points), _RIDGE)
+    if not evidence.by_mean:
+        return Effects.of(design, robust_scores(evidence.losses, blocks), evidence.block_limit)
+    values, squares, freedom = _effects_on_the_mean(design, evidence.losses)
+    return Effects(values, evidence.losses, design, squares, freedom, evidence.block_limit)
 
 
 def candidate_effects(candidates: np.ndarray, blocks: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The bare fit to any values. Candidates and blocks are numbered from 0, with none left out."""
-    return _Design(candidates, blocks, candidates.max() + 1, ridge=1e-10).fit(values)[0]
+    return Design(candidates, blocks, candidates.max() + 1, ridge=1e-10).fit(values)[0]
 
 
-class _Design:
+class Design:
     """Who met which block. It solves for the few blocks first, which is cheap for any history."""
 
     def __init__(
@@ -105,7 +128,7 @@ class _Design:
         return effects, adjusted - effects[self.candidates]
 
 
-def _effects_on_the_mean(design: _Design, losses: np.ndarray) -> tuple[np.ndarray, float, int]:
+def _effects_on_the_mean(design: Design, losses: np.ndarray) -> tuple[np.ndarray, float, int]:
     """Effects on the loss itself. The worse half is compressed, which keeps the order.
 
     The sum of squares and its degrees of freedom come from the better half.

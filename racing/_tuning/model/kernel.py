@@ -21,6 +21,7 @@ _SCALES = {  # the median and the log deviation of each one's prior
     "variance that belongs to one config alone": (0.01, 1.0),
     "variance of the noise of one score": (0.25, 1.2),
     "how much blocks disagree, as a share of the variance between configs": (0.15, 1.0),
+    "how much instances that are ten times cheaper disagree, as such a share": (1.0, 1.0),
 }
 
 
@@ -32,7 +33,7 @@ class Kernel:
         count = features.axis_count
         relevance = np.exp(settings[:count])
         reach, main, *rest = np.exp(settings[count:])
-        self.amplitude, self.own_variance, self.noise, self.disagreement = rest
+        self.amplitude, self.own_variance, self.noise, self.disagreement, self.drift = rest
         self.stretch = np.sqrt(reach * relevance**_DISTANCE_EXPONENT / count)[
             features.coordinate_axes
         ]
@@ -57,8 +58,10 @@ class Kernel:
         return self.amplitude + a.basis**2 @ self.weights + (a.doubts**2).sum(axis=1)
 
     def observed(self, signal: np.ndarray, inputs: Inputs, errors: Errors) -> np.ndarray:
-        """The covariance of effects. Each block has its own taste, drawn like the `signal`."""
-        covariance = signal * (1 + self.disagreement * errors.overlap)
+        """The covariance of effects. Each block has its own taste, drawn like the `signal`, and
+        cheap instances share a further one."""
+        drift = np.outer(self.drift * errors.cheapness, errors.cheapness)
+        covariance = signal * (1 + self.disagreement * errors.overlap + drift)
         covariance += errors.offsets + inputs.doubts @ inputs.doubts.T
         covariance.flat[:: len(signal) + 1] += self.own_variance + self.noise * errors.noise
         return covariance
@@ -111,7 +114,8 @@ def _surprise(
 
     pull = (inverse - np.outer(weights, weights)) / 2
     on_tastes = pull * (kernel.disagreement * errors.overlap)
-    on_signal = pull + on_tastes
+    on_drift = pull * np.outer(kernel.drift * errors.cheapness, errors.cheapness)
+    on_signal = pull + on_tastes + on_drift
     tension, x = on_signal * linear * (-5 / 6), inputs.coordinates * kernel.stretch
     by_coordinate = 2 * (tension.sum(axis=1) @ (x * x) - (x * (tension @ x)).sum(axis=0))
     by_basis = (inputs.basis * (on_signal @ inputs.basis)).sum(axis=0) * kernel.weights
@@ -125,5 +129,6 @@ def _surprise(
         np.trace(pull) * kernel.own_variance,
         np.diag(pull) @ errors.noise * kernel.noise,
         np.vdot(on_tastes, signal),
+        np.vdot(on_drift, signal),
     ]
     return loss, gradient

@@ -8,9 +8,9 @@ from scipy import linalg, special
 
 from racing._space import Space
 from racing._tuning.model.effects import Effects, estimate_effects
-from racing._tuning.model.features import Features
+from racing._tuning.model.features import Features, Inputs
 from racing._tuning.model.kernel import Kernel, fit_kernel, prior_settings
-from racing._tuning.model.protocol import Evidence, one_thread
+from racing._tuning.model.protocol import Evidence, Timing, one_thread
 from racing._tuning.settings import SETTINGS
 
 _EVALUATIONS_A_CONFIG = 6
@@ -25,19 +25,29 @@ class ProcessModel:
 
     def assess(self, evidence: Evidence, notes: Mapping[str, Any]) -> "ProcessBeliefs":
         with one_thread():
-            effects, count = estimate_effects(evidence), len(evidence.losses)
             settings = np.array(notes.get("kernel", prior_settings(self._features)[0]))
-            kernel = Kernel(self._features, settings)
+            kernel, count = Kernel(self._features, settings), len(evidence.losses)
             if count >= SETTINGS.refit_growth * notes.get("fitted_at", 0):
+                effects = self._to_fit(kernel, evidence)
                 chosen = _most_telling(effects, SETTINGS.most_configs_to_fit)
                 inputs, errors = self._features(evidence.points[chosen]), effects.errors(chosen)
                 steps = 20 if notes else 30
                 kernel = fit_kernel(kernel, inputs, effects.values[chosen], errors, steps)
                 notes = {"kernel": kernel.settings.tolist(), "fitted_at": count}
-            return ProcessBeliefs(kernel, evidence, effects, dict(notes))
+            return self._beliefs(kernel, evidence, dict(notes))
+
+    def _to_fit(self, kernel: Kernel, evidence: Evidence) -> Effects:
+        return estimate_effects(evidence)
+
+    def _beliefs(
+        self, kernel: Kernel, evidence: Evidence, notes: dict[str, Any]
+    ) -> "ProcessBeliefs":
+        return ProcessBeliefs(kernel, evidence, estimate_effects(evidence), notes)
 
 
 class ProcessBeliefs:
+    timing: Timing | None = None
+
     def __init__(
         self, kernel: Kernel, evidence: Evidence, effects: Effects, notes: dict[str, Any]
     ) -> None:
@@ -49,10 +59,8 @@ class ProcessBeliefs:
         observed = kernel.observed(signal, inputs, effects.errors(chosen))
         factor = linalg.cholesky(observed, lower=True, check_finite=False)
         self._whiten = linalg.lapack.dtrtri(factor, lower=True)[0]
-        self._weights = self._whiten.T @ (self._whiten @ (effects.values[chosen] - inputs.trend))
-        fitted = (signal + inputs.doubts @ inputs.doubts.T) @ self._weights
-        self.means = np.full(len(evidence.points), np.inf)
-        self.means[chosen] = inputs.trend + fitted + kernel.own_variance * self._weights
+        self._covariance = signal + inputs.doubts @ inputs.doubts.T
+        self._condition(effects.values)
 
     def chance_to_beat(self, candidate: int, rival: int) -> float:
         if max(candidate, rival) >= len(self._points):  # a time budget ended before it was run
@@ -67,7 +75,7 @@ class ProcessBeliefs:
         cross = self._kernel(inputs, self._inputs)
         explained = linalg.blas.dtrmm(1.0, self._whiten, cross.T, lower=True)
         variances = self._kernel.variances(inputs) - np.einsum("ij,ij->j", explained, explained)
-        return inputs.trend + cross @ self._weights, np.sqrt(np.maximum(variances, 1e-12))
+        return self._expected(inputs, cross), np.sqrt(np.maximum(variances, 1e-12))
 
     def draw(
         self,
@@ -82,6 +90,18 @@ class ProcessBeliefs:
         factor = linalg.cholesky(covariance, lower=True, check_finite=False)
         return means + boldness * rng.standard_normal((count, len(means))) @ factor.T
 
+    def _condition(self, values: np.ndarray) -> None:
+        self._weights = weights = self._weights_for(values)
+        fitted = self._inputs.trend + self._covariance @ weights
+        self.means = np.full(len(self._points), np.inf)
+        self.means[self._chosen] = fitted + self._kernel.own_variance * weights
+
+    def _weights_for(self, values: np.ndarray) -> np.ndarray:
+        return self._whiten.T @ (self._whiten @ (values[self._chosen] - self._inputs.trend))
+
+    def _expected(self, inputs: Inputs, cross: np.ndarray) -> np.ndarray:
+        return inputs.trend + cross @ self._weights
+
     def _joint(
         self, points: np.ndarray, candidates: Sequence[int]
     ) -> tuple[np.ndarray, np.ndarray]:
@@ -93,7 +113,7 @@ class ProcessBeliefs:
         explained = cross @ self._whiten.T
         covariance = kernel(inputs, inputs) - explained @ explained.T
         covariance.flat[:: len(cross) + 1] += kernel.own_variance
-        return inputs.trend + cross @ self._weights, covariance
+        return self._expected(inputs, cross), covariance
 
 
 def _most_telling(effects: Effects, most: int) -> np.ndarray:

@@ -16,6 +16,9 @@ class Evidence:
     `points` has a row for each candidate, with NaN for inactive parameters. `by_mean` asks for the
     least mean loss, outliers and all. If the target repeats itself, `block_limit` is the number
     of blocks that there are.
+
+    With `caps`, the losses are run times, and one that reaches its cap is censored there. The
+    `blocks` are then instances, since an instance takes about as long under any seed.
     """
 
     points: np.ndarray
@@ -24,6 +27,23 @@ class Evidence:
     losses: np.ndarray
     by_mean: bool
     block_limit: int | None
+    caps: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class Timing:
+    """`levels` are the usual log times of the fastest config on the `instances`, and `noise` is
+    the deviation of one run's. A difference of 1 in scores is one of `unit` in log time.
+
+    An instance's `fidelity` is the share of the variance between configs on it that carries over
+    to the dear instances.
+    """
+
+    instances: np.ndarray
+    levels: np.ndarray
+    fidelity: np.ndarray
+    unit: float
+    noise: float
 
 
 class Beliefs(Protocol):
@@ -36,6 +56,10 @@ class Beliefs(Protocol):
     @property
     def notes(self) -> dict[str, Any]:
         """Plain data to store, from which `assess` gives these same beliefs again."""
+
+    @property
+    def timing(self) -> Timing | None:
+        """What is known of the instances, if the evidence is of run times."""
 
     def chance_to_beat(self, candidate: int, rival: int) -> float: ...
 

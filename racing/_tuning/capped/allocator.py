@@ -1,0 +1,229 @@
+"""The rounds of a search with capping: their size, their instances and their caps.
+
+Most runs go to solved instances, whose price is known. A few are probes, which try the others
+under a cap that rises as the budget is spent. Until some run has finished, all are probes.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import cycle, islice
+
+import numpy as np
+
+from racing._engine import Allowance
+from racing._engine.blocks import Blocks
+from racing._evaluation import rounded_cap
+from racing._history import History, Plan
+from racing._history.records import FULL_RUN, SPEED_UP, Candidate, Round
+from racing._space import Sample
+from racing._spec import Spec
+from racing._tuning.allocator import blocks_each, opened
+from racing._tuning.assessor import Assessor
+from racing._tuning.capped.prices import Prices, finished_runs
+from racing._tuning.capped.seats import BlockIndex, Seats
+from racing._tuning.capped.settings import CAPPING
+from racing._tuning.settings import SETTINGS
+
+_FEWEST_RUNS, _FEWEST_ROUNDS = 4, 6
+_BLIND_WORTH = 0.005
+"""As a share of the cut-off, while it is unknown how much work a budget of seconds buys."""
+_ESCALATION = 3
+
+
+class CappedAllocator:
+    def __init__(self, spec: Spec, plan: Plan, history: History, assessor: Assessor) -> None:
+        assert spec.target.cutoff is not None
+        self._spec, self._plan, self._history, self._assessor = spec, plan, history, assessor
+        self._cutoff, self._given_count = spec.target.cutoff, len(spec.starting_candidates)
+        self._index = BlockIndex(Blocks(plan.race_instances, spec.seed, "race", spec.group_size))
+        self._latest: tuple[tuple[int, float], Prices | None] = ((0, 0.0), None)
+
+    def is_starting(self, allowance: Allowance) -> bool:
+        tried = len(self._history.candidates) - self._given_count
+        is_early = allowance.progress < SETTINGS.start_share and tried < CAPPING.start_configs
+        return is_early or tried < _FEWEST_RUNS or not self._prices(allowance)
+
+    def start_count(self, allowance: Allowance, room: int, given: int) -> int:
+        """How many configs to sample, beside those that the user gave."""
+        if not self._history.rounds:
+            return 0 if given else self._first_probes(allowance)
+        if self._prices(allowance) or self._patience(allowance) >= self._cutoff:
+            return self.batch(allowance, room)
+        return _FEWEST_RUNS // 2
+
+    def batch(self, allowance: Allowance, room: int) -> int:
+        """How many configs the next round runs."""
+        size = max(self._plan.width, int(SETTINGS.round_share * allowance.spent))
+        most = (allowance.spent + allowance.left) // _FEWEST_ROUNDS
+        if funds := self._in_cost(allowance.funds):
+            share = min(CAPPING.round_share, 1 - CAPPING.final_share - allowance.progress)
+            prices = self._prices(allowance)
+            most = int(min(most, share * funds / (prices.usual if prices else self._cutoff)))
+        return math.ceil(min(size, max(most, _FEWEST_RUNS), room) / self._runs_each())
+
+    def progress(self, allowance: Allowance) -> float:
+        """By the middle of the round, since a few dear rounds may be all that is left."""
+        return allowance.progress + CAPPING.round_share / 2
+
+    def repeatable(self, allowance: Allowance) -> list[int]:
+        """The leaders that can meet a further solved instance."""
+        if not (prices := self._prices(allowance)):
+            return []
+        seats = Seats(self._history, self._index)
+        return [
+            each
+            for each in self._assessor.leaders(2 * SETTINGS.contenders)
+            if any(seats.find(each, at, prices.cap(at)) for at in prices.solved)
+        ]
+
+    def round(
+        self,
+        given: Sequence[Candidate],
+        sample: Sample,
+        repeats: Sequence[int],
+        allowance: Allowance,
+        room: int,
+        rng: np.random.Generator,
+    ) -> list[Candidate | Round]:
+        """At most `room` runs."""
+        history, seats = self._history, Seats(self._history, self._index)
+        new = range(len(history.candidates), len(history.candidates) + len(given) + len(sample))
+        if prices := self._prices(allowance):
+            for candidate in dict.fromkeys(
+                [*new, *repeats, *self._unjudged(), *self._surprises(prices)]
+            ):
+                order = prices.order(candidate not in new, rng) * self._runs_each()
+                taken = (at for at in order if seats.take(candidate, at, prices.cap(at)))
+                list(islice(taken, self._runs_each()))
+            if seats.caps:
+                self._probe_with_the_leader(seats, prices, allowance)
+        elif not history.open_rounds:
+            self._probe_blindly(seats, new, allowance)
+        cells = list(seats.caps)[:room]
+        caps = [min(rounded_cap(seats.caps[cell], None), self._cutoff) for cell in cells]
+        return opened(self._spec, history, given, sample, cells, caps)
+
+    def full_runs(self, allowance: Allowance) -> int | None:
+        """How many runs of the leader to the cut-off the rest of the budget pays for."""
+        funds, charged = self._in_cost(allowance.funds), self._in_cost(allowance.charged)
+        if funds is None or charged is None:
+            return None
+        prices = self._prices(allowance)
+        return math.ceil((funds - charged) / (prices.mean() if prices else self._cutoff))
+
+    def notes(self, leader: int, allowance: Allowance) -> dict[str, float]:
+        """For the display and the verdict's share. The runs themselves would mislead both, since
+        they were capped, and on different instances."""
+        prices, default = self._prices(allowance), self._assessor.default
+        if not prices:
+            return {}
+        beliefs = self._assessor.beliefs()
+        if default is None or beliefs.timing is None or max(default, leader) >= len(beliefs.means):
+            return {FULL_RUN: prices.mean()}
+        gain = beliefs.timing.unit * (beliefs.means[default] - beliefs.means[leader])
+        if not np.isfinite(gain):
+            return {FULL_RUN: prices.mean()}
+        speed_up = float(f"{np.exp(gain):.2g}")
+        return {FULL_RUN: (prices.mean() + prices.mean(speed_up)) / 2, SPEED_UP: speed_up}
+
+    def _probe_with_the_leader(self, seats: Seats, prices: Prices, allowance: Allowance) -> None:
+        """An instance is tried again once the cap is twice what its probes have taken so far."""
+        patience, solved = self._patience(allowance), set(prices.solved)
+        (leader, *_), count = self._assessor.leaders(1), CAPPING.probe_share * len(seats.caps)
+        due = [
+            instance
+            for instance, outlay in self._pool().items()
+            if instance not in solved and 2 * outlay < patience
+        ]
+        for instance in due[: math.ceil(count)]:
+            seats.take(leader, instance, min(patience, self._cutoff))
+
+    def _probe_blindly(self, seats: Seats, new: range, allowance: Allowance) -> None:
+        """The default shares the probes with new configs, since it may be the one that is slow."""
+        cap, default = min(self._patience(allowance), self._cutoff), self._assessor.default
+        candidates = [*new]
+        if not self._history.rounds:
+            candidates = [*islice(cycle(new), max(len(new), self._first_probes(allowance)))]
+        elif default is not None and cap < self._cutoff:
+            candidates += [default] * (_FEWEST_RUNS // 2)
+        for candidate, instance in zip(candidates, cycle(self._pool())):
+            seats.take(candidate, instance, cap)
+
+    def _pool(self) -> dict[int, float]:
+        """The instances to probe, with the sum of their caps so far, the least first."""
+        history, outlays = self._history, defaultdict[int, float](float)
+        for round in history.rounds:
+            for (_, block), cap in zip(round.cells, round.caps, strict=False):
+                outlays[self._index.instance_of(block)] += cap
+        size = max(int(history.planned_count**CAPPING.pool_exponent), CAPPING.first_probes)
+        size = min(size, len(self._plan.race_instances), SETTINGS.largest_pool)
+        pool = sorted(map(self._index.instance_of, range(size)), key=outlays.__getitem__)
+        return {instance: outlays[instance] for instance in pool}
+
+    def _first_probes(self, allowance: Allowance) -> int:
+        return max(min(CAPPING.first_probes, allowance.left // _FEWEST_ROUNDS), 2)
+
+    def _patience(self, allowance: Allowance) -> float:
+        """What finding out an instance's price may take."""
+        rounds, patience = self._history.rounds, CAPPING.patience * self._worth(allowance)
+        if prices := self._prices(allowance):
+            return max(patience, CAPPING.patience * prices.lowest)
+        if rounds:
+            return max(patience, _ESCALATION * max(rounds[-1].caps, default=self._cutoff))
+        return patience * CAPPING.first_probes / max(self._given_count, CAPPING.first_probes)
+
+    def _worth(self, allowance: Allowance) -> float:
+        """Where only evaluations are counted, a cheap one is worth no more than a dear one."""
+        if allowance.funds is None or allowance.charged is None:
+            return math.inf
+        spent = self._in_cost(max(allowance.charged, CAPPING.least_spent * allowance.funds))
+        return spent / CAPPING.runs_to_double if spent else _BLIND_WORTH * self._cutoff
+
+    def _in_cost(self, amount: float | None) -> float | None:
+        """An amount of the budget's currency, in the cost's unit."""
+        history, spent = self._history, self._history.ledger.race
+        if amount is None or history.currency == "cost":
+            return amount
+        if spent["cost"] and spent["seconds"]:
+            return amount * spent["cost"] / spent["seconds"]
+        return amount if history.pricing.cost_is_time else None
+
+    def _prices(self, allowance: Allowance) -> Prices | None:
+        """None until some run has finished. They are kept only to save the work."""
+        worth = self._worth(allowance)
+        state = (self._history.ledger.count, worth)
+        if self._latest[0] != state:
+            finished = finished_runs(self._history)
+            timing = self._assessor.beliefs().timing if finished else None
+            self._latest = (
+                state,
+                Prices(timing, finished, self._cutoff, worth) if timing else None,
+            )
+        return self._latest[1]
+
+    def _unjudged(self) -> list[int]:
+        """The user's own configs that have had nothing but one probe, which was capped."""
+        history, assessor = self._history, self._assessor
+        waiting = {candidate for candidate, _ in history.pending}
+        return [
+            each
+            for each in range(self._given_count)
+            if history.losses.count(each) < 2 and each not in waiting
+            if assessor.may_return(each) and not assessor.has_worked(each)
+        ]
+
+    def _surprises(self, prices: Prices) -> list[int]:
+        """Those that the latest round showed to be much faster than the leader usually is."""
+        history = self._history
+        decided = history.rounds[len(history.decisions) - 1]
+        runs = [history.revealed[cell] for cell in decided.cells if cell in history.revealed]
+        return [
+            run.candidate
+            for run in runs
+            if run.status == "ok" and run.block >= 0 and self._assessor.may_return(run.candidate)
+            if prices.is_surprising(run.instance, history.loss(run))
+        ]
+
+    def _runs_each(self) -> int:
+        return blocks_each(self._history, self._plan.width, fewest=1)
