@@ -6,14 +6,14 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Settings:
     # The budget. Shares are of its time or work.
-    start_configs: int = 80
+    start_configs: int = 40
     """On cheap instances the start could afford thousands, but the model does better than that."""
     round_share: float = 0.08
     """No `width` makes a round dearer, or a small budget would be gone before the model is used."""
     final_share: float = 0.1
 
     # Instances
-    runs_to_double: int = 60
+    runs_to_double: int = 110
     """A run is worth the time spent so far, divided by this. So the search has a few hundred runs
     whatever its budget, and they move to dearer instances as it goes."""
     least_spent: float = 0.06
@@ -24,7 +24,7 @@ class Settings:
     """The exponent of an instance's fidelity. More runs average out noise, but not a bias."""
     choosiness: float = 2.0
     """The exponent of an instance's gain for its price. A larger one would use few instances."""
-    runs_a_seed: int = 3
+    runs_a_seed: int = 8
     """Configs that differ only in idle parameters repeat each other's luck under one seed. A few
     shared runs show which parameters are idle, while many would fit the seed."""
 
