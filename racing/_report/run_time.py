@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from racing._history import History
 from racing._history.records import SPEED_UP, Evaluation
+from racing._result.comparison import mean_over_instances
 from racing._result.wording import counted, number
 from racing._spec import DEFAULT
 from racing._store import Run
@@ -71,10 +72,13 @@ def speed_up(history: History) -> SpeedUp | None:
     is_thin = len(known) < _FEWEST_BLOCKS or any((default, at) in losses.capped for at in known)
     if estimate and is_thin and not is_fresh:
         return SpeedUp(estimate, False, 0, 0, False)
-    own, other = (history.mean(each, known) for each in (leader, default))
+    mean = mean_over_instances if is_fresh else History.mean
+    own, other = (mean(history, each, known) for each in (leader, default))
     if not own.value or not other.value or min(own.value, other.value) < 0:
         return None
     factor = other.value / own.value
+    if other.is_lower_bound and factor <= 1:  # "≥ 0.6×" says nothing, and reads as a slowdown
+        return None
     return SpeedUp(factor, other.is_lower_bound, len(known), len(shared) - len(known), is_fresh)
 
 

@@ -58,10 +58,7 @@ def compare(
     """`by_seed` says that the claim is about new seeds, so that each block is an observation."""
     table, sign = history.fresh_losses, history.sign
     by_ratio = _costs_are_positive(history)
-    instances: dict[int, list[int]] = defaultdict(list)
-    for block in blocks:
-        instances[history.evaluations[pair[0], block].instance].append(block)
-    groups = [instances[each] for each in sorted(instances)]
+    groups = _blocks_by_instance(history, pair[0], blocks)
     units = groups if len(groups) >= FEWEST_INSTANCES else [[block] for block in blocks]
     has_enough = (len(blocks) if by_seed else len(units)) >= _FEWEST_IN_AGREEMENT
 
@@ -97,6 +94,21 @@ def compare(
         wins=int(np.sum(leads > 0)),
         losses=int(np.sum(leads < 0)),
     )
+
+
+def mean_over_instances(history: History, candidate: int, blocks: list[int]) -> Mean:
+    """The candidate's mean cost on these blocks, weighted as the verdict weights it."""
+    groups = _blocks_by_instance(history, candidate, blocks)
+    if len(groups) < FEWEST_INSTANCES:
+        return history.mean(candidate, blocks)
+    return _mean(history, candidate, groups, groups)
+
+
+def _blocks_by_instance(history: History, candidate: int, blocks: list[int]) -> list[list[int]]:
+    instances: dict[int, list[int]] = defaultdict(list)
+    for block in blocks:
+        instances[history.evaluations[candidate, block].instance].append(block)
+    return [instances[each] for each in sorted(instances)]
 
 
 def _costs_are_positive(history: History) -> bool:

@@ -2,11 +2,14 @@
 
 import pytest
 
+import racing
 from racing._api.setups import setup_from_arguments
 from racing._cli.progress import speed_lines
 from racing._history.records import Candidate, Decision, Evaluation, Round
 from racing._report.run import render_sections
 from racing._report.run_time import speed_up
+from racing._store import read_run
+from tests.scenes import play_capped
 
 NAMES = ["default", "fast", "slow"]
 DEFAULT, FAST, SLOW = range(3)
@@ -92,3 +95,17 @@ def test_a_time_out_of_the_leader_counts_against_its_speed_up():
 
 def test_a_run_about_quality_shows_no_run_time(raced, section):
     assert section(raced[0], "time").text == ""
+
+
+def test_a_lower_bound_below_one_is_no_speed_up():
+    run = run_of({(DEFAULT, 0): ("capped", 5), (FAST, 0): ("ok", 8)})
+    assert speed_up(run.history) is None
+
+
+def test_the_final_speed_up_is_the_ratio_of_the_means_in_the_verdict(tmp_path):
+    candidates = {"default": {"level": 1}, "fast": {"level": 0}}
+    options = {"capping": True, "max_cap": 1e6, "budget": 60, "validation": 7, "out": tmp_path}
+    verdict = play_capped(racing.Race(candidates, range(25), **options)).verdict
+    assert verdict.block_count % verdict.instance_count
+    factor = speed_up(read_run(tmp_path).history).factor
+    assert factor == pytest.approx(verdict.baseline_cost / verdict.cost)
