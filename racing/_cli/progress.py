@@ -64,7 +64,10 @@ class PlainProgress(Listener):
         history = run.history
         if history.ending:
             left = history.planned_count - history.evaluation_count
-            return f"Validating on fresh data, {left:,} evaluations to go"
+            may_end_early = (
+                run.header.spec.budget.is_timed and not run.header.plan.verdict_is_on_top
+            )
+            return f"Validating on fresh data, {'up to ' * may_end_early}{left:,} evaluations to go"
         budget = run.header.spec.budget.evaluations
         parts = [f"{history.evaluation_count:,}{f' of {budget:,}' if budget else ''} evaluations"]
         if history.failure_count:

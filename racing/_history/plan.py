@@ -8,7 +8,7 @@ from racing._spec import Spec
 FreshData = Literal["test instances", "held-back instances", "new seeds"]
 
 FEWEST_FRESH_BLOCKS = 5
-_MOST_FRESH_BLOCKS = 50
+MOST_FRESH_BLOCKS = 50
 _BUDGET_FOR_A_FRESH_BLOCK = 20
 SMALLEST_SEARCH = 10
 
@@ -57,9 +57,7 @@ def wanted_fresh_blocks(spec: Spec) -> int:
     if spec.validation is not None:
         return spec.validation
     if spec.budget.evaluations is None:
-        return _MOST_FRESH_BLOCKS
+        return MOST_FRESH_BLOCKS
     spare = spec.budget.evaluations - max(len(spec.starting_candidates), SMALLEST_SEARCH)
-    count = min(
-        spec.budget.evaluations // _BUDGET_FOR_A_FRESH_BLOCK, spare // 2, _MOST_FRESH_BLOCKS
-    )
+    count = min(spec.budget.evaluations // _BUDGET_FOR_A_FRESH_BLOCK, spare // 2, MOST_FRESH_BLOCKS)
     return count if count >= FEWEST_FRESH_BLOCKS else 0

@@ -17,6 +17,7 @@ _IGNORES_ITS_SEED = (
     "the target gave the same cost for every seed, so new seeds are no fresh data. It "
     "takes two or more `test_instances`"
 )
+_RAN_OUT = "the budget ran out before two fresh blocks had finished. Raise it to extend the run"
 _LARGEST_EXPONENT = 709
 
 
@@ -111,4 +112,6 @@ def _why_no_fresh_data(run: Run) -> str:
         return "the target repeats itself, and too few instances were held back or given as tests"
     if run.history.repeats.seed_is_ignored and not run.header.plan.verdict_is_on_top:
         return _IGNORES_ITS_SEED
+    if spec.budget.is_timed and run.history.validation_count:
+        return _RAN_OUT
     return describe_too_small_a_budget(run) or "the budget left nothing for fresh blocks"

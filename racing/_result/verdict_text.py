@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from racing._history import Mean
+from racing._history.plan import MOST_FRESH_BLOCKS
 from racing._result.comparison import FEWEST_INSTANCES, Comparison
 from racing._result.verdict import Verdict
 from racing._result.wording import clip, counted, number, per_cent
@@ -26,7 +27,7 @@ class VerdictText:
 
     def __str__(self) -> str:
         parts = (self._headline(), self._failures(), self._means(), self._outlook(), self._scope())
-        return " ".join(sentence for part in parts for sentence in part)
+        return " ".join(sentence for part in (*parts, self._cut_short()) for sentence in part)
 
     @property
     def _name(self) -> str:
@@ -188,6 +189,15 @@ class VerdictText:
         else:
             only = ", and for these only" if count < FEWEST_INSTANCES else ""
             yield f"Measured in {runs} on {count} {verdict.fresh_data}{only}."
+
+    def _cut_short(self) -> Iterator[str]:
+        """A budget of time or work can end the verdict before it has used every fresh instance."""
+        spec, plan, verdict = self.run.header.spec, self.run.header.plan, self.verdict
+        if spec.budget.evaluations or plan.verdict_is_on_top:
+            return
+        wanted = min(spec.validation or MOST_FRESH_BLOCKS, len(plan.fresh_instances))
+        if verdict.finding == "no difference shown" and verdict.block_count < wanted:
+            yield "The budget ran out during the verdict. Raise it to extend the run."
 
 
 def _figure(mean: Mean) -> str:

@@ -17,7 +17,7 @@ _MOST_OVERRUN = 1.05
 def warnings_for(history: History, spec: StoredSpec) -> list[str]:
     found = [_failures(history), penalty_warning(history), _one_cost(history)]
     if spec.capping:
-        found += [_none_finished(history), _ignored_caps(history, spec.target)]
+        found += [_none_finished(history, spec.target), _ignored_caps(history, spec.target)]
     else:
         found.append(_rank_against_mean(history))
     return [warning for warning in (*found, _ignored_seed(history)) if warning]
@@ -66,7 +66,7 @@ def _one_cost(history: History) -> str | None:
     )
 
 
-def _none_finished(history: History) -> str | None:
+def _none_finished(history: History, target: TargetSpec) -> str | None:
     cutoff = history.pricing.cutoff or 0
     runs = [each for each in history.revealed.values() if each.block >= 0]
     if history.ending is None or any(
@@ -74,10 +74,10 @@ def _none_finished(history: History) -> str | None:
     ):
         return None
     was_capped = any(each.status == "capped" for each in runs)
-    return (
-        "No run finished within its cap, so cost had no say in the choice. Use easier instances, "
-        f"or raise the {'budget' if was_capped else 'cut-off'}."
-    )
+    advice = f"Use easier instances, or raise the {'budget' if was_capped else 'cut-off'}."
+    if cutoff == target.timeout and not target.cost_is_time:
+        advice += " The cut-off is `timeout`. If the cost is not seconds, set `max_cap` or `par`."
+    return f"No run finished within its cap, so cost had no say in the choice. {advice}"
 
 
 def _ignored_caps(history: History, target: TargetSpec) -> str | None:

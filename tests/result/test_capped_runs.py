@@ -97,3 +97,18 @@ def test_capped_runs_do_not_pass_for_a_seed_that_matters():
     result = play_capped(run, target)
     assert "capped" in set(result.evaluations.status)
     assert "same cost for every seed" in result.verdict.text
+
+
+@pytest.mark.parametrize(
+    ("total", "text"),
+    [(2_500, "ran out before two fresh blocks"), (8_000, "ran out during the verdict")],
+)
+def test_a_verdict_says_when_the_budget_cut_it_short(total, text):
+    race = racing.Race(field(2, 0), range(100), budget={"total_cost": total})
+    result = play_capped(race, lambda config, instance, seed: work({}, 3, seed))
+    assert text in result.verdict.text
+
+
+def test_a_timeout_that_was_taken_for_the_cut_off_of_a_count_is_named():
+    result = race_with(min, par=None, timeout=2, budget=40)
+    assert "If the cost is not seconds, set `max_cap`" in " ".join(result.warnings)
