@@ -71,7 +71,7 @@ class TargetSpec(Section):
                 "say which kind of target this is, as `python: FILE:FUNCTION`, `command: ...` or "
                 "`table: FILE` under this key."
             )
-        if isinstance(data, Mapping) and isinstance(data.get("par"), Real):
+        if isinstance(data, Mapping) and _is_a_number(data.get("par")):
             if data.get("timeout") is None:
                 raise SpecError.at(
                     ("par",), "a factor alone needs a `timeout`. Or write {bound: 60, factor: 10}."
@@ -170,6 +170,13 @@ class TargetSpec(Section):
     def repeats_itself(self) -> bool:
         """Whether a second seed on an instance would only give the same cost again."""
         return self.deterministic or self.table is not None
+
+
+def _is_a_number(value: Any) -> bool:
+    """Other keys take a number in quotes, so `par` does too."""
+    if isinstance(value, str):
+        return re.fullmatch(r"\d+(\.\d*)?", value.strip()) is not None
+    return isinstance(value, Real)
 
 
 def _word_or(section: type[Section], value: Any, words: list[str], example: str) -> Any:

@@ -75,3 +75,7 @@ def test_a_cap_is_rounded_only_where_the_command_stops_itself(target, cap):
 def test_what_cannot_work_is_refused_with_the_reason(keys, message):
     with pytest.raises(SpecError, match=message):
         spec_with(**keys)
+
+
+def test_a_factor_of_par_may_stand_in_quotes():
+    assert spec_with({"timeout": 5, "par": "10"}).target.par.factor == 10

@@ -211,7 +211,10 @@ def _is_bare_script(path: Path) -> bool:
 def _par(document: Document, settings: Settings) -> dict[str, float] | None:
     bound, factor = settings.number("boundMax"), settings.number("boundPar") or 1
     if not is_capping(settings):
-        idle = {"boundPar": factor != 1, "boundDigits": settings.whole("boundDigits")}
+        idle = {
+            "boundPar": factor != 1,
+            "boundDigits": settings.text("boundDigits") not in ("", "0", "NA"),
+        }
         for name in filter(idle.get, idle):
             document.notes.append(settings.origin(name).say("no effect without capping."))
         return None

@@ -90,6 +90,7 @@ def test_a_run_that_reaches_bound_max_costs_what_irace_records(
     ("text", "is_capped", "note"),
     [
         ("maxTime = 100", True, "set capping = 0"),
+        ("capping = 0; boundDigits = -1", False, "no effect without capping"),
         ("maxTime = 100; capping = 0; boundDigits = 2", False, "no effect without capping"),
         ('capping = 1; targetCmdline = "{instance} {targetRunnerArgs}"', False, "no {bound}"),
     ],
