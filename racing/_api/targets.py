@@ -83,7 +83,7 @@ def _some_configs(spec: Spec) -> Iterator[Config]:
 
 
 def unused_placeholders(spec: Spec, line: CommandLine, instance_count: int) -> Iterator[str]:
-    """Notes and not errors, since a command may have no use for either."""
+    """Notes and not errors, since a command may have no use for them."""
     if instance_count > 1 and not any(name.startswith("instance") for name in line.placeholders):
         yield "the command has no {instance}, so it cannot tell the instances apart."
     if (
@@ -94,6 +94,11 @@ def unused_placeholders(spec: Spec, line: CommandLine, instance_count: int) -> I
         yield (
             "the command has no {seed}. If it draws random numbers, pass it one, so that runs "
             "repeat. If not, set `deterministic: true` under `target`."
+        )
+    if spec.capping and not spec.target.cost_is_time and "cap" not in line.placeholders:
+        yield (
+            "the command has no {cap}, so capping saves nothing. Pass it to the solver's own "
+            "limit, or set `cost: time` under `target` for racing to stop the solver."
         )
 
 

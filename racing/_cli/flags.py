@@ -29,6 +29,18 @@ def whole_number(least: int) -> Callable[[str], int]:
     return convert
 
 
+def _budget(text: str) -> int | str:
+    from racing._spec.duration import seconds_in
+
+    if text.isdecimal() and int(text) > 0:
+        return int(text)
+    if seconds_in(text):
+        return text
+    raise argparse.ArgumentTypeError(
+        f"must be a whole number from 1 up, or a time such as 90m or 8h, got {text!r}"
+    )
+
+
 def add_file_arguments(parser: argparse.ArgumentParser, kinds: str) -> None:
     parser.add_argument(
         "file", type=Path, nargs="?", metavar="FILE", help=f"{kinds} (default: {_SCENARIO})"
@@ -47,7 +59,9 @@ def add_file_arguments(parser: argparse.ArgumentParser, kinds: str) -> None:
 
 def add_spec_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_arguments(parser, "a YAML spec or an irace scenario")
-    parser.add_argument("--budget", type=whole_number(1), metavar="N", help="evaluations to spend")
+    parser.add_argument(
+        "--budget", type=_budget, metavar="N", help="evaluations to spend, or a time such as 8h"
+    )
     parser.add_argument(
         "--seed", type=whole_number(0), metavar="N", help="replaces the file's seed"
     )

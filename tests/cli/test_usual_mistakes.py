@@ -1,5 +1,7 @@
 """What a newcomer gets wrong, and what they are told."""
 
+from pathlib import Path
+
 import pytest
 
 import racing
@@ -47,6 +49,21 @@ def test_a_forgotten_placeholder_gets_a_note(spec, cli, given, missing):
     done = cli("check", spec("echo $1", f"{{config.x}} {given}"))
     assert (done.status, done.err.count("Note")) == (0, 1)
     assert f"the command has no {missing}" in done.err
+
+
+@pytest.mark.parametrize("cap", ["", "{cap}"])
+def test_capping_a_printed_cost_without_passing_the_cap_gets_a_note(project, cli, cap):
+    target = f"{{command: 'echo {cap} {{seed}} {{config.x}}', max_cap: 9}}"
+    keys = "instances: [a]\ncandidates: [{x: 1}, {x: 2}]\ncapping: true\nbudget: 30"
+    done = cli("check", project("race.yaml", f"target: {target}\n{keys}"))
+    assert ("the command has no {cap}" in done.err) == (not cap)
+
+
+def test_the_budget_flag_takes_a_time(spec, cli):
+    file = spec("echo $3")
+    assert "5,400 seconds on the clock" in cli("check", file, "--budget", "90m").out
+    cli("run", file, "--budget", "1h", "--workers", 0, "--out", "out")
+    assert "--budget 3600s" in Path("out/report.html").read_text("utf-8")
 
 
 def test_check_and_run_agree_on_whether_there_is_a_verdict(spec, cli):

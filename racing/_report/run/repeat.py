@@ -9,6 +9,7 @@ from racing._report.run.subject import Subject, Values
 from racing._result.description import describe_plan
 from racing._result.wording import clip
 from racing._run_folder import SPEC_NAME
+from racing._spec.spec import Budget
 from racing._yaml_text import write_yaml
 
 _MOST_ENTRIES = 200
@@ -20,7 +21,7 @@ def repeat(subject: Subject) -> Values:
     if header.source:
         flags = {
             "seed": spec.seed,
-            "budget": spec.budget.evaluations,
+            "budget": _budget_flag(spec.budget),
             "width": spec.width,
             "search": None if spec.search == "model" else spec.search,
         }
@@ -33,6 +34,15 @@ def repeat(subject: Subject) -> Values:
         "plan": describe_plan(subject.run) | {"Release": f"racing {header.version}"},
         "settings": "\n".join(clip(line, 1_000) for line in _settings(spec.data)),
     }
+
+
+def _budget_flag(budget: Budget) -> int | str | None:
+    """A time given as --budget replaces every other limit."""
+    if budget.wall_seconds and not (
+        budget.evaluations or budget.target_seconds or budget.total_cost
+    ):
+        return f"{budget.wall_seconds:f}".rstrip("0").rstrip(".") + "s"
+    return budget.evaluations
 
 
 def _settings(spec: dict[str, Any]) -> Iterator[str]:
