@@ -14,6 +14,8 @@ _MOST_MARGIN = 0.04
 _VERDICT_SHARE = 0.05
 _MOST_SHARE_UNASKED = 0.1
 _MOST_SHARE_ASKED = 0.5
+_MOST_FREE_RUNS = 500
+"""By so many, the runs of a capped search that cost nothing may outnumber the others."""
 
 
 class Purse:
@@ -48,6 +50,12 @@ class Purse:
     def is_out_of_cost(self) -> bool:
         return self._cost_spent() >= self._cost_limit()
 
+    @property
+    def is_out_of_free_runs(self) -> bool:
+        """Whether too few are left to go on searching."""
+        is_limited = self._spec.budget.evaluations is not None
+        return not is_limited and self._free_runs_left() < _MOST_FREE_RUNS // 5
+
     def cut_by_cost(self, round: Round) -> int | None:
         """How many of the oldest open round's cells `total_cost` pays for, once it is known to end
         there. None while it may still pay for more."""
@@ -81,7 +89,7 @@ class Purse:
     def _evaluations_left(self) -> int:
         history, budget = self._history, self._spec.budget.evaluations
         if budget is None:
-            return sys.maxsize
+            return self._free_runs_left()
         if self._plan.verdict_is_on_top:
             return budget - history.planned_count + history.validation_count
         reserve = self._plan.reserve(self._spec, history.repeats_itself)
@@ -90,6 +98,18 @@ class Purse:
             least = 2 * (self._spec.validation or FEWEST_FRESH_BLOCKS)
             reserve = min(reserve, added, max(added // 3, least))
         return budget - history.planned_count - reserve
+
+    def _free_runs_left(self) -> int:
+        """A search that finds configs which cost nothing would never spend `total_cost`."""
+        spec, history = self._spec, self._history
+        is_clocked = spec.budget.wall_seconds or spec.budget.target_seconds
+        if is_clocked or not spec.capping or not self._plan.searches:
+            return sys.maxsize
+        runs = (run for run in history.revealed.values() if run.block >= 0)
+        excess = sum(-1 if history.charge(run) else 1 for run in runs)
+        if excess < _MOST_FREE_RUNS // 5:
+            return sys.maxsize
+        return max(_MOST_FREE_RUNS - excess - len(history.pending), 0)
 
     def _funds(self) -> tuple[float | None, float | None]:
         """What the race has been charged in the budget's currency, and what it may be in all."""

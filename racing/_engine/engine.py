@@ -14,6 +14,7 @@ from racing._history.records import Decision, Elimination, Ending, Evaluation, R
 from racing._spec import Spec
 
 _COST_IS_SPENT = "the budget of `total_cost` is spent"
+_RUNS_ARE_FREE = "most runs cost nothing, so `total_cost` would never be spent"
 
 
 class Engine:
@@ -134,6 +135,8 @@ class Engine:
     def _conclude(self) -> Ending:
         ending = self._strategy.conclude(self.purse.allowance())
         reason, self._why_spent = self._why_spent, None  # the verdict has a share of its own
+        if not reason and self.purse.is_out_of_free_runs:
+            reason = _RUNS_ARE_FREE
         return replace(ending, stop_reason=reason or ending.stop_reason)
 
     def _task(self, round: Round, at: int) -> Task:

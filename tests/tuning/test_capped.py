@@ -1,3 +1,4 @@
+import itertools
 import math
 import random
 import re
@@ -161,6 +162,41 @@ def test_a_solver_that_never_finishes_or_takes_no_time_ends_the_run(cost):
     result = tune(lambda *_: cost, space(3), runs=0, budget=budget)
     assert result.finished
     assert result.best.name == "default"
+
+
+@pytest.mark.parametrize("default", [{}, {"default": 1}], ids=["no default", "slow default"])
+def test_a_space_that_the_first_probes_exhaust_is_run_again_under_higher_caps(default):
+    def work(config, size, seed):
+        factor = math.exp(6 * sum((value - 0.3) ** 2 for value in config.values()))
+        return size * factor * luck(config, size, seed).lognormvariate(0, 0.1)
+
+    parameters = {name: {"choices": [0, 0.3, 0.6, 1]} | default for name in "xy"}
+    sizes = [MEAN_SIZE / 10 + n for n in range(10)]
+    winners = [tune(work, parameters, 30, sizes, seed=seed).best.config for seed in range(5)]
+    assert winners == [{"x": 0.3, "y": 0.3}] * 5
+
+
+@pytest.mark.parametrize("trivial", [0.0, 0.01])
+def test_a_trivial_instance_does_not_keep_the_search_from_the_others(trivial):
+    sizes = [trivial, *(MEAN_SIZE + n for n in range(5))]
+    budget = {"total_cost": 250 * MEAN_SIZE, "evaluations": 1_500}
+    result = tune(usual, space(3), 0, sizes, budget=budget)
+    searched = result.evaluations.query("stage == 'search' and status == 'ok'")
+    assert (searched.cost > 1).head(300).any()
+    assert "`total_cost` is spent" in result.stop_reason
+    assert slowness(result.best.config) < 1.7
+
+
+def test_a_search_that_finds_configs_which_cost_nothing_ends():
+    def work(config, size, seed):
+        if next(calls) > 3_000:
+            pytest.fail("It does not end.")
+        return 0 if config["x0"] < 0.5 else size
+
+    calls = itertools.count()
+    result = tune(work, space(2), runs=100)
+    assert result.best.config["x0"] < 0.5
+    assert result.stop_reason.startswith("most runs cost nothing")
 
 
 def test_the_search_avoids_crashes():

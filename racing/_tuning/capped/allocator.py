@@ -5,8 +5,8 @@ under a cap that rises as the budget is spent. Until some run has finished, all 
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from itertools import cycle, islice
 
 import numpy as np
@@ -20,7 +20,7 @@ from racing._space import Sample
 from racing._spec import Spec
 from racing._tuning.allocator import blocks_each, opened
 from racing._tuning.assessor import Assessor
-from racing._tuning.capped.prices import Prices, finished_runs
+from racing._tuning.capped.prices import Prices, finished
 from racing._tuning.capped.seats import BlockIndex, Seats
 from racing._tuning.capped.settings import CAPPING
 from racing._tuning.settings import SETTINGS
@@ -90,6 +90,8 @@ class CappedAllocator:
         history, seats = self._history, Seats(self._history, self._index)
         new = range(len(history.candidates), len(history.candidates) + len(given) + len(sample))
         if prices := self._prices(allowance):
+            if not new and not repeats:  # the space has no untried config
+                repeats = self._cut_short(prices.cap)[: self.batch(allowance, room)]
             for candidate in dict.fromkeys(
                 [*new, *repeats, *self._unjudged(), *self._surprises(prices)]
             ):
@@ -131,18 +133,27 @@ class CappedAllocator:
         """An instance is tried again once the cap is twice what its probes have taken so far."""
         patience, solved = self._patience(allowance), set(prices.solved)
         (leader, *_), count = self._assessor.leaders(1), CAPPING.probe_share * len(seats.caps)
-        due = [
-            instance
-            for instance, outlay in self._pool().items()
-            if instance not in solved and 2 * outlay < patience
-        ]
+        outlays = {at: outlay for at, outlay in self._pool().items() if at not in solved}
+        if outlays and self._has_only_trivial_instances(allowance):
+            patience = max(patience, _ESCALATION * min(max(outlays.values()), self._cutoff))
+        due = [instance for instance, outlay in outlays.items() if 2 * outlay < patience]
         for instance in due[: math.ceil(count)]:
             seats.take(leader, instance, min(patience, self._cutoff))
+
+    def _has_only_trivial_instances(self, allowance: Allowance) -> bool:
+        """Runs on them spend next to nothing, so the probes' cap would take for ever to rise."""
+        history = self._history
+        if history.ledger.count < CAPPING.runs_to_double:
+            return False
+        fastest: dict[int, float] = {}
+        for run in finished(history):
+            fastest[run.instance] = min(history.loss(run), fastest.get(run.instance, math.inf))
+        return max(fastest.values()) < CAPPING.trivial_share * self._worth(allowance)
 
     def _probe_blindly(self, seats: Seats, new: range, allowance: Allowance) -> None:
         """The default shares the probes with new configs, since it may be the one that is slow."""
         cap, default = min(self._patience(allowance), self._cutoff), self._assessor.default
-        candidates = [*new]
+        candidates = [*new] or self._cut_short(lambda _: cap)[: _FEWEST_RUNS // 2]
         if not self._history.rounds:
             candidates = [*islice(cycle(new), max(len(new), self._first_probes(allowance)))]
         elif default is not None and cap < self._cutoff:
@@ -194,11 +205,11 @@ class CappedAllocator:
         worth = self._worth(allowance)
         state = (self._history.ledger.count, worth)
         if self._latest[0] != state:
-            finished = finished_runs(self._history)
-            timing = self._assessor.beliefs().timing if finished else None
+            counts = Counter(run.instance for run in finished(self._history))
+            timing = self._assessor.beliefs().timing if counts else None
             self._latest = (
                 state,
-                Prices(timing, finished, self._cutoff, worth) if timing else None,
+                Prices(timing, counts, self._cutoff, worth) if timing else None,
             )
         return self._latest[1]
 
@@ -211,6 +222,23 @@ class CappedAllocator:
             for each in range(self._given_count)
             if history.losses.count(each) < 2 and each not in waiting
             if assessor.may_return(each) and not assessor.has_worked(each)
+        ]
+
+    def _cut_short(self, cap: Callable[[int], float]) -> list[int]:
+        """Those whose every run was stopped at under half of the cap that its instance has now.
+
+        The ones that were stopped soonest come first.
+        """
+        history, reached = self._history, defaultdict[int, float](float)
+        for run in history.revealed.values():
+            if run.block >= 0:
+                share = history.loss(run) / cap(run.instance) if run.status == "capped" else 1
+                reached[run.candidate] = max(reached[run.candidate], share)
+        waiting = {candidate for candidate, _ in history.pending}
+        return [
+            each
+            for each in sorted(range(len(history.candidates)), key=reached.__getitem__)
+            if reached[each] < 0.5 and each not in waiting and self._assessor.may_return(each)
         ]
 
     def _surprises(self, prices: Prices) -> list[int]:

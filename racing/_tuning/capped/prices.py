@@ -2,10 +2,12 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
 from racing._history import History
+from racing._history.records import Evaluation
 from racing._tuning.capped.settings import CAPPING
 from racing._tuning.model import Timing
 
@@ -50,7 +52,7 @@ class Prices:
         return [self.solved[at] for at in np.argsort(keys).tolist()]
 
     def cap(self, instance: int) -> float:
-        deviation = self._timing.noise * math.sqrt(1 + 1 / self._finished[instance])
+        deviation = self._timing.noise * math.sqrt(1 + 1 / max(self._finished[instance], 1))
         slack = max(CAPPING.least_slack, math.exp(CAPPING.deviations * deviation))
         return min(slack * self._price_of[instance], self._cutoff)
 
@@ -66,10 +68,13 @@ class Prices:
         return weights / weights.sum()
 
 
-def finished_runs(history: History) -> Counter[int]:
-    """For each instance, how many runs of the search ended before their cap, with a cost."""
-    return Counter(
-        run.instance
+def finished(history: History) -> Iterator[Evaluation]:
+    """The runs of the search that ended before their cap, with a cost above 0.
+
+    An instance on which every run costs nothing cannot tell configs apart, so it is not solved.
+    """
+    return (
+        run
         for run in history.revealed.values()
-        if run.status == "ok" and run.block >= 0 and history.loss(run) < (run.cap or math.inf)
+        if run.status == "ok" and run.block >= 0 and 0 < history.loss(run) < (run.cap or math.inf)
     )

@@ -40,6 +40,8 @@ class Settings:
     """The probes cover runs ** exponent instances."""
     patience: float = 2.5
     """A probe's cap, as a multiple of what a run is worth."""
+    trivial_share: float = 0.05
+    """A trivial instance has been solved for this share of what a run is worth."""
 
     # Caps
     least_slack: float = 5.0
