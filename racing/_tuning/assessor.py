@@ -92,9 +92,15 @@ class Assessor:
         return ranking
 
     def has_worked(self, candidate: int) -> bool:
-        losses = self._history.losses
-        met = losses.columns.get(candidate, ())
-        blocks = [each for each in met if (candidate, each) not in losses.capped]
+        """Whether some run gave a cost, and under capping did so before its cap."""
+        blocks = self._history.losses.columns.get(candidate, {})
+        if self._spec.capping:
+            runs = self._history.revealed
+            blocks = {
+                at: loss
+                for at, loss in blocks.items()
+                if loss < (runs[candidate, at].cap or np.inf)
+            }
         return self._history.mean(candidate, blocks).failures < len(blocks)
 
     def leaders(self, count: int) -> list[int]:
@@ -143,7 +149,9 @@ class Assessor:
             runs = [self._history.revealed[cell] for cell in cells]
             blocks = np.array([run.instance for run in runs])
             if has_copies:
-                kept = np.unique(np.c_[candidates, blocks], axis=0, return_index=True)[1]
+                order = np.argsort([run.status == "capped" for run in runs], kind="stable")
+                pairs = np.c_[candidates, blocks][order]
+                kept = order[np.unique(pairs, axis=0, return_index=True)[1]]
             if capping:
                 caps = np.array([run.cap or self._spec.target.cutoff for run in runs])[kept]
         points, limit = self.known[: candidates.max() + 1], table.block_limit

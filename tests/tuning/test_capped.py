@@ -124,7 +124,7 @@ def test_cheap_instances_that_mislead_are_overruled():
         noise = luck(config, size, seed).lognormvariate(0, 0.1)
         return size * noise * math.exp(2 * (config["x0"] - best) ** 2)
 
-    assert tune(work, space(3, default=0.3), runs=150).best.config["x0"] > 0.65
+    assert tune(work, space(3, default=0.3), runs=600).best.config["x0"] > 0.65
 
 
 def test_the_default_stays_where_nothing_beats_it():

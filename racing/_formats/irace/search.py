@@ -5,6 +5,7 @@ from typing import Any
 
 from racing._errors import suggest
 from racing._formats.document import Document, Origin
+from racing._formats.instances import find_instances
 from racing._formats.irace.runner import is_capping
 from racing._formats.irace.settings import Settings
 
@@ -18,7 +19,7 @@ _LEAST_ALPHA = 1e-12
 
 def add_search(document: Document, settings: Settings) -> None:
     """The parameters and the instances must have been added."""
-    group_size = 1 if settings.as_in_1_0 else settings.whole("blockSize") or 1
+    group_size = 1 if settings.as_in_1_0 else _group_size(document, settings)
     keys = {
         "rule": _rule(document, settings, group_size),
         "budget": _budget(document, settings, group_size),
@@ -36,6 +37,21 @@ def add_search(document: Document, settings: Settings) -> None:
                 "race. With --search iterated, it applies to every config, as in irace."
             )
         )
+
+
+def _group_size(document: Document, settings: Settings) -> int:
+    """irace refuses a size that does not fit, but release 1.0 ran such a scenario."""
+    size = settings.number("blockSize")
+    if size in (0, 1):
+        return 1
+    count = len(find_instances(document.data["instances"], settings.folder, "instances"))
+    if size > 0 and size.is_integer() and count % size == 0:
+        return int(size)
+    problem = (
+        f"this has no effect, since {count:,} instances do not divide into groups of {size:g}."
+    )
+    document.notes.append(settings.origin("blockSize").say(problem))
+    return 1
 
 
 def _budget(document: Document, settings: Settings, group_size: int) -> Any:

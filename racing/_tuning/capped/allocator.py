@@ -6,7 +6,7 @@ under a cap that rises as the budget is spent. Until some run has finished, all 
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import cycle, islice
 
 import numpy as np
@@ -22,6 +22,7 @@ from racing._tuning.allocator import blocks_each, opened
 from racing._tuning.assessor import Assessor
 from racing._tuning.capped.prices import Prices, finished
 from racing._tuning.capped.seats import BlockIndex, Seats
+from racing._tuning.capped.second_chances import cut_short, surprises, unjudged
 from racing._tuning.capped.settings import CAPPING
 from racing._tuning.settings import SETTINGS
 
@@ -91,10 +92,9 @@ class CappedAllocator:
         new = range(len(history.candidates), len(history.candidates) + len(given) + len(sample))
         if prices := self._prices(allowance):
             if not new and not repeats:  # the space has no untried config
-                repeats = self._cut_short(prices.cap)[: self.batch(allowance, room)]
-            for candidate in dict.fromkeys(
-                [*new, *repeats, *self._unjudged(), *self._surprises(prices)]
-            ):
+                repeats = self._ready(cut_short(history, prices.cap))[: self.batch(allowance, room)]
+            owed = [*unjudged(history, self._given_count), *surprises(history, prices)]
+            for candidate in dict.fromkeys([*new, *repeats, *self._ready(owed)]):
                 order = prices.order(candidate not in new, rng) * self._runs_each()
                 taken = (at for at in order if seats.take(candidate, at, prices.cap(at)))
                 list(islice(taken, self._runs_each()))
@@ -113,6 +113,11 @@ class CappedAllocator:
             return None
         prices = self._prices(allowance)
         return math.ceil((funds - charged) / (prices.mean() if prices else self._cutoff))
+
+    def final_cap(self, allowance: Allowance) -> float:
+        """The cut-off, unless one such run would take most of the budget."""
+        funds = self._in_cost(allowance.funds)
+        return min(rounded_cap(funds / 2, None), self._cutoff) if funds else self._cutoff
 
     def notes(self, leader: int, allowance: Allowance) -> dict[str, float]:
         """For the display and the verdict's share. The runs themselves would mislead both, since
@@ -153,7 +158,8 @@ class CappedAllocator:
     def _probe_blindly(self, seats: Seats, new: range, allowance: Allowance) -> None:
         """The default shares the probes with new configs, since it may be the one that is slow."""
         cap, default = min(self._patience(allowance), self._cutoff), self._assessor.default
-        candidates = [*new] or self._cut_short(lambda _: cap)[: _FEWEST_RUNS // 2]
+        again = self._ready(cut_short(self._history, lambda _: cap))
+        candidates = [*new] or again[: _FEWEST_RUNS // 2]
         if not self._history.rounds:
             candidates = [*islice(cycle(new), max(len(new), self._first_probes(allowance)))]
         elif default is not None and cap < self._cutoff:
@@ -178,6 +184,8 @@ class CappedAllocator:
     def _patience(self, allowance: Allowance) -> float:
         """What finding out an instance's price may take."""
         rounds, patience = self._history.rounds, CAPPING.patience * self._worth(allowance)
+        if patience == math.inf:  # unsolvable instances must not take a probe in every round
+            return self._cutoff * max(allowance.spent / CAPPING.runs_to_double, CAPPING.patience)
         if prices := self._prices(allowance):
             return max(patience, CAPPING.patience * prices.lowest)
         if rounds:
@@ -213,44 +221,10 @@ class CappedAllocator:
             )
         return self._latest[1]
 
-    def _unjudged(self) -> list[int]:
-        """The user's own configs that have had nothing but one probe, which was capped."""
-        history, assessor = self._history, self._assessor
-        waiting = {candidate for candidate, _ in history.pending}
+    def _ready(self, candidates: Sequence[int]) -> list[int]:
+        waiting = {candidate for candidate, _ in self._history.pending}
         return [
-            each
-            for each in range(self._given_count)
-            if history.losses.count(each) < 2 and each not in waiting
-            if assessor.may_return(each) and not assessor.has_worked(each)
-        ]
-
-    def _cut_short(self, cap: Callable[[int], float]) -> list[int]:
-        """Those whose every run was stopped at under half of the cap that its instance has now.
-
-        The ones that were stopped soonest come first.
-        """
-        history, reached = self._history, defaultdict[int, float](float)
-        for run in history.revealed.values():
-            if run.block >= 0:
-                share = history.loss(run) / cap(run.instance) if run.status == "capped" else 1
-                reached[run.candidate] = max(reached[run.candidate], share)
-        waiting = {candidate for candidate, _ in history.pending}
-        return [
-            each
-            for each in sorted(range(len(history.candidates)), key=reached.__getitem__)
-            if reached[each] < 0.5 and each not in waiting and self._assessor.may_return(each)
-        ]
-
-    def _surprises(self, prices: Prices) -> list[int]:
-        """Those that the latest round showed to be much faster than the leader usually is."""
-        history = self._history
-        decided = history.rounds[len(history.decisions) - 1]
-        runs = [history.revealed[cell] for cell in decided.cells if cell in history.revealed]
-        return [
-            run.candidate
-            for run in runs
-            if run.status == "ok" and run.block >= 0 and self._assessor.may_return(run.candidate)
-            if prices.is_surprising(run.instance, history.loss(run))
+            each for each in candidates if each not in waiting and self._assessor.may_return(each)
         ]
 
     def _runs_each(self) -> int:

@@ -6,12 +6,13 @@ import numpy as np
 
 from racing._engine import Allowance
 from racing._history import History
-from racing._history.records import Decision, Round
+from racing._history.records import Candidate, Decision, Round
 from racing._race import RaceStrategy
 from racing._tuning.assessor import Assessor
 from racing._tuning.capped.allocator import CappedAllocator
 from racing._tuning.capped.settings import CAPPING
 from racing._tuning.final_race import FinalRace
+from racing._tuning.model import Timing
 from racing._tuning.settings import SETTINGS
 
 _MOST_SHIFT = 1.5
@@ -43,6 +44,13 @@ class CappedFinalRace(FinalRace):
         reserve = min(CAPPING.final_share, since_a_final / 3)
         return room if rest > reserve + CAPPING.round_share * len(history.open_rounds) else 0
 
+    def plan(self, allowance: Allowance) -> list[Candidate | Round]:
+        cap = self._allocator.final_cap(allowance)
+        return [
+            replace(each, caps=(cap,) * len(each.cells)) if isinstance(each, Round) else each
+            for each in super().plan(allowance)
+        ]
+
     def decide(self, round: Round, allowance: Allowance) -> Decision:
         """To a rank test, a time-out is no worse than a run that is a little slow. So a finalist
         that the rule drops stays if its mean is better than its rival's."""
@@ -69,9 +77,7 @@ class CappedFinalRace(FinalRace):
             return assessor.recommendation(field)
         assert beliefs.timing is not None
         costs = table.with_stand_ins(losses, np.arange(len(losses))[:, None]).clip(1e-100, 1e100)
-        measured, sizes = np.log(costs.mean(axis=0)), np.median(costs, axis=1)
-        unseen = 1 - len(losses) / (table.block_limit or np.inf)
-        error = beliefs.timing.noise * np.sqrt(unseen * sizes @ sizes) / sizes.sum()
+        measured, error = np.log(costs.mean(axis=0)), self._error(costs, field[0], beliefs.timing)
         surprises = measured - beliefs.timing.unit * beliefs.means[field]
         luck = (surprises - np.median(surprises)) * error**2 / (error**2 + CAPPING.model_error**2)
         order = np.argsort(measured - luck.clip(-_MOST_SHIFT * error, _MOST_SHIFT * error))
@@ -85,6 +91,20 @@ class CappedFinalRace(FinalRace):
         if lead > _CLEAR_LEAD * error or chance >= SETTINGS.chance_to_replace_default:
             return ranking
         return [default, *(each for each in ranking if each != default)]
+
+    def _error(self, costs: np.ndarray, finalist: int, timing: Timing) -> float:
+        """The standard error of a log mean of these costs, which have a row for each block.
+
+        Beside the noise, the blocks may have missed the dear instances. Then the differences
+        between the finalists are themselves in doubt, as far as the fidelity is low.
+        """
+        history, sizes = self._history, np.median(costs, axis=1)
+        instances = [history.revealed[finalist, block].instance for block in range(len(costs))]
+        shares = sizes / sizes.sum()
+        fidelity = shares @ timing.fidelity[np.searchsorted(timing.instances, instances)]
+        doubt = 2 * np.log(costs.mean(axis=0)).var() * (1 / fidelity - 1)
+        unseen = 1 - len(costs) / (history.block_limit or np.inf)
+        return float(np.sqrt(unseen * (timing.noise**2 * shares @ shares + doubt)))
 
     def _finalists(self, allowance: Allowance) -> tuple[int, ...]:
         return super()._finalists(self._in_full_runs(allowance))

@@ -26,7 +26,7 @@ class Errors:
 
     `offsets` is the covariance that comes from the blocks' offsets. `noise` is each effect's
     variance if one score's is 1. `overlap` tells how far two candidates met the same blocks.
-    `cheapness` is how many times ten their instances were cheaper than the average one.
+    `cheapness` is how many times ten their instances were cheaper than the dear ones.
     """
 
     offsets: np.ndarray

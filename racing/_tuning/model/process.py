@@ -25,7 +25,10 @@ class ProcessModel:
 
     def assess(self, evidence: Evidence, notes: Mapping[str, Any]) -> "ProcessBeliefs":
         with one_thread():
-            settings = np.array(notes.get("kernel", prior_settings(self._features)[0]))
+            prior = prior_settings(self._features)[0]
+            if len(notes.get("kernel", prior)) != len(prior):  # another release's model
+                notes = {}
+            settings = np.array(notes.get("kernel", prior))
             kernel, count = Kernel(self._features, settings), len(evidence.losses)
             if count >= SETTINGS.refit_growth * notes.get("fitted_at", 0):
                 effects = self._to_fit(kernel, evidence)

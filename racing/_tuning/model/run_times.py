@@ -78,9 +78,9 @@ class RunTimes:
             [logs, np.log(evidence.caps)] - self._levels[self._places]
         ) / self._unit
         self._crashed, self._bounds = ~ran, np.where(ran, offsets, _CRASH)
-        # The mean is that of the dear instances, so that is where the model predicts.
-        mean = special.logsumexp(self._levels, b=1 / len(self._levels))
-        self._cheapness = np.maximum(mean - self._levels, 0) / np.log(10)
+        # An instance counts in the mean as much as it costs. The model predicts for such a one.
+        dear = special.softmax(self._levels) @ self._levels
+        self._cheapness = np.maximum(dear - self._levels, 0) / np.log(10)
         first = np.where(self._censored, _mean_above(self._bounds, 0.0, 1.0), self._bounds)
         self.effects = self._effects(first.clip(-2 * _FARTHEST, _FARTHEST))
 

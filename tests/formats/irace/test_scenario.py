@@ -313,7 +313,7 @@ def test_block_size_keeps_consecutive_instances_together(scenario, cli):
     assert order == [first + step for first in order[::3] for step in range(3)]
     assert {first % 3 for first in order[::3]} == {1}
     done = cli("check", scenario("instances = 1:10\nblockSize = 3"))
-    assert "scenario.txt:3: blockSize: 10 instances do not divide" in done.err
+    assert "blockSize: this has no effect, since 10 instances do not divide" in done.err
 
 
 @pytest.mark.parametrize(
