@@ -340,8 +340,9 @@ def test_first_test_is_noted_and_counts_in_groups(scenario, cli):
     assert (
         "2: firstTest: the default search gives" in cli("convert", scenario("firstTest = 10")).err
     )
-    assert data(scenario("firstTest = 4\nblockSize = 3"))["rule"] == {"first_test": 12}
-    assert data(scenario("blockSize = 3"))["rule"] == {"first_test": 15}
+    groups = "instances = 1:6\nblockSize = 3"
+    assert data(scenario(f"firstTest = 4\n{groups}"))["rule"] == {"first_test": 12}
+    assert data(scenario(groups))["rule"] == {"first_test": 15}
 
 
 @pytest.mark.parametrize(
@@ -350,7 +351,7 @@ def test_first_test_is_noted_and_counts_in_groups(scenario, cli):
         ("maxExperiments = 100\nminExperiments = 300", 300),
         ("maxExperiments = 400\nminExperiments = 300", 400),
         ("minExperiments = 1", 96),  # these two are what irace 4.4.1 prints as its budget
-        ("minExperiments = 1\nblockSize = 2", 192),
+        ("minExperiments = 1\nblockSize = 2\ninstances = 1:6", 192),
     ],
 )
 def test_min_experiments_raises_the_budget(scenario, text, budget):
