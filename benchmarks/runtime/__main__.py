@@ -6,8 +6,8 @@
     python -m benchmarks.runtime plot --out docs/images/run-time.png
 
 Finished runs are cached, so the same command carries on, and several copies share the work.
-Steer the search by the development problems and seeds up to 100. Published rows have seeds from 101
-up, which is the default, and the held-out problem is run once, at the end.
+Steer the search by the development problems and seeds up to 100. Published rows have seeds above
+that, which is the default, and the held-out problem is run at the end.
 """
 
 import argparse

@@ -87,8 +87,10 @@ class CappedFinalRace(FinalRace):
         if default is None or default not in ranking[1:] or not assessor.has_worked(default):
             return ranking
         lead = measured[field.index(default)] - measured[field.index(ranking[0])]
-        chance = beliefs.chance_to_beat(ranking[0], default)
-        if lead > _CLEAR_LEAD * error or chance >= SETTINGS.chance_to_replace_default:
+        is_likely = (
+            beliefs.chance_to_beat(ranking[0], default) >= SETTINGS.chance_to_replace_default
+        )
+        if lead > (0 if is_likely else _CLEAR_LEAD * error):
             return ranking
         return [default, *(each for each in ranking if each != default)]
 
@@ -107,7 +109,14 @@ class CappedFinalRace(FinalRace):
         return float(np.sqrt(unseen * (timing.noise**2 * shares @ shares + doubt)))
 
     def _finalists(self, allowance: Allowance) -> tuple[int, ...]:
-        return super()._finalists(self._in_full_runs(allowance))
+        """The default joins whatever the model thinks, since cheap instances may have misled it."""
+        finalists, default = (
+            super()._finalists(self._in_full_runs(allowance)),
+            self._assessor.default,
+        )
+        if default is None or default in finalists or not self._assessor.may_return(default):
+            return finalists
+        return (*finalists, default)
 
     def _in_full_runs(self, allowance: Allowance) -> Allowance:
         """The runs so far were cheap, so their number says little of how many are to come."""

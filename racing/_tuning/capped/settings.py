@@ -13,14 +13,14 @@ class Settings:
     final_share: float = 0.1
 
     # Instances
-    runs_to_double: int = 110
+    runs_to_double: int = 80
     """A run is worth the time spent so far, divided by this. So the search has a few hundred runs
     whatever its budget, and they move to dearer instances as it goes."""
     least_spent: float = 0.06
     """At the start, so much counts as spent."""
     promotion: float = 8.0
     """A leader's repeat is worth this many first runs."""
-    caution: float = 3.0
+    caution: float = 6.0
     """The exponent of an instance's fidelity. More runs average out noise, but not a bias."""
     choosiness: float = 2.0
     """The exponent of an instance's gain for its price. A larger one would use few instances."""
