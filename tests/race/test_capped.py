@@ -31,7 +31,9 @@ def newest(result):
     return table.drop_duplicates(["candidate", "instance", "seed"], keep="last")
 
 
-@pytest.mark.parametrize("rule", [*RULES, DropsNobody()], ids=str)
+@pytest.mark.parametrize(
+    "rule", [*RULES, DropsNobody()], ids=lambda rule: rule if isinstance(rule, str) else "own"
+)
 def test_every_rule_finds_the_fastest_and_the_finalists_have_only_full_runs(rule):
     result = race(worst_first(20, 0.4), 2e6, rule=rule)
     assert (result.best.name, result.criterion) == ("l0", "mean cost")

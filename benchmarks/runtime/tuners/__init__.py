@@ -35,4 +35,4 @@ PEERS = {  # the cache has fewer seeds where a run is slow
     "release-t-race": Tuner("release", (1000,), options={"rule": "t-race"}),
     "smac": Tuner("smac", (30, 100, 200, 300, 1000), seeds=range(101, 102), anytime=True),
 }
-TUNERS = {OURS: Tuner("racing")} | PEERS
+TUNERS = {OURS: Tuner("racing", seeds=range(201, 209))} | PEERS
