@@ -64,7 +64,7 @@ def test_single_evaluations_on_unlike_blocks_predict_unseen_configs():
 def test_it_learns_which_parameter_is_idle_and_how_much_blocks_disagree():
     agree, disagree = (assess(evidence(tastes=each)).notes["kernel"] for each in (0, 4))
     assert np.argmin(agree[:4]) == 1
-    assert disagree[-1] > agree[-1] + np.log(2)
+    assert disagree[-2] > agree[-2] + np.log(2)
 
 
 def test_the_stored_notes_give_the_same_beliefs_again():

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from racing._errors import suggest
+from racing._errors import InputError, suggest
 from racing._formats.document import Document, Origin
 from racing._formats.instances import find_instances
 from racing._formats.irace.runner import is_capping
@@ -44,7 +44,10 @@ def _group_size(document: Document, settings: Settings) -> int:
     size = settings.number("blockSize")
     if size in (0, 1):
         return 1
-    count = len(find_instances(document.data["instances"], settings.folder, "instances"))
+    try:
+        count = len(find_instances(document.data["instances"], settings.folder, "instances"))
+    except InputError:  # a scenario converts without its instances, and a run reports them
+        count = 0
     if size > 0 and size.is_integer() and count % size == 0:
         return int(size)
     problem = (
