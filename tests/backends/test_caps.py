@@ -1,5 +1,6 @@
 """Every backend stops a run at its cap, and counts the CPU time of its whole tree."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -62,6 +63,14 @@ WORK = """
 """
 
 
+@pytest.fixture(autouse=True)
+def no_long_collections():
+    """Without workers, this whole process is timed, and earlier tests have filled its heap."""
+    gc.freeze()
+    yield
+    gc.unfreeze()
+
+
 def target_of(kind, script, limits):
     if kind == "python":
         return PythonTarget(Reference.parse(f"{script.name}:solve", script.parent), limits)
@@ -120,9 +129,9 @@ def test_cpu_time_counts_a_process_that_nobody_waits_for(kind, project):
 @each_kind
 @here
 def test_under_cpu_time_a_run_that_hangs_still_times_out(place, kind, project):
-    limits = Limits(0.5, 0.5, "cpu-time", True)
+    limits = Limits(0.5, 200, "cpu-time", True)
     with backend_for(place, target_of(kind, project("work.py", WORK), limits)) as backend:
-        (attempt,) = attempts(backend, capped(("hang", 0.4)))
+        (attempt,) = attempts(backend, capped(("hang", 100)))
     assert attempt.status == "timeout"
 
 
