@@ -182,9 +182,8 @@ class Purse:
         """A full run of the leader or its baseline, over the average run, which may be capped."""
         history, ledger = self._history, self._history.ledger
         notes = (each.notes for each in reversed(history.decisions))
-        if (
-            estimate := next((each[FULL_RUN] for each in notes if FULL_RUN in each), None)
-        ) is not None:
+        estimate = next((each[FULL_RUN] for each in notes if FULL_RUN in each), None)
+        if estimate is not None:
             return float(estimate / (ledger.mean("cost") or estimate))
         pair = (history.leader, history.leader if self._default is None else self._default)
         mean = ledger.mean(history.currency)

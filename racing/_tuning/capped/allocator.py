@@ -95,9 +95,7 @@ class CappedAllocator:
                 repeats = self._ready(cut_short(history, prices.cap))[: self.batch(allowance, room)]
             owed = [*unjudged(history, self._given_count), *surprises(history, prices)]
             for candidate in dict.fromkeys([*new, *repeats, *self._ready(owed)]):
-                order = prices.order(candidate not in new, rng) * self._runs_each()
-                taken = (at for at in order if seats.take(candidate, at, prices.cap(at)))
-                list(islice(taken, self._runs_each()))
+                self._seat(seats, candidate, prices.order(candidate not in new, rng), prices)
             if seats.caps:
                 self._probe_with_the_leader(seats, prices, allowance)
         elif not history.open_rounds:
@@ -134,6 +132,14 @@ class CappedAllocator:
         speed_up = float(f"{np.exp(gain):.2g}")
         return {FULL_RUN: (prices.mean() + prices.mean(speed_up)) / 2, SPEED_UP: speed_up}
 
+    def _seat(self, seats: Seats, candidate: int, order: list[int], prices: Prices) -> None:
+        """Its runs go to the first instances of the `order` that have a cell left for it."""
+        wanted = self._runs_each()
+        for instance in order * wanted:
+            wanted -= seats.take(candidate, instance, prices.cap(instance))
+            if not wanted:
+                break
+
     def _probe_with_the_leader(self, seats: Seats, prices: Prices, allowance: Allowance) -> None:
         """An instance is tried again once the cap is twice what its probes have taken so far."""
         patience, solved = self._patience(allowance), set(prices.solved)
@@ -158,8 +164,9 @@ class CappedAllocator:
     def _probe_blindly(self, seats: Seats, new: range, allowance: Allowance) -> None:
         """The default shares the probes with new configs, since it may be the one that is slow."""
         cap, default = min(self._patience(allowance), self._cutoff), self._assessor.default
-        again = self._ready(cut_short(self._history, lambda _: cap))
-        candidates = [*new] or again[: _FEWEST_RUNS // 2]
+        candidates = [*new]
+        if not new:
+            candidates = self._ready(cut_short(self._history, lambda _: cap))[: _FEWEST_RUNS // 2]
         if not self._history.rounds:
             candidates = [*islice(cycle(new), max(len(new), self._first_probes(allowance)))]
         elif default is not None and cap < self._cutoff:
