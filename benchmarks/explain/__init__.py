@@ -1,0 +1,1 @@
+"""How well a run explains its winner, on problems where the truth is known."""
