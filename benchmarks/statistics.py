@@ -73,6 +73,8 @@ def targets() -> Iterator[tuple[str, Call, float]]:
     yield "Refusing it at k = 16", partial(refused, pairs(16, 30, adjust="bergmann-hommel")), 0.01
     yield "Shaffer, k = 100", pairs(100, 100, adjust="shaffer"), 1
     yield "Exact p for all pairs, 100 × 100", pairs(100, 100, test="exact"), 0.5
+    signed_rank = partial(stats.bayesian_signed_rank, *scores(2, 10_000).T, margin=1)
+    yield "Bayesian signed-rank test, n = 10,000", signed_rank, 0.5
     for name, table in {
         "1,000 × 100": scores(1000, 100),
         "1,000 × 100 with ties": (scores(1000, 100) * np.linspace(0.2, 2, 1000)).round(),
@@ -137,6 +139,28 @@ def shared_tests(k: int, n: int) -> Iterator[tuple[str, Call, Call]]:
         lambda: stats.bayesian_sign_test(a, b),
         lambda: baycomp.SignTest.probs(a, b),
     )
+    yield (
+        "Bayesian signed-rank test",
+        lambda: stats.bayesian_signed_rank(a, b, margin=0.5),
+        lambda: baycomp.SignedRankTest.probs(a, b, rope=0.5),
+    )
+
+
+def signed_rank_errors() -> Iterator[float]:
+    """How far each probability is from baycomp's, in standard errors of the two samplings."""
+    import baycomp
+
+    rng, draws = np.random.default_rng(1), 20_000
+    for n in (5, 30, 100, 200):
+        for margin in (0, 0.5):
+            # Near the margin the answer is in doubt, so that an error would show.
+            a, b = np.zeros(n), rng.normal(margin, 1, n)
+            for x, y in ((a, b), ((4 * b).round() / 4, a)):
+                ours = stats.bayesian_signed_rank(x, y, margin=margin, draws=draws)
+                peer = baycomp.SignedRankTest(x, y, margin, nsamples=draws, random_state=1).probs()
+                for p, q in zip((ours.left, ours.rope, ours.right), peer, strict=True):
+                    if 0.001 < (mean := (p + q) / 2) < 0.999:
+                        yield abs(p - q) / np.sqrt(2 * mean * (1 - mean) / draws)
 
 
 def main() -> int:
@@ -157,6 +181,11 @@ def main() -> int:
                     missed.append(f"{name} at {k} × {n}")
         except ModuleNotFoundError as error:
             sys.exit(f"{error}. Install the peers: pip install scikit-posthocs baycomp")
+    errors = list(signed_rank_errors())
+    print(f"\nOf {len(errors)} signed-rank probabilities, the furthest from baycomp's is", end=" ")
+    print(f"{max(errors):.1f} standard errors away.")
+    if max(errors) > 4:
+        missed.append("agreement with baycomp")
     print(f"\nMissed: {'; '.join(missed) or 'nothing'}")
     return 1 if missed else 0
 

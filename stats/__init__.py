@@ -7,6 +7,7 @@ Bad input raises ValueError. Importing this package loads neither pandas nor sci
 from stats._adjust import adjust, rom_multipliers
 from stats._bayesian_friedman import bayesian_friedman
 from stats._bayesian_sign import bayesian_sign_test, indistinguishability
+from stats._bayesian_signed_rank import bayesian_signed_rank
 from stats._checks import histogram, levene, normality, qq_points
 from stats._compare import compare
 from stats._compare.result import Comparison
@@ -42,6 +43,7 @@ __all__ = [
     "bayesian_correlated_t",
     "bayesian_friedman",
     "bayesian_sign_test",
+    "bayesian_signed_rank",
     "bonferroni_dunn",
     "compare",
     "contrast_estimation",
