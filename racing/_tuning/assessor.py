@@ -11,7 +11,7 @@ from racing._history import History
 from racing._history.records import Candidate
 from racing._space import Sample
 from racing._spec import DEFAULT, Spec
-from racing._tuning.model import Beliefs, Evidence, Model, build_model
+from racing._tuning.model import Beliefs, Model, Observations, build_model
 from racing._tuning.proposer import propose
 from racing._tuning.settings import SETTINGS
 
@@ -67,7 +67,7 @@ class Assessor:
     def beliefs(self) -> Beliefs:
         state = self._history.ledger.count
         if self._latest is None or self._latest[0] != state:
-            self._latest = (state, self._model.assess(self._evidence(), self._stored_notes()))
+            self._latest = (state, self._model.assess(self._observations(), self._stored_notes()))
         return self._latest[1]
 
     def ranking(self, field: Sequence[int]) -> list[int]:
@@ -133,7 +133,7 @@ class Assessor:
         points = [self.space.locate(each) for each in configs]
         return np.array(points).reshape(-1, len(self.space.names))
 
-    def _evidence(self) -> Evidence:
+    def _observations(self) -> Observations:
         table = self._history.losses
         columns = table.columns.values()
         candidates = np.repeat(list(table.columns), [len(column) for column in columns])
@@ -155,6 +155,6 @@ class Assessor:
             if capping:
                 caps = np.array([run.cap or self._spec.target.cutoff for run in runs])[kept]
         points, limit = self.known[: candidates.max() + 1], table.block_limit
-        return Evidence(
+        return Observations(
             points, candidates[kept], blocks[kept], losses[kept], self.by_mean, limit, caps
         )

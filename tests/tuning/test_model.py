@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize
 
 from racing._spec.space import parse_space
-from racing._tuning.model import Evidence, build_model
+from racing._tuning.model import Observations, build_model
 from racing._tuning.model.effects import estimate_effects
 from racing._tuning.model.features import Features
 from racing._tuning.model.kernel import Kernel, fit_kernel, prior_settings
@@ -25,7 +25,7 @@ def truth(points):
     return 3 * np.sin(4 * points[:, 0]) + 2 * np.nan_to_num(points[:, 3])
 
 
-def evidence(count=120, blocks=12, repeats=10, tastes=0.0, noise=0.2):
+def observations(count=120, blocks=12, repeats=10, tastes=0.0, noise=0.2):
     """Most configs meet one block. Blocks differ a hundredfold in scale, and more in level."""
     rng = np.random.default_rng(0)
     points = SPACE.sample(count, rng).located
@@ -34,7 +34,7 @@ def evidence(count=120, blocks=12, repeats=10, tastes=0.0, noise=0.2):
     taste = tastes * rng.normal(size=blocks)[met] * np.cos(np.pi * points[candidates, 0])
     costs = truth(points)[candidates] + taste + rng.normal(0, noise, len(met))
     losses = rng.normal(0, 1000, blocks)[met] + 100 ** rng.random(blocks)[met] * costs
-    return Evidence(points, candidates, met, losses, False, None)
+    return Observations(points, candidates, met, losses, False, None)
 
 
 def assess(seen, notes=None):
@@ -49,7 +49,7 @@ def test_the_gradient_of_the_fit_is_that_of_its_objective(monkeypatch):
         return optimize.OptimizeResult(x=point)
 
     monkeypatch.setattr(optimize, "minimize", check)
-    seen = evidence(60)
+    seen = observations(60)
     features, effects = Features(SPACE, seen.points[:1]), estimate_effects(seen)
     start = Kernel(features, prior_settings(features)[0])
     fit_kernel(start, features(seen.points), effects.values, effects.errors(np.arange(60)), 1)
@@ -57,24 +57,24 @@ def test_the_gradient_of_the_fit_is_that_of_its_objective(monkeypatch):
 
 def test_single_evaluations_on_unlike_blocks_predict_unseen_configs():
     unseen = SPACE.sample(200, np.random.default_rng(5)).located
-    means, _ = assess(evidence()).predict(unseen)
+    means, _ = assess(observations()).predict(unseen)
     assert np.corrcoef(means, truth(unseen))[0, 1] > 0.93
 
 
 def test_it_learns_which_parameter_is_idle_and_how_much_blocks_disagree():
-    agree, disagree = (assess(evidence(tastes=each)).notes["kernel"] for each in (0, 4))
+    agree, disagree = (assess(observations(tastes=each)).notes["kernel"] for each in (0, 4))
     assert np.argmin(agree[:4]) == 1
     assert disagree[-2] > agree[-2] + np.log(2)
 
 
 def test_the_stored_notes_give_the_same_beliefs_again():
-    first = assess(evidence())
-    again = assess(evidence(), first.notes)
+    first = assess(observations())
+    again = assess(observations(), first.notes)
     assert (again.means.tolist(), again.notes) == (first.means.tolist(), first.notes)
 
 
 def test_the_chance_to_beat_is_the_share_of_draws_that_do():
-    beliefs = assess(evidence(noise=2))
+    beliefs = assess(observations(noise=2))
     a, b = np.argsort(beliefs.means)[[0, 8]].tolist()
     draws = beliefs.draw(NO_ANCHORS, [a, b], 1.0, 20_000, np.random.default_rng(0))
     assert 0.5 < beliefs.chance_to_beat(a, b) < 0.99
@@ -85,7 +85,7 @@ def test_the_chance_to_beat_is_the_share_of_draws_that_do():
 
 def test_the_model_sees_a_bounded_part_of_a_long_history_with_the_best_in_it():
     points = SPACE.sample(2_000, np.random.default_rng(0)).located
-    seen = Evidence(points, np.arange(2_000), np.zeros(2_000, int), truth(points), False, 1)
+    seen = Observations(points, np.arange(2_000), np.zeros(2_000, int), truth(points), False, 1)
     means = assess(seen).means
     assert np.isfinite(means).sum() == SETTINGS.most_configs[0]
     assert np.argmin(means) in np.argsort(truth(points))[:3]

@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 from racing._spec.space import parse_space
-from racing._tuning.model import Evidence, build_model
+from racing._tuning.model import Observations, build_model
 from racing._tuning.model.features import Features
 from racing._tuning.model.kernel import Kernel, fit_kernel, prior_settings
 from racing._tuning.model.run_times import RunTimes, _mean_above
@@ -15,14 +15,14 @@ LEVELS = np.linspace(0, np.log(1000), 10)
 ENDS = np.array([[0.1, 0.5, 0.5], [0.9, 0.5, 0.5]])
 
 
-def evidence(slack, count=300, twist=0.0):
+def observations(slack, count=300, twist=0.0):
     """log time = level + 2x + noise of 0.4. `twist` adds a slope in y on cheap instances."""
     rng = np.random.default_rng(0)
     points, met = SPACE.sample(count, rng).located, np.arange(count) % len(LEVELS)
     logs = LEVELS[met] + 2 * points[:, 0] + rng.normal(0, 0.4, count)
     logs += twist * np.maximum(5 - LEVELS[met], 0) * (points[:, 1] - 0.5)
     caps = slack * np.exp(LEVELS[met])
-    return Evidence(
+    return Observations(
         points, np.arange(count), met, np.minimum(np.exp(logs), caps), False, None, caps
     )
 
@@ -47,7 +47,7 @@ def test_a_censored_run_gets_the_mean_of_the_truncated_normal(bound):
 
 def test_the_effect_and_the_noise_are_found_though_half_the_runs_are_capped():
     """With the caps taken as exact, the effect would be about half of its 1.6."""
-    seen = evidence(slack=np.e)
+    seen = observations(slack=np.e)
     assert 0.45 < np.mean(seen.losses == seen.caps) < 0.55
     beliefs = settled(seen)
     fast, slow = beliefs.predict(ENDS)[0] * beliefs.timing.unit
@@ -57,7 +57,7 @@ def test_the_effect_and_the_noise_are_found_though_half_the_runs_are_capped():
 
 
 def test_cheap_instances_are_trusted_as_far_as_they_agree_with_dear_ones():
-    honest, twisted = (settled(evidence(1e3, twist=twist)).timing for twist in (0, 1))
+    honest, twisted = (settled(observations(1e3, twist=twist)).timing for twist in (0, 1))
     assert honest.fidelity[0] > 2 * twisted.fidelity[0]
     assert twisted.fidelity[-1] == 1
 
@@ -70,15 +70,15 @@ def test_the_gradient_of_the_fit_covers_the_cheap_instances(monkeypatch):
         return optimize.OptimizeResult(x=start)
 
     monkeypatch.setattr(optimize, "minimize", check)
-    seen = evidence(10, count=60)
+    seen = observations(10, count=60)
     features, effects = Features(SPACE, NO_ANCHORS), RunTimes(seen).effects
     start = Kernel(features, prior_settings(features)[0])
     fit_kernel(start, features(seen.points), effects.values, effects.errors(np.arange(60)), 1)
 
 
 def test_stored_notes_give_the_same_beliefs_again():
-    first = assess(evidence(3))
-    np.testing.assert_array_equal(assess(evidence(3), first.notes).means, first.means)
+    first = assess(observations(3))
+    np.testing.assert_array_equal(assess(observations(3), first.notes).means, first.means)
 
 
 @pytest.mark.parametrize(("slope", "ratios"), [(0, (0.5, 2)), (4, (12, 50))])

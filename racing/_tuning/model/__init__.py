@@ -3,9 +3,9 @@
 import numpy as np
 
 from racing._space import Space
-from racing._tuning.model.protocol import Beliefs, Evidence, Model, Timing, one_thread
+from racing._tuning.model.protocol import Beliefs, Model, Observations, Timing, one_thread
 
-__all__ = ["Beliefs", "Evidence", "Model", "Timing", "build_model", "one_thread"]
+__all__ = ["Beliefs", "Model", "Observations", "Timing", "build_model", "one_thread"]
 
 
 def build_model(search: str, space: Space, anchors: np.ndarray, capping: bool = False) -> Model:

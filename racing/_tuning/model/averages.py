@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from racing._tuning.model.effects import estimate_effects
-from racing._tuning.model.protocol import Evidence
+from racing._tuning.model.protocol import Observations
 from racing._tuning.model.run_times import RunTimes
 
 _PARENTS = 4
@@ -18,16 +18,16 @@ _DRIFT = 1.0
 class AveragesModel:
     criterion = "the posterior mean"
 
-    def assess(self, evidence: Evidence, notes: Mapping[str, Any]) -> "AveragesBeliefs":
-        return AveragesBeliefs(evidence)
+    def assess(self, data: Observations, notes: Mapping[str, Any]) -> "AveragesBeliefs":
+        return AveragesBeliefs(data)
 
 
 class AveragesBeliefs:
     """Each candidate's effect, shrunk towards the mean of all as if under a unit normal prior."""
 
-    def __init__(self, evidence: Evidence) -> None:
-        times = None if evidence.caps is None else RunTimes(evidence)
-        effects = times.effects if times else estimate_effects(evidence)
+    def __init__(self, data: Observations) -> None:
+        times = None if data.caps is None else RunTimes(data)
+        effects = times.effects if times else estimate_effects(data)
         seen, errors = effects.counts > 0, effects.residual_variance * effects.noise_weights
         values = (effects.values - effects.values[seen].mean()) / (1 + errors)
         self.means = np.where(seen, values, np.inf)
@@ -36,7 +36,7 @@ class AveragesBeliefs:
         self.timing = times.timing(effects, values, noise, _DRIFT) if times else None
         self._variances = errors / (1 + errors)
         leaders = np.argsort(self.means, kind="stable")[: min(_PARENTS, seen.sum())]
-        self._leaders = np.nan_to_num(evidence.points[leaders], nan=0.5)
+        self._leaders = np.nan_to_num(data.points[leaders], nan=0.5)
 
     def chance_to_beat(self, candidate: int, rival: int) -> float:
         if max(candidate, rival) >= len(self.means):

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from racing._tuning.model.protocol import Evidence
+from racing._tuning.model.protocol import Observations
 from racing._tuning.model.scores import robust_scores
 
 _USUAL_NOISE = 0.3
@@ -85,13 +85,13 @@ class Effects:
         return Errors(offsets, self.noise_weights[chosen], overlap, cheapness)
 
 
-def estimate_effects(evidence: Evidence) -> Effects:
-    blocks = np.unique(evidence.blocks, return_inverse=True)[1]
-    design = Design(evidence.candidates, blocks, len(evidence.points), _RIDGE)
-    if not evidence.by_mean:
-        return Effects.of(design, robust_scores(evidence.losses, blocks), evidence.block_limit)
-    values, squares, freedom = _effects_on_the_mean(design, evidence.losses)
-    return Effects(values, evidence.losses, design, squares, freedom, evidence.block_limit)
+def estimate_effects(data: Observations) -> Effects:
+    blocks = np.unique(data.blocks, return_inverse=True)[1]
+    design = Design(data.candidates, blocks, len(data.points), _RIDGE)
+    if not data.by_mean:
+        return Effects.of(design, robust_scores(data.losses, blocks), data.block_limit)
+    values, squares, freedom = _effects_on_the_mean(design, data.losses)
+    return Effects(values, data.losses, design, squares, freedom, data.block_limit)
 
 
 def candidate_effects(candidates: np.ndarray, blocks: np.ndarray, values: np.ndarray) -> np.ndarray:

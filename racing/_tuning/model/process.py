@@ -10,7 +10,7 @@ from racing._space import Space
 from racing._tuning.model.effects import Effects, estimate_effects
 from racing._tuning.model.features import Features, Inputs
 from racing._tuning.model.kernel import Kernel, fit_kernel, prior_settings
-from racing._tuning.model.protocol import Evidence, Timing, one_thread
+from racing._tuning.model.protocol import Observations, Timing, one_thread
 from racing._tuning.settings import SETTINGS
 
 _EVALUATIONS_A_CONFIG = 6
@@ -23,41 +23,41 @@ class ProcessModel:
     def __init__(self, space: Space, anchors: np.ndarray) -> None:
         self._features = Features(space, anchors)
 
-    def assess(self, evidence: Evidence, notes: Mapping[str, Any]) -> "ProcessBeliefs":
+    def assess(self, data: Observations, notes: Mapping[str, Any]) -> "ProcessBeliefs":
         with one_thread():
             prior = prior_settings(self._features)[0]
             if len(notes.get("kernel", prior)) != len(prior):  # another release's model
                 notes = {}
             settings = np.array(notes.get("kernel", prior))
-            kernel, count = Kernel(self._features, settings), len(evidence.losses)
+            kernel, count = Kernel(self._features, settings), len(data.losses)
             if count >= SETTINGS.refit_growth * notes.get("fitted_at", 0):
-                effects = self._to_fit(kernel, evidence)
+                effects = self._to_fit(kernel, data)
                 chosen = _most_telling(effects, SETTINGS.most_configs_to_fit)
-                inputs, errors = self._features(evidence.points[chosen]), effects.errors(chosen)
+                inputs, errors = self._features(data.points[chosen]), effects.errors(chosen)
                 steps = 20 if notes else 30
                 kernel = fit_kernel(kernel, inputs, effects.values[chosen], errors, steps)
                 notes = {"kernel": kernel.settings.tolist(), "fitted_at": count}
-            return self._beliefs(kernel, evidence, dict(notes))
+            return self._beliefs(kernel, data, dict(notes))
 
-    def _to_fit(self, kernel: Kernel, evidence: Evidence) -> Effects:
-        return estimate_effects(evidence)
+    def _to_fit(self, kernel: Kernel, data: Observations) -> Effects:
+        return estimate_effects(data)
 
     def _beliefs(
-        self, kernel: Kernel, evidence: Evidence, notes: dict[str, Any]
+        self, kernel: Kernel, data: Observations, notes: dict[str, Any]
     ) -> "ProcessBeliefs":
-        return ProcessBeliefs(kernel, evidence, estimate_effects(evidence), notes)
+        return ProcessBeliefs(kernel, data, estimate_effects(data), notes)
 
 
 class ProcessBeliefs:
     timing: Timing | None = None
 
     def __init__(
-        self, kernel: Kernel, evidence: Evidence, effects: Effects, notes: dict[str, Any]
+        self, kernel: Kernel, data: Observations, effects: Effects, notes: dict[str, Any]
     ) -> None:
-        self.notes, self._kernel, self._points = notes, kernel, evidence.points
-        most = int(np.clip(len(evidence.losses) // _EVALUATIONS_A_CONFIG, *SETTINGS.most_configs))
+        self.notes, self._kernel, self._points = notes, kernel, data.points
+        most = int(np.clip(len(data.losses) // _EVALUATIONS_A_CONFIG, *SETTINGS.most_configs))
         self._chosen = chosen = _most_telling(effects, most)
-        self._inputs = inputs = kernel.features(evidence.points[chosen])
+        self._inputs = inputs = kernel.features(data.points[chosen])
         signal = kernel.parts(inputs, inputs)[0]
         observed = kernel.observed(signal, inputs, effects.errors(chosen))
         factor = linalg.cholesky(observed, lower=True, check_finite=False)

@@ -10,7 +10,7 @@ from threadpoolctl import ThreadpoolController
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Observations:
     """The evaluations so far, an entry of `candidates`, `blocks` and `losses` for each.
 
     `points` has a row for each candidate, with NaN for inactive parameters. `by_mean` asks for the
@@ -84,7 +84,7 @@ class Model(Protocol):
     criterion: str
     """What `means` are, in words that "cost" or "score" can follow."""
 
-    def assess(self, evidence: Evidence, notes: Mapping[str, Any]) -> Beliefs:
+    def assess(self, data: Observations, notes: Mapping[str, Any]) -> Beliefs:
         """`notes` are the latest that were stored, or empty."""
 
 

@@ -8,28 +8,28 @@ from racing._tuning.model.effects import Effects
 from racing._tuning.model.features import Inputs
 from racing._tuning.model.kernel import Kernel
 from racing._tuning.model.process import ProcessBeliefs, ProcessModel
-from racing._tuning.model.protocol import Evidence
+from racing._tuning.model.protocol import Observations
 from racing._tuning.model.run_times import Fit, RunTimes
 from racing._tuning.model.stalls import fit_stall_rate
 
 
 class RunTimeModel(ProcessModel):
-    def _to_fit(self, kernel: Kernel, evidence: Evidence) -> Effects:
-        return self._beliefs(kernel, evidence, {}).reading.drawn
+    def _to_fit(self, kernel: Kernel, data: Observations) -> Effects:
+        return self._beliefs(kernel, data, {}).reading.drawn
 
     def _beliefs(
-        self, kernel: Kernel, evidence: Evidence, notes: dict[str, Any]
+        self, kernel: Kernel, data: Observations, notes: dict[str, Any]
     ) -> "RunTimeBeliefs":
-        return RunTimeBeliefs(kernel, evidence, notes)
+        return RunTimeBeliefs(kernel, data, notes)
 
 
 class RunTimeBeliefs(ProcessBeliefs):
     """A score is the log of the usual time, plus the log of what stalls multiply the mean by."""
 
-    def __init__(self, kernel: Kernel, evidence: Evidence, notes: dict[str, Any]) -> None:
-        times = RunTimes(evidence)
-        super().__init__(kernel, evidence, times.effects, notes)
-        everyone = kernel.features(evidence.points)
+    def __init__(self, kernel: Kernel, data: Observations, notes: dict[str, Any]) -> None:
+        times = RunTimes(data)
+        super().__init__(kernel, data, times.effects, notes)
+        everyone = kernel.features(data.points)
         self._trend, self._cross = everyone.trend, kernel(everyone, self._inputs)
         self._noises = kernel.noise * times.effects.noise_weights[self._chosen]
         self.reading = reading = times.read(self._fit)

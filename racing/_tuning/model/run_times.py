@@ -1,4 +1,4 @@
-"""Run times as evidence: log time = the instance's level + the config's effect + noise.
+"""Run times as data: log time = the instance's level + the config's effect + noise.
 
 A capped run is censored. It enters as the log time to expect, given that it lies above the cap
 (Schmee and Hahn 1979). That expectation comes from all other runs, with this one left out.
@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from racing._tuning.model.effects import Design, Effects
-from racing._tuning.model.protocol import Evidence, Timing
+from racing._tuning.model.protocol import Observations, Timing
 
 _RIDGE = 0.3
 """The noise's variance over that of a level's error. Early and late instances see other configs."""
@@ -61,22 +61,20 @@ class Reading:
 class RunTimes:
     """Its `effects` need no model: a censored run is compared with those of its instance alone."""
 
-    def __init__(self, evidence: Evidence) -> None:
-        assert evidence.caps is not None
-        self._candidates, self._limit = evidence.candidates, evidence.block_limit
-        self._instances, self._places = np.unique(evidence.blocks, return_inverse=True)
-        self._design = Design(self._candidates, self._places, len(evidence.points), _RIDGE)
+    def __init__(self, data: Observations) -> None:
+        assert data.caps is not None
+        self._candidates, self._limit = data.candidates, data.block_limit
+        self._instances, self._places = np.unique(data.blocks, return_inverse=True)
+        self._design = Design(self._candidates, self._places, len(data.points), _RIDGE)
         ran, logs = (
-            evidence.losses < np.inf,
-            _logarithms(np.minimum(evidence.losses, evidence.caps)),
+            data.losses < np.inf,
+            _logarithms(np.minimum(data.losses, data.caps)),
         )
-        self._censored = ran & (evidence.losses >= evidence.caps)
+        self._censored = ran & (data.losses >= data.caps)
         self._levels, self._unit = _levels_and_spread(
             logs[ran], self._censored[ran], self._places[ran], len(self._instances)
         )
-        offsets, self._caps = (
-            [logs, np.log(evidence.caps)] - self._levels[self._places]
-        ) / self._unit
+        offsets, self._caps = ([logs, np.log(data.caps)] - self._levels[self._places]) / self._unit
         self._crashed, self._bounds = ~ran, np.where(ran, offsets, _CRASH)
         # An instance counts in the mean as much as it costs. The model predicts for such a one.
         dear = special.softmax(self._levels) @ self._levels
