@@ -12,9 +12,9 @@ from racing._errors import InputError, RunError, TargetError
 if TYPE_CHECKING:
     from racing._api.ask_tell import Job, Race, Tuning
     from racing._api.functions import load, race, run, tune
+    from racing._api.result import Result
     from racing._evaluation import Context, Outcome
     from racing._race.rules import Drop, RaceView, Rule
-    from racing._result import Result
 
 __all__ = [
     "Context",
@@ -38,8 +38,8 @@ __all__ = [
 _MODULES = {
     "_api.ask_tell": ("Job", "Race", "Tuning"),
     "_api.functions": ("load", "race", "run", "tune"),
+    "_api.result": ("Result",),
     "_evaluation": ("Context", "Outcome"),
-    "_result": ("Result",),
     "_race.rules": ("Drop", "RaceView", "Rule"),
 }
 

@@ -15,11 +15,11 @@ from racing._api.options import (
     check_options,
 )
 from racing._api.reporting import leave_report
+from racing._api.result import Result
 from racing._api.setups import ASK_AND_TELL, setup_from_arguments
 from racing._controller import Controller, Listener
 from racing._errors import InputError
 from racing._evaluation import Attempt, Config, Outcome, Task, copy_config
-from racing._result import Result, summarize
 from racing._targets.returned import attempt_from
 
 
@@ -97,7 +97,7 @@ class _AskAndTell:
 
     def result(self) -> Result:
         """The result, or the result so far."""
-        return summarize(self._controller.run)
+        return Result(self._controller.run)
 
     def close(self) -> None:
         """Free the run folder of an unfinished run. A finished run frees it by itself."""

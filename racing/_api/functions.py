@@ -15,10 +15,10 @@ from racing._api.options import (
     as_path,
     check_options,
 )
+from racing._api.result import Result
 from racing._api.setups import setup_from_arguments
 from racing._api.spec_files import open_spec_file
 from racing._controller import Listener, Setup
-from racing._result import Result, summarize
 from racing._store import read_run
 
 TargetArgument = Callable[..., Any] | Mapping[str, Any]
@@ -90,12 +90,12 @@ def run(
 
 def load(folder: Folder) -> Result:
     """The result of the run in a folder, finished or not."""
-    return summarize(read_run(Path(folder).expanduser()))
+    return Result(read_run(Path(folder).expanduser()))
 
 
 def _result_of(setup: Setup, out: Folder | None, workers: int | None, ray: bool | str) -> Result:
     listener = Listener()
-    result = summarize(execute(setup, listener, as_path(out), workers, ray))
+    result = Result(execute(setup, listener, as_path(out), workers, ray))
     if not result.finished:
         listener.notice("The run was interrupted. This is the result so far.")
     return result

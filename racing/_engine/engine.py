@@ -38,8 +38,11 @@ class Engine:
     def done(self) -> bool:
         return self.history.is_finished
 
-    def advance(self) -> list[Record]:
-        """Take every step that the outcomes so far allow, and return the records of those steps."""
+    def advance(self, *, one_decision: bool = False) -> list[Record]:
+        """Take every step that the outcomes so far allow, and return the records of those steps.
+
+        With `one_decision` it pauses right after a decision, before anything more is planned.
+        """
         history = self.history
         records: list[Record] = []
         while not self.done:
@@ -59,7 +62,25 @@ class Engine:
                 history.apply(record)
             self._unasked += [record for record in new if isinstance(record, Round)]
             records += new
+            if one_decision and isinstance(new[-1], Decision):
+                break
         return records
+
+    def stop(self, reason: str) -> list[Record]:
+        """End the search now, with the leader as its winner. The verdict follows as usual.
+
+        The open rounds are set aside whole, so the answer is the same on any number of workers.
+        """
+        history, winner = self.history, self.history.leader
+        assert winner is not None
+        cuts = [Decision(round.number, part=()) for round in history.open_rounds]
+        for cut in cuts:
+            history.apply(cut)
+        ending = self._conclude()
+        others = (each for each in ending.ranking if each != winner and history.losses.count(each))
+        ending = replace(ending, ranking=(winner, *others), stop_reason=reason)
+        history.apply(ending)
+        return [*cuts, ending]
 
     def ask(self) -> list[Task]:
         """The planned evaluations that have not been handed out yet."""

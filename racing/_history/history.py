@@ -34,6 +34,8 @@ class History:
     def __init__(self, pricing: Pricing, instance_count: int, is_deterministic: bool) -> None:
         self.pricing, self.sign = pricing, pricing.sign
         self._instance_count, self._is_deterministic = instance_count, is_deterministic
+        self.records: list[Record] = []
+        """All that was applied, in order. Applying its first so many gives an earlier state."""
         self.repeats = Repeats()
         self.candidates: list[Candidate] = []
         self.evaluations: dict[Cell, Evaluation] = {}
@@ -81,6 +83,7 @@ class History:
         self._revealed = 0
 
     def apply(self, record: Record) -> None:
+        self.records.append(record)
         match record:
             case Evaluation():
                 self._add_evaluation(record)

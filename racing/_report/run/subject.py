@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any
 
-from racing._result import Result, summarize
+from racing._result import Summary, summarize
 from racing._result.standings import Standing, standings
 from racing._spec import DEFAULT
 from racing._store import Run
@@ -22,7 +22,7 @@ class Subject:
         self.default = self.names.index(DEFAULT) if DEFAULT in self.names else None
 
     @cached_property
-    def result(self) -> Result:
+    def result(self) -> Summary:
         return summarize(self.run)
 
     @cached_property

@@ -1,0 +1,199 @@
+"""What a finished or unfinished run has found."""
+
+import textwrap
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import takewhile
+from typing import TYPE_CHECKING, Any
+
+from racing._evaluation import Config, copy_config
+from racing._history import History
+from racing._plain import plain
+from racing._result.evaluations import EvaluationTable
+from racing._result.judge import judge
+from racing._result.snapshot import Snapshot
+from racing._result.standings import best_so_far, survivors
+from racing._result.verdict import Verdict
+from racing._result.warnings import warnings_for
+from racing._store import Run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PARTS = (
+    "best",
+    "criterion",
+    "verdict",
+    "evaluation_count",
+    "finished",
+    "stop_reason",
+    "survivors",
+    "eliminations",
+    "warnings",
+)
+
+
+@dataclass(frozen=True)
+class Best:
+    """The winner, or the leader of an unfinished run."""
+
+    name: str
+    config: Config
+
+
+@dataclass(frozen=True)
+class Eliminated:
+    """Who left, after which round and how many blocks, why, and because of whom."""
+
+    candidate: str
+    round: int
+    reason: str
+    rival: str | None
+    blocks: int
+    evidence: dict[str, Any]
+
+
+class Summary:
+    """It describes the run as it was when the summary was made, even if the run goes on.
+
+    A lazy one works each part out when it is first read, so making it costs next to nothing.
+    """
+
+    def __init__(self, run: Run, *, is_lazy: bool = False) -> None:
+        self._snapshot = Snapshot(run)
+        if not is_lazy:
+            self._parts()
+
+    @property
+    def _run(self) -> Run:
+        return self._snapshot.run()
+
+    @cached_property
+    def best(self) -> Best | None:
+        """The config that we recommend. None if no configs have been compared yet."""
+        history = self._run.history
+        if (best := best_so_far(history)) is None:
+            return None
+        candidate = history.candidates[best]
+        return Best(candidate.name, copy_config(candidate.config))
+
+    @cached_property
+    def criterion(self) -> str:
+        """What "best" meant."""
+        ending = self._run.history.ending
+        return ending.criterion if ending else "the standings so far"
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(self._run)
+
+    @cached_property
+    def survivors(self) -> list[str]:
+        """The names of the candidates that were not dropped, the best first."""
+        history = self._run.history
+        return [history.candidates[each].name for each in survivors(history)]
+
+    @cached_property
+    def eliminations(self) -> list[Eliminated]:
+        history = self._run.history
+        names = [candidate.name for candidate in history.candidates]
+        return [
+            Eliminated(
+                names[each.candidate],
+                each.round,
+                each.reason,
+                None if each.rival is None else names[each.rival],
+                each.blocks,
+                each.evidence,
+            )
+            for each in history.dropped.values()
+        ]
+
+    @cached_property
+    def evaluation_count(self) -> int:
+        return self._run.history.evaluation_count
+
+    @cached_property
+    def finished(self) -> bool:
+        return self._run.history.is_finished
+
+    @cached_property
+    def stop_reason(self) -> str:
+        return _stop_reason(self._run)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        run = self._run
+        return [*run.header.warnings, *warnings_for(run.history, run.header.spec)]
+
+    @cached_property
+    def evaluations(self) -> "pd.DataFrame":
+        """A row for each evaluation. Parameters are in columns named `config.NAME`."""
+        import pandas as pd
+
+        header, rows = EvaluationTable.of(self._run).header_and_rows()
+        numbers = dict.fromkeys(("cost", "counted_cost", "cap"), float)
+        return pd.DataFrame(rows, columns=header).astype(numbers)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `racing run --json` prints. It has no timings, so a second run gives the same."""
+        data = self._parts() | {
+            "best": self.best and {"name": self.best.name, "config": self.best.config},
+            "verdict": asdict(self.verdict),
+            "eliminations": [vars(each) for each in self.eliminations],
+        }
+        return plain(data, finite=True)
+
+    def _parts(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _PARTS}
+
+    def __eq__(self, other: object) -> bool:
+        return self._parts() == other._parts() if isinstance(other, Summary) else NotImplemented
+
+    def __repr__(self) -> str:
+        parts = (f"{name}={getattr(self, name)!r}" for name in _PARTS if name != "eliminations")
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+    def __str__(self) -> str:
+        lines = ["Best: none yet."]
+        if self.best:
+            lines = [f"Best: {self.best.name}, by {self.criterion}"]
+            lines += [f"  {name}: {plain(value)}" for name, value in self.best.config.items()]
+        paragraphs = [
+            self.verdict.text,
+            f"Stopped after {self.evaluation_count:,} evaluations: {self.stop_reason}.",
+            *(f"Warning: {warning}" for warning in self.warnings),
+        ]
+        if len(self.survivors) > 1:
+            more = f" and {len(self.survivors) - 8:,} more" if len(self.survivors) > 8 else ""
+            paragraphs.insert(2, f"Survivors: {', '.join(self.survivors[:8])}{more}.")
+        wrapper = textwrap.TextWrapper(100, break_long_words=False, break_on_hyphens=False)
+        return "\n".join([*lines, "", *map(wrapper.fill, paragraphs)])
+
+
+def summarize(run: Run) -> Summary:
+    return Summary(run)
+
+
+def _reuses_fresh_blocks(history: History) -> bool:
+    """Whether an extension has come since an earlier verdict."""
+    latest = takewhile(lambda round: round.stage == "validation", reversed(history.rounds))
+    return history.validation_count > sum(len(round.cells) for round in latest)
+
+
+def _stop_reason(run: Run) -> str:
+    history, progress = run.history, run.progress
+    if not history.is_finished or history.ending is None:
+        if progress.state == "failed":
+            headline = (progress.error or "").partition("\n")[0]
+            return f"it failed: {headline.rstrip('.')}"
+        return "interrupted" if progress.state == "interrupted" else "unfinished"
+    budget = run.header.spec.budget.evaluations
+    on_top = history.validation_count if run.header.plan.verdict_is_on_top else 0
+    unspent = (budget or 0) - history.evaluation_count + on_top
+    verb = "was" if unspent == 1 else "were"
+    rest = f", so {unspent:,} of the {budget:,} evaluations {verb} not used" if unspent > 0 else ""
+    if rest and not on_top and _reuses_fresh_blocks(history):
+        return f"{history.ending.stop_reason}, and the verdict reused earlier runs{rest}"
+    tests = f"; {on_top:,} on test instances came on top" if on_top else ""
+    return history.ending.stop_reason + rest + tests
