@@ -25,6 +25,7 @@ WHOLLY_COMPARED_BYTES = 2 * _SAMPLED_BYTES
 _MOST_DEPTH = 8
 _FREE_TO_CHANGE = {
     "budget": True,
+    "ablation": True,
     "width": True,
     "lookahead": True,
     "target": {"resources", "ship"},

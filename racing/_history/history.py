@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 
+from racing._history.ablation import AblationLog, AblationOutcome, AblationRound
 from racing._history.costs import Cost, Mean, Pricing
 from racing._history.ledger import Currency, Ledger
 from racing._history.losses import LossTable
@@ -72,6 +73,8 @@ class History:
         self.leader: int | None = None
         self.ending: Ending | None = None
         self.verdict_round: Round | None = None
+        self.ablations: dict[int, AblationLog] = {}
+        """By the winner that each explains."""
         self.target_seconds = 0.0
         self.failure_count = 0
         self.penalty_is_too_good = False
@@ -100,10 +103,18 @@ class History:
             case Extension():
                 self.ending = self.verdict_round = None
                 self.just_extended = True
+            case AblationRound() | AblationOutcome():
+                self.ablations.setdefault(record.winner, AblationLog()).apply(record)
 
     @property
     def is_finished(self) -> bool:
         return self.verdict_round is not None and not self.open_rounds
+
+    @property
+    def ablation(self) -> AblationLog:
+        """That of the winner. It is empty until the verdict is in."""
+        winner = self.ending.ranking[0] if self.ending and self.is_finished else -1
+        return self.ablations.get(winner) or AblationLog()
 
     @property
     def repeats_itself(self) -> bool:

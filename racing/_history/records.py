@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from racing._evaluation import Config, Status
+from racing._history.ablation import AblationOutcome, AblationRound
 
 Stage = Literal["race", "search", "final", "validation"]
 Cell = tuple[int, int]
@@ -122,5 +123,5 @@ class Extension:
     budget: str
 
 
-Step = Round | Decision | Ending | Extension
+Step = Round | Decision | Ending | Extension | AblationRound | AblationOutcome
 Record = Candidate | Evaluation | Evidence | Step

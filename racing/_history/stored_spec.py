@@ -71,6 +71,10 @@ class StoredSpec:
         return self.data.get("validation")
 
     @property
+    def ablation(self) -> int:
+        return self.data.get("ablation") or 0
+
+    @property
     def width(self) -> int | None:
         return self.data.get("width")
 

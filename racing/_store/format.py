@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from racing._errors import InputError
+from racing._evaluation import Attempt
 from racing._history import Plan, StoredSpec
+from racing._history.ablation import AblationOutcome, AblationPath, AblationRound, Probe
 from racing._history.records import (
     Decision,
     Elimination,
@@ -138,6 +140,9 @@ def step_to_row(step: Step) -> tuple[str, str]:
     data = vars(step)
     if isinstance(step, Decision):
         data = data | {"eliminations": [vars(each) for each in step.eliminations]}
+    elif isinstance(step, AblationRound | AblationOutcome):
+        path = getattr(step, "path", None)
+        data = plain(data | {"path": vars(path)} if path else data)
     return type(step).__name__.lower(), _json_text(data)
 
 
@@ -156,4 +161,15 @@ def step_from_row(kind: str, text: str) -> Step:
             return Ending(**data | {key: tuple(data.get(key, ())) for key in ("ranking", "front")})
         case "extension":
             return Extension(**data)
+        case "ablationround":
+            return _ablation_round(data)
+        case "ablationoutcome":
+            return AblationOutcome(**data | {"attempt": Attempt(*data["attempt"])})
     raise ValueError(f"unknown step {kind!r}")
+
+
+def _ablation_round(data: dict[str, Any]) -> AblationRound:
+    probes = tuple(Probe(tuple(changes), *rest) for changes, *rest in data["probes"])
+    if path := data["path"]:
+        path = AblationPath(**path | {"steps": tuple(map(tuple, path["steps"]))})
+    return AblationRound(**data | {"probes": probes, "path": path})

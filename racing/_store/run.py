@@ -66,6 +66,13 @@ class Run:
     progress: Progress
 
     @property
+    def is_finished(self) -> bool:
+        """Whether the verdict is in, and also the ablation if one is asked for."""
+        budget = self.header.spec.ablation
+        is_ablating = budget and not self.history.ablation.is_finished(budget)
+        return self.history.is_finished and not is_ablating
+
+    @property
     def time_used(self) -> float:
         """The share of the time budget that is gone, or 0 if there is none."""
         return self.header.share_used(
