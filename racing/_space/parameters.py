@@ -1,10 +1,14 @@
 """The two kinds of parameter, and the map between their values and the unit interval."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from racing._evaluation import Config
+from racing._plain import plain
 from racing._space.expression import Expression
 
 NO_DEFAULT: Any = object()
@@ -31,11 +35,18 @@ class Choice:
         return (positions + 0.5) / len(self.choices)
 
     def position_of(self, value: Any) -> int | None:
-        """Where `value` stands among the choices. True is not 1 here."""
-        for position, choice in enumerate(self.choices):
-            if isinstance(choice, bool) == isinstance(value, bool) and choice == value:
-                return position
-        return None
+        """Where `value` stands among the choices, which it may name by their stored form.
+
+        True is not 1 here, and 1.0 is 1 only if it is no choice itself.
+
+        >>> choice = Choice(name="x", choices=(1, 1.0, 2, (64, 32)))
+        >>> [choice.position_of(value) for value in (1.0, 2.0, [64, 32], True)]
+        [1, 2, 3, None]
+        """
+        if equal := _matches(self.choices, value):
+            return equal[0]
+        stored = _matches([plain(each) for each in self.choices], value)
+        return stored[0] if len(stored) == 1 else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,3 +106,35 @@ class Range:
 
 
 Parameter = Choice | Range
+
+
+def is_same_value(a: Any, b: Any) -> bool:
+    """Whether a target could not tell them apart. It can tell 1, 1.0 and True."""
+    are_floats = isinstance(a, float) and isinstance(b, float)  # 0.0 and -0.0 are the same
+    return _is_equal(a, b) and (a is b or are_floats or repr(plain(a)) == repr(plain(b)))
+
+
+def is_same_config(a: Config, b: Config) -> bool:
+    return a.keys() == b.keys() and all(is_same_value(a[name], b[name]) for name in a)
+
+
+def without_numpy(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _matches(choices: Sequence[Any], value: Any) -> list[int]:
+    equal = [at for at, each in enumerate(choices) if _is_equal(each, value)]
+    return [at for at in equal if is_same_value(choices[at], value)] or equal
+
+
+def _is_equal(a: Any, b: Any) -> bool:
+    a, b = without_numpy(a), without_numpy(b)
+    if isinstance(a, bool) != isinstance(b, bool):
+        return False
+    if a is b or (_is_nan(a) and _is_nan(b)):
+        return True
+    return without_numpy(a == b) is True  # an array answers with an array
+
+
+def _is_nan(value: Any) -> bool:
+    return isinstance(value, float) and math.isnan(value)

@@ -11,11 +11,12 @@ import numpy as np
 from racing._errors import InputError, SpecError, suggest
 from racing._evaluation import Config
 from racing._space.expression import UNKNOWN, Expression
-from racing._space.parameters import NO_DEFAULT, Choice, Parameter, Range
+from racing._space.parameters import NO_DEFAULT, Choice, Parameter, Range, without_numpy
 from racing._space.sample import Sample
 
 _MOST_DRAWS = 50_000
 _MOST_VISITS = 50_000
+_FLOAT32_ERROR = 2**-24
 
 
 class MissingValueError(InputError):
@@ -233,6 +234,8 @@ def _checked(parameter: Parameter, value: Any, config: Config) -> Any:
     low, high = _bounds(parameter, config) or (1, 0)
     if isinstance(value, bool) or not isinstance(value, int | float | np.number):
         raise InputError(f"{parameter.name} must be a number, got {value!r}.")
+    if not parameter.integer:
+        value = _at_a_bound_in_float32(without_numpy(value), low, high)
     if not (low <= value <= high and _usable(parameter, low, high)):
         raise InputError(
             f"{parameter.name} is {value}, outside its range [{low:g}, {high:g}]. "
@@ -241,3 +244,10 @@ def _checked(parameter: Parameter, value: Any, config: Config) -> Any:
     if parameter.integer and value != int(value):
         raise InputError(f"{parameter.name} must be a whole number, got {value}.")
     return int(value) if parameter.integer else float(value)
+
+
+def _at_a_bound_in_float32(value: float, low: float, high: float) -> float:
+    """0.1 and float32(0.1) differ, but neither is meant to lie outside a range up to the other."""
+    if low - abs(low) * _FLOAT32_ERROR <= value <= high + abs(high) * _FLOAT32_ERROR:
+        return min(max(value, low), high)
+    return value

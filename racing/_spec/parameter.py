@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from racing._errors import SpecError
+from racing._space.parameters import is_same_value, without_numpy
 from racing._spec.section import Section, Whole
 
 MAX_PARAMETERS = 2_000
@@ -58,14 +59,16 @@ class ParameterSpec(Section):
     @field_validator("range", mode="before")
     @classmethod
     def _two_bounds(cls, bounds: Any) -> Any:
+        bounds = bounds.tolist() if isinstance(bounds, np.ndarray) else bounds
         if not isinstance(bounds, list | tuple) or len(bounds) != 2:
             raise ValueError(f"must be two bounds, as in [0, 10], got {bounds!r:.60}.")
+        bounds = [without_numpy(bound) for bound in bounds]
         for bound in bounds:
             if isinstance(bound, bool) or not isinstance(bound, Real | str):
                 raise ValueError(f"a bound is a number or an expression, got {bound!r:.60}.")
             if isinstance(bound, Real) and not abs(bound) <= _LARGEST_REAL:  # type: ignore[operator]
                 raise ValueError(f"a bound must be a finite number, got {bound!r:.60}.")
-        return [bound.item() if isinstance(bound, np.number) else bound for bound in bounds]
+        return bounds
 
     @field_validator("switch", mode="before")
     @classmethod
@@ -87,14 +90,13 @@ class ParameterSpec(Section):
                 raise SpecError.at((key,), f"this goes only with `{owner}`.")
         if self.range:
             self._check_range(*self.range)
-        seen: set[str] = set()
-        for choice in self.choices or ():
-            key = repr(int(choice) if isinstance(choice, float) and choice.is_integer() else choice)
-            if key in seen:
+        seen: dict[str, Any] = {}
+        for choice in map(without_numpy, self.choices or ()):
+            if (key := repr(choice)) in seen and is_same_value(seen[key], choice):
                 raise SpecError.at(
                     ("choices",), f"{choice!r} is listed twice. Quote it if it's text."
                 )
-            seen.add(key)
+            seen[key] = choice
         return self
 
     def _check_range(self, low: Any, high: Any) -> None:

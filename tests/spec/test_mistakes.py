@@ -45,7 +45,7 @@ GOOD = {
         ("parameters: {a: {range: [0.5, 3], type: int}}", "whole bounds"),
         ("parameters: {a: [1, 2]}", "write {range: [1, 2]} or {choices: [1, 2]}"),
         ("parameters: {a: [1, 2, 3]}", "write {choices: [1, 2, 3]}"),
-        ("parameters: {a: {choices: [1, 1.0]}}", "listed twice"),
+        ("parameters: {a: {choices: [1.0, 1.00]}}", "listed twice"),
         ("parameters: {a: {choices: [1], log: true}}", "parameters.a.log: this goes only with"),
         ("parameters: {a: {range: [0, 1], default: 2}}", "parameters.a.default: a is 2, outside"),
         ("parameters: {a: {range: [0, 1], switch: -a}}", 'Try "-a {value}"'),
