@@ -1,6 +1,8 @@
 """From the plain data of a spec, or from Python arguments, to a `Setup`."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,10 @@ from racing._api.targets import command_target, python_target, unused_placeholde
 from racing._controller import Listener, Setup
 from racing._errors import Mistake, SpecError
 from racing._evaluation import Instance
+from racing._formats.document import Document
 from racing._formats.instances import wrap_instances
+from racing._formats.spaces import translate_space
+from racing._formats.spec_file import include_space
 from racing._race.rules import build_rule
 from racing._spec import Spec, TargetSpec, parse_spec
 from racing._spec.duration import seconds_in
@@ -49,6 +54,8 @@ def overridden(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
             merged["target"] = {**merged["target"], key: value}
         elif key == "budget" and isinstance(value, int) and (limits := _limits_in(data.get(key))):
             merged[key] = limits | {"evaluations": value}
+        elif key == "parameters" and not isinstance(value, str | PathLike | Document):
+            merged[key] = translate_space(value)
         else:
             merged[key] = value
     return merged
@@ -69,6 +76,20 @@ def build_setup(
     function: Any = None,
 ) -> Setup:
     """`notes` gains what the user should know of the spec, and of how a file was read."""
+    document = Document("", data, notes=notes)
+    include_space(document, folder)
+    with document.locating_mistakes() if document.origins else nullcontext():
+        return _setup(data, folder, resolve, {**spellings, **document.spellings()}, notes, function)
+
+
+def _setup(
+    data: dict[str, Any],
+    folder: Path,
+    resolve: Callable[[Any, str], list[Instance]],
+    spellings: Spellings,
+    notes: list[str],
+    function: Any,
+) -> Setup:
     own_rule = data.pop("rule") if hasattr(data.get("rule"), "decide") else None
     if isinstance(own_rule, type):
         raise SpecError.at(("rule",), f"this is a class. Pass an object: {own_rule.__name__}().")

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from os import PathLike
+from os.path import expanduser
 from pathlib import Path
 from typing import Literal
 
@@ -69,7 +71,7 @@ def read_spec_text(text: str, source: str, folder: Path, as_in_1_0: bool = False
     """A YAML spec whose paths start at `folder`."""
     document = parse_yaml(text, source)
     with document.locating_mistakes():
-        _include_parameter_file(document, folder, as_in_1_0)
+        include_space(document, folder, as_in_1_0)
     return SpecFile("yaml", document, folder)
 
 
@@ -94,18 +96,24 @@ def _parse_space(
     return translate_parameters(file, splits_last=splits_last)
 
 
-def _include_parameter_file(document: Document, folder: Path, as_in_1_0: bool) -> None:
+def include_space(document: Document, folder: Path, as_in_1_0: bool = False) -> None:
+    """Where `parameters` is a path or a translated space, take in its parameters and rules."""
     data = document.data
-    if not isinstance(data, dict) or not isinstance(data.get("parameters"), str):
+    space = data.get("parameters") if isinstance(data, dict) else None
+    if isinstance(space, str | PathLike):
+        space = _read_space(folder / expanduser(space), document, as_in_1_0)  # noqa: PTH111
+    if not isinstance(space, Document):
         return
-    path = folder / data["parameters"]
+    if rules := data.pop("forbidden", None):
+        data["forbidden"] = list(rules) if isinstance(rules, list | tuple) else [rules]
+    document.include(space)
+
+
+def _read_space(path: Path, document: Document, as_in_1_0: bool) -> Document:
     with blame("parameters"):
         text = read_text(path, max_bytes=r_syntax.MAX_BYTES, notes=document.notes)
     if (kind := _kind_of(text, path)) == "yaml":
         raise SpecError.at(("parameters",), f"{path} is neither a PCS nor an irace parameter file.")
-    if not isinstance(rules := data.pop("forbidden", None) or [], list):
-        rules = [rules]
-    if rules:
-        data["forbidden"] = rules
-    splits_last = isinstance(data.get("target"), dict) and data["target"].get("split") == "last"
-    document.include(_parse_space(text, path, kind, as_in_1_0, splits_last))
+    target = document.data.get("target")
+    splits_last = isinstance(target, dict) and target.get("split") == "last"
+    return _parse_space(text, path, kind, as_in_1_0, splits_last)
