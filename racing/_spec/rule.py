@@ -2,13 +2,15 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from racing._errors import SpecError
+from racing._spec.margin import Margin
 from racing._spec.section import Number, Section, Whole
 
 _F_RACES = ("f-race", "f-race-sign", "f-race-mean-rank")
 _APPLIES_TO = {
+    "margin": ("bayesian",),
     "epsilon": ("bayesian",),
     "cautious": ("bayesian",),
     "pacing": ("bayesian",),
@@ -28,6 +30,7 @@ class RuleSpec(Section):
     name: RuleName = "bayesian"
     alpha: Number = Field(0.05, gt=0, lt=1)
     first_test: Whole = Field(5, ge=2)
+    margin: float | str | None = None
     epsilon: Number = Field(0.05, ge=0, lt=0.5)
     cautious: bool = True
     pacing: bool = True
@@ -39,6 +42,12 @@ class RuleSpec(Section):
     @classmethod
     def expand(cls, data: Any) -> Any:
         return {"name": data} if isinstance(data, str) else data
+
+    @field_validator("margin", mode="before")
+    @classmethod
+    def _read_margin(cls, written: Any) -> float | str | None:
+        margin = Margin.of(written)
+        return margin.written if margin else None
 
     @model_validator(mode="after")
     def _options_apply(self) -> Self:
@@ -52,4 +61,8 @@ class RuleSpec(Section):
                 and getattr(self, key) != type(self).model_fields[key].default
             ):
                 raise SpecError.at((key,), f"this applies to {', '.join(names)}, not {self.name}.")
+        if self.margin and self.pairs == "all":
+            raise SpecError.at(
+                ("pairs",), "`margin` compares each candidate with the leader. Remove `pairs: all`."
+            )
         return self

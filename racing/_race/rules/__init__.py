@@ -6,6 +6,7 @@ from racing._race.rules.f_race import ConoverRace, MeanRankRace, SignRace
 from racing._race.rules.protocol import Criterion, Drop, RaceView, Rule, criterion_of
 from racing._race.rules.t_race import TRace
 from racing._spec import RuleSpec
+from racing._spec.margin import Margin
 
 __all__ = ["Criterion", "Drop", "RaceView", "Rule", "build_rule", "criterion_of"]
 
@@ -13,7 +14,10 @@ __all__ = ["Criterion", "Drop", "RaceView", "Rule", "build_rule", "criterion_of"
 def build_rule(spec: RuleSpec) -> Rule:
     match spec.name:
         case "bayesian":
-            return BayesianRace(spec.alpha, spec.epsilon, spec.cautious, spec.pacing, spec.pairs)
+            margin = Margin.of(spec.margin)
+            return BayesianRace(
+                spec.alpha, spec.epsilon, spec.cautious, spec.pacing, spec.pairs, margin
+            )
         case "f-race":
             return ConoverRace(spec.alpha, spec.omnibus, spec.adjust)
         case "f-race-sign":

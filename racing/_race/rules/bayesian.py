@@ -1,6 +1,7 @@
-"""The Bayesian Friedman race of Benavoli, Mangili, Corani and Zaffalon (2015), with two additions.
+"""The Bayesian Friedman race of Benavoli, Mangili, Corani and Zaffalon (2015), with additions.
 
-It is `cautious` where blocks are few, and has `pacing` by the budget. See docs/reference/rules.md.
+It is `cautious` where blocks are few, has `pacing` by the budget, and counts costs within a
+`margin` as tied. See docs/reference/rules.md.
 """
 
 import math
@@ -10,8 +11,10 @@ from typing import TYPE_CHECKING, Literal, cast
 import numpy as np
 
 import stats
+from racing._race.rules.equivalence import equivalent, leader_first, with_ties
 from racing._race.rules.pacing import pace
 from racing._race.rules.protocol import Drop, RaceView
+from racing._spec.margin import Margin
 
 if TYPE_CHECKING:
     from stats._joint import Statement
@@ -31,10 +34,16 @@ class BayesianRace:
     cautious: bool
     pacing: bool
     pairs: Literal["leader", "all"]
+    margin: Margin | None
 
     def decide(self, view: RaceView) -> list[Drop]:
         order = view.order()
-        drops = self._beaten(view, order[0])
+        if self.margin:
+            order = leader_first(view, order, self.margin)
+            drops = self._beaten(with_ties(view, order[0], self.margin), order[0])
+            drops += equivalent(view, _without(drops, view, order), self.margin, self.alpha)
+        else:
+            drops = self._beaten(view, order[0])
         drops += self._indistinguishable(view, _without(drops, view, order)[:_MOST_FOR_LIKENESS])
         if self.pacing:
             drops += pace(view, _without(drops, view, order))
