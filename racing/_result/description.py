@@ -71,15 +71,18 @@ def busy_share(target_seconds: float, slot_seconds: float) -> float | None:
 
 def describe_elimination(run: Run, elimination: Elimination) -> str:
     """As in "worse than fast after 10 blocks"."""
+    blocks = counted(elimination.blocks, "block")
+    if elimination.reason == "screened":  # by its place among all, and not against the rival
+        place = "most promising few" if elimination.evidence else "finalists"
+        return f"not among the {place} after {blocks}"
     rival = None if elimination.rival is None else run.history.candidates[elimination.rival].name
     link = {
         "worse": "worse than",
         "indistinguishable": "indistinguishable from",
         "budget": "out of budget, behind",
-        "screened": "screened out, behind",
     }.get(elimination.reason, f"{elimination.reason}, against")
     cause = f"{link} {rival}" if rival else elimination.reason
-    return f"{cause} after {counted(elimination.blocks, 'block')}"
+    return f"{cause} after {blocks}"
 
 
 def describe_evidence(elimination: Elimination) -> str:

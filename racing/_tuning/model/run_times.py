@@ -79,7 +79,7 @@ class RunTimes:
         # An instance counts in the mean as much as it costs. The model predicts for such a one.
         dear = special.softmax(self._levels) @ self._levels
         self._cheapness = np.maximum(dear - self._levels, 0) / np.log(10)
-        first = np.where(self._censored, _mean_above(self._bounds, 0.0, 1.0), self._bounds)
+        first = np.where(self._censored, mean_above(self._bounds, 0.0, 1.0), self._bounds)
         self.effects = self._effects(first.clip(-2 * _FARTHEST, _FARTHEST))
 
     def read(self, fit: Callable[[np.ndarray], Fit]) -> Reading:
@@ -91,7 +91,7 @@ class RunTimes:
             means = scores - (residuals + found.residuals[who]) / (1 - own)
             deviations = np.sqrt(found.noise / (1 - own))
             worst = np.minimum(means + _OUTLIER * deviations, _FARTHEST)
-            imputed = self._with(_mean_above(self._bounds, means, deviations), worst)
+            imputed = self._with(mean_above(self._bounds, means, deviations), worst)
             scores = (scores + 2 * imputed) / 3  # all move at once, so a full step would swing
 
         # Evenly spread quantiles serve as the draws, so that beliefs follow from the history.
@@ -157,11 +157,11 @@ def _levels_and_spread(
         hidden = censored * np.maximum(spread**2 - offsets * (values - logs), 0)
         squares = (offsets**2 + hidden) @ is_solved[places] + _PRIOR_WEIGHT * _USUAL_SPREAD**2
         spread = max(np.sqrt(squares / ((sizes - 1) @ is_solved + _PRIOR_WEIGHT)), _LEAST_SPREAD)
-        values = np.where(censored, _mean_above(logs, levels[places], spread), logs)
+        values = np.where(censored, mean_above(logs, levels[places], spread), logs)
     return levels, spread
 
 
-def _mean_above(
+def mean_above(
     bounds: np.ndarray, means: np.ndarray | float, deviations: np.ndarray | float
 ) -> np.ndarray:
     """The mean of a normal variable, given that it exceeds its bound."""
