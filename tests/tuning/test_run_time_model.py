@@ -6,7 +6,7 @@ from racing._spec.space import parse_space
 from racing._tuning.model import Observations, build_model
 from racing._tuning.model.features import Features
 from racing._tuning.model.kernel import Kernel, fit_kernel, prior_settings
-from racing._tuning.model.run_times import RunTimes, _mean_above
+from racing._tuning.model.run_times import RunTimes, mean_above
 from racing._tuning.model.stalls import fit_stall_rate
 
 SPACE = parse_space({name: {"range": [0, 1]} for name in ("x", "y", "idle")}, [])
@@ -42,7 +42,7 @@ def settled(seen):
 @pytest.mark.parametrize("bound", [-30, -1, 2.0, 5, 60])
 def test_a_censored_run_gets_the_mean_of_the_truncated_normal(bound):
     expected = stats.truncnorm.mean((bound - 2) / 1.5, np.inf, loc=2, scale=1.5)
-    assert _mean_above(np.array(bound), 2, 1.5) == pytest.approx(expected)
+    assert mean_above(np.array(bound), 2, 1.5) == pytest.approx(expected)
 
 
 def test_the_effect_and_the_noise_are_found_though_half_the_runs_are_capped():
