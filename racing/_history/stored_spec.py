@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 from racing._history.costs import Pricing
 from racing._history.ledger import Currency, currency_of
 from racing._spec import Budget, TargetSpec
+from racing._spec.margin import Margin
 from racing._spec.section import Section
 from racing._spec.target import Par, Penalty
 
@@ -65,6 +66,10 @@ class StoredSpec:
     @property
     def currency(self) -> Currency:
         return currency_of(self.budget, self.capping)
+
+    @property
+    def margin(self) -> Margin | None:
+        return Margin.of(self.data.get("rule", {}).get("margin"))
 
     @property
     def validation(self) -> int | None:

@@ -15,6 +15,7 @@ from racing._plain import plain
 from racing._race.reentry import choose_returners, stragglers
 from racing._race.rules import Drop, RaceView, Rule, criterion_of
 from racing._spec import Spec
+from racing._spec.margin import Margin
 
 # Rounds grow by at least this share of the blocks so far. A test costs time in proportion to
 # those blocks, so this keeps the time per evaluation flat.
@@ -107,6 +108,8 @@ class RaceStrategy:
 
     def stop_reason(self, allowance: Allowance) -> str:
         live = self._history.live
+        if len(live) == 1 and (margin := self._margin_that_ended_it()):
+            return f"the last candidates were equivalent, within the margin of {margin}"
         if len(live) == 1:
             return "one candidate is left"
         if self._is_settled():
@@ -114,6 +117,13 @@ class RaceStrategy:
         if allowance.left <= 0:
             return "the budget is spent"
         return f"the rest of the budget cannot pay for a block for each of {len(live)} survivors"
+
+    def _margin_that_ended_it(self) -> Margin | None:
+        """The rule's margin, if the last decision to drop anybody found a tie."""
+        drops = self._history.dropped.values()
+        last = max((why.round for why in drops), default=0)
+        found_a_tie = any(why.round == last and why.reason == "indistinguishable" for why in drops)
+        return Margin.of(self._spec.rule.margin) if found_a_tie else None
 
     def _returners(self, left: int) -> tuple[int, ...]:
         """There is budget for them if it was raised, would go unused, or was underestimated."""

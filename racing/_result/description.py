@@ -34,7 +34,7 @@ def describe_plan(run: Run) -> dict[str, str]:
         "Target": f"{shown} ({kind})",
         "Instances": f"{len(plan.race_instances):,}",
         "Budget": str(spec.budget),
-        "Rule": run.header.rule,
+        "Rule": run.header.rule + (f", with a margin of {spec.margin}" if spec.margin else ""),
         "Rounds": f"width {plan.width}, lookahead {plan.lookahead}, seed {spec.seed}",
         "Verdict": fresh,
     }

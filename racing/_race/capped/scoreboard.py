@@ -67,6 +67,12 @@ class Scoreboard:
         own, other = (self._total(each, blocks) for each in (candidate, rival))
         return own > min(SETTINGS.slack * other, other + self._history.pricing.least_stand_in)
 
+    def is_no_cheaper(self, candidate: int, rival: int, blocks: np.ndarray) -> bool:
+        """Whether its total is at least its rival's, which no cap may have cut short."""
+        if self.is_capped[:, self._places[rival]].any():
+            return False
+        return self._total(candidate, blocks) >= self._total(rival, blocks)
+
     def cannot_catch_up(self, candidate: int, rival: int) -> bool:
         """Whether it has already cost more than its rival did on all the blocks that there are."""
         history = self._history

@@ -91,7 +91,10 @@ class CappedRace:
             is_judged_in_full = shallowest >= min(history.losses.reach(each), history.front)
             if each == leader or why.reason == "budget" or not is_judged_in_full:
                 continue
-            if board.is_clearly_behind(each, leader if why.rival is None else why.rival, blocks):
+            rival = leader if why.rival is None else why.rival
+            is_tie = self._spec.rule.margin and why.reason == "indistinguishable"
+            is_spare = is_tie and board.is_no_cheaper(each, rival, blocks)
+            if is_spare or board.is_clearly_behind(each, rival, blocks):
                 out[each] = _noting_capped_runs(why, board.capped_runs(each, blocks))
         return out
 
