@@ -49,8 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from racing._api import execution
     from racing._api.spec_files import open_spec_file
-    from racing._cli.display import progress_display
-    from racing._cli.progress import speed_lines
+    from racing._progress.display import progress_display
+    from racing._progress.lines import speed_lines
     from racing._result import summarize
 
     for number in (signal.SIGINT, signal.SIGTERM):  # a scheduler's SIGTERM is as good as Ctrl-C

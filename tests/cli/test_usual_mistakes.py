@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 import racing
-from racing._cli import check, progress
+from racing._cli import check
+from racing._progress import lines
 from tests.scenes import field, noisy
 
 
@@ -82,8 +83,8 @@ def test_the_warning_on_failures_quotes_the_solver(spec, cli):
 
 def test_a_target_that_may_hang_gets_one_hint(spec, cli, monkeypatch):
     monkeypatch.setattr(check, "_PATIENCE_SECONDS", 0.01)
-    monkeypatch.setattr(progress, "_LONG_SILENCE_SECONDS", 0.01)
-    monkeypatch.setattr(progress.PlainProgress, "seconds_between_updates", 0)
+    monkeypatch.setattr(lines, "_LONG_SILENCE_SECONDS", 0.01)
+    monkeypatch.setattr(lines.PlainProgress, "seconds_between_updates", 0)
     file = spec("sleep 2; echo $3", budget=2)
     for command in ("check", "run"):
         assert cli(command, file).err.count("give it a `timeout`") == 1

@@ -4,8 +4,8 @@ import pytest
 
 import racing
 from racing._api.setups import setup_from_arguments
-from racing._cli.progress import speed_lines
 from racing._history.records import Candidate, Decision, Evaluation, Round
+from racing._progress.lines import speed_lines
 from racing._report.run import render_sections
 from racing._report.run_time import speed_up
 from racing._store import read_run

@@ -9,8 +9,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from racing._cli.progress import PlainProgress, speed_lines
 from racing._plain import plain
+from racing._progress.lines import PlainProgress, speed_lines
 from racing._report.run_time import gap_text
 from racing._result.standings import standings
 from racing._result.wording import mean_cost

@@ -1,5 +1,5 @@
 from racing._api.setups import setup_from_arguments
-from racing._cli.progress import PlainProgress
+from racing._progress.lines import PlainProgress
 
 
 def test_progress_shows_the_busy_share_since_this_command_began(tmp_path):

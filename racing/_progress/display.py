@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from racing._cli.progress import PlainProgress
 from racing._controller import Listener
+from racing._progress.lines import PlainProgress
 
 
 @contextmanager
 def progress_display(folder: Path) -> Iterator[Listener]:
     if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
-        from racing._cli.live import LiveProgress
+        from racing._progress.terminal import LiveProgress
 
         with LiveProgress(folder) as display:
             yield display
