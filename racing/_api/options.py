@@ -9,8 +9,8 @@ from racing._errors import InputError
 from racing._race.rules import Rule
 
 Candidates = Mapping[str, Mapping[str, Any]] | Sequence[Mapping[str, Any]]
-Parameters = Mapping[str, Mapping[str, Any]]
 Folder = str | PathLike[str]
+Parameters = Mapping[str, Any] | str | PathLike[str]
 
 
 class Options(TypedDict, total=False):

@@ -10,6 +10,7 @@ from racing._history.plan import (
     Plan,
     wanted_fresh_blocks,
 )
+from racing._space.parameters import is_same_config
 from racing._spec import Spec
 
 UNKNOWN_BUDGET = 400
@@ -102,7 +103,7 @@ def entrants(spec: Spec, plan: Plan) -> dict[str, dict]:
     if spec.space and not plan.searches:
         known = list(named.values())
         for config in spec.space.enumerate(10_000) or ():
-            if config not in known:
+            if not any(is_same_config(config, each) for each in known):
                 named[new_name(len(named), spec)] = config
     return named
 

@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from racing._errors import InputError, SpecError, blame, suggest
 from racing._evaluation import Clock, Config
 from racing._space import Space
+from racing._space.parameters import is_same_config
 from racing._space.space import MissingValueError
 from racing._spec.duration import Seconds, seconds_in
 from racing._spec.parameter import MAX_PARAMETERS, ParameterSpec
@@ -182,11 +183,10 @@ class Spec(Section):
         if not any(parameter.has_default for parameter in self.parameters.values()):
             return starts
         name, defaults = _default_config(self.space)
+        others = {key: each for key, each in starts.items() if not is_same_config(each, defaults)}
         if name == DEFAULT and DEFAULT not in starts:
-            return {name: defaults} | {
-                key: each for key, each in starts.items() if each != defaults
-            }
-        if not defaults or defaults in starts.values():
+            return {name: defaults} | others
+        if not defaults or len(others) < len(starts):
             return starts
         return {"defaults" if name == DEFAULT else name: defaults} | starts
 
