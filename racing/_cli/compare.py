@@ -6,6 +6,7 @@ import argparse
 import dataclasses
 import math
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,7 +25,13 @@ _CHOSEN_ON_THESE = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("table", type=Path, metavar="TABLE", help="a CSV, TSV, text or xlsx file")
+    parser.add_argument(
+        "tables",
+        type=Path,
+        nargs="+",
+        metavar="TABLE",
+        help="a CSV, TSV, text or xlsx file, or several that make one table",
+    )
     parser.add_argument(
         "--direction", choices=["minimize", "maximize"], help="whether lower or higher is better"
     )
@@ -48,6 +55,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     reading.add_argument("--algorithm", metavar="COLUMN", help="a long table's algorithm names")
     reading.add_argument("--score", metavar="COLUMN", help="a long table's scores")
+    reading.add_argument(
+        "--run", action="append", default=[], metavar="COLUMN", help="what numbers repeated runs"
+    )
+    reading.add_argument("--checkpoint", metavar="COLUMN", help="what marks the points of a run")
+    reading.add_argument(
+        "--failed",
+        action="append",
+        default=[],
+        metavar="WORD",
+        help="a status or cell that means a failed run; give it once for each",
+    )
     reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     reading.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark")
     reading.add_argument("--encoding", metavar="NAME", help="a code page, such as cp1250")
@@ -61,7 +79,8 @@ def execute(arguments: argparse.Namespace) -> int:
     comparison = _compare(_read(arguments), arguments)
     if arguments.figures:
         _save_figures(comparison, arguments.figures, arguments.figure_format or "svg")
-    sys.stdout.write(render(comparison, arguments.format, source=arguments.table.name))
+    source = _source([path.name for path in arguments.tables])
+    sys.stdout.write(render(comparison, arguments.format, source=source))
     return 0
 
 
@@ -72,11 +91,14 @@ def _read(arguments: argparse.Namespace) -> Results:
         problem=tuple(arguments.problem),
         algorithm=arguments.algorithm,
         score=arguments.score,
+        run=tuple(arguments.run),
+        checkpoint=arguments.checkpoint,
+        failed=tuple(arguments.failed),
         sheet=arguments.sheet,
         decimal=arguments.decimal,
         encoding=arguments.encoding,
     )
-    results = read_results(arguments.table, options)
+    results = read_results(arguments.tables, options)
     for note in results.notes:
         _note(note)
     return results
@@ -85,7 +107,8 @@ def _read(arguments: argparse.Namespace) -> Results:
 def _compare(results: Results, arguments: argparse.Namespace) -> Comparison:
     import stats
 
-    direction = arguments.direction or _implied_direction(results, arguments.table)
+    table = _source(arguments.tables)
+    direction = arguments.direction or _implied_direction(results, table)
     scores = results.scores.copy()
     scores.loc[results.failed, "score"] = math.inf if direction == "minimize" else -math.inf
     try:
@@ -93,13 +116,13 @@ def _compare(results: Results, arguments: argparse.Namespace) -> Comparison:
             scores, direction=direction, control=arguments.control, alpha=arguments.alpha
         )
     except ValueError as error:
-        raise InputError(f"{arguments.table}: {error}") from None
+        raise InputError(f"{table}: {error}") from None
     if results.is_export:
         return dataclasses.replace(comparison, warnings=(_CHOSEN_ON_THESE, *comparison.warnings))
     return comparison
 
 
-def _implied_direction(results: Results, table: Path) -> Direction:
+def _implied_direction(results: Results, table: str) -> Direction:
     if results.direction is None:
         raise InputError(
             f"{table}: the table does not say whether lower or higher is better. "
@@ -129,6 +152,10 @@ def _save_figures(comparison: Comparison, folder: Path, file_format: FigureForma
         _note(f"A critical-difference diagram is drawn for up to {MOST_IN_A_DIAGRAM} algorithms.")
     if file_format != "svg" and not has_glyphs("".join(names)):
         _note("No font here has every letter of the names. SVG uses the viewer's fonts instead.")
+
+
+def _source(files: Sequence[object]) -> str:
+    return str(files[0]) if len(files) == 1 else f"{len(files)} files"
 
 
 def _note(text: str) -> None:

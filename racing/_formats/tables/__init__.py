@@ -1,10 +1,13 @@
 """Results tables, read as people save them.
 
 A file becomes rows of cells (`delimited`, `workbook`), the rows become named columns (`header`),
-the columns get roles (`layout`), and the cells become scores (`numbers`, `results`).
+the columns get roles (`layout`), the cells become scores (`scores`), and several files become one
+table (`results`).
 """
 
+from racing._formats.tables.means import read_means
 from racing._formats.tables.options import TableOptions
-from racing._formats.tables.results import Results, read_means, read_results
+from racing._formats.tables.results import read_results
+from racing._formats.tables.scores import Results
 
 __all__ = ["Results", "TableOptions", "read_means", "read_results"]

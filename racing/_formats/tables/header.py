@@ -1,52 +1,16 @@
 """Finding the table among titles, units, totals and footnotes."""
 
 import itertools
-import re
 from collections import Counter
-from dataclasses import dataclass
-from functools import cached_property
 
 from racing._errors import InputError
 from racing._formats.csv_text import unguard
+from racing._formats.tables.failures import failure_in_cell
 from racing._formats.tables.grid import Grid, Row, listed
 from racing._formats.tables.numbers import is_missing, is_number
+from racing._formats.tables.sheet import Column, Sheet
+from racing._formats.tables.summaries import is_summary
 from racing._formats.tables.vocabulary import role_of
-
-_SUMMARY = re.compile(
-    r"(?:grand |overall )?"
-    r"(?:totals?|sum|mean|average|avg|median|std|stdev|sd|(?:mean|average|avg)\.? ranks?)[.:]?",
-    re.IGNORECASE,
-)
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    name: str
-    cells: list[str]
-
-    @cached_property
-    def values(self) -> set[str]:
-        """The distinct cells, less the missing ones."""
-        return {cell for cell in set(self.cells) if not is_missing(cell)}
-
-    @cached_property
-    def has_numbers(self) -> bool:
-        return any(map(is_number, self.values))
-
-    @cached_property
-    def has_text(self) -> bool:
-        return not all(map(is_number, self.values))
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """Named columns of equal length, and the line on which each row stands."""
-
-    source: str
-    header_line: int
-    lines: list[int]
-    columns: list[Column]
-    notes: tuple[str, ...]
 
 
 def find_table(grid: Grid) -> Sheet:
@@ -96,7 +60,12 @@ def _without_left_margin(rows: list[Row]) -> list[Row]:
 
 def _is_words(row: Row) -> bool:
     """Whether the row holds names past its first cell, and no scores."""
-    return not any(map(is_number, row.cells)) and not all(map(is_missing, row.cells[1:]))
+    has_names = any(not is_missing(cell) and not _is_score(cell) for cell in row.cells[1:])
+    return has_names and not any(map(is_number, row.cells))
+
+
+def _is_score(cell: str) -> bool:
+    return is_number(cell) or failure_in_cell(cell) is not None
 
 
 def _header_index(rows: list[Row], width: int) -> int:
@@ -123,11 +92,11 @@ def _is_above_header(row: Row, below: Row, width: int) -> bool:
 def _is_short_header(row: Row, below: Row) -> bool:
     """A header with fewer cells than the scores below it, as R writes one above row names."""
     scores = [cell for cell in below.cells[1:] if not is_missing(cell)]
-    if _width(row) < 2 or not any(map(is_number, scores)):
+    if _width(row) < 2 or not any(map(_is_score, scores)):
         return False
     if _width(row) == _width(below) - 1:
-        return below.cells[0].isdigit() or all(map(is_number, scores))
-    return below.line == row.line + 1 and all(map(is_number, scores)) and len(row.cells) > 2
+        return below.cells[0].isdigit() or all(map(_is_score, scores))
+    return below.line == row.line + 1 and all(map(_is_score, scores)) and len(row.cells) > 2
 
 
 def _has_row_names(header: Row, body: list[Row], separator: str) -> bool:
@@ -152,9 +121,11 @@ def _without_remarks(body: list[Row]) -> tuple[list[Row], tuple[str, ...]]:
 
 def _is_footer(row: Row, body: list[Row]) -> bool:
     """A `mean` that other rows name too is a problem or an algorithm."""
-    labels = [cell for cell in row.cells if cell and not is_number(cell)]
-    if len(labels) == 1 and _SUMMARY.fullmatch(labels[0]):
-        return sum(labels[0] in other.cells for other in body) == 1
+    first = next(filter(None, row.cells))
+    names = [cell for cell in row.cells if any(map(str.isalpha, cell)) and not is_number(cell)]
+    label = names[0] if names else first
+    if all(map(is_missing, names[1:])) and is_summary(label):
+        return sum(label in other.cells for other in body) == 1
     return len(row.cells) == 1
 
 

@@ -1,36 +1,46 @@
 """Which columns name the problem, algorithm, run and fold, and which hold scores."""
 
+import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from racing._errors import InputError
-from racing._formats.tables.grid import listed
-from racing._formats.tables.header import Column, Sheet
 from racing._formats.tables.numbers import is_number
 from racing._formats.tables.options import TableOptions
-from racing._formats.tables.vocabulary import Role, role_of
+from racing._formats.tables.problems import problem_columns
+from racing._formats.tables.repeats import check_repeats, counts_up, find_counter
+from racing._formats.tables.sheet import Column, Sheet
+from racing._formats.tables.statuses import is_flag, is_status
+from racing._formats.tables.summaries import is_spread, is_surely_summary
+from racing._formats.tables.vocabulary import Role, counted_by, is_measure, role_of
+
+Across = Literal["algorithm", "problem", "run", "fold"]
 
 _EXPORT_COLUMNS = {"round", "candidate", "instance", "seed", "status", "cost"}
+_NUMBERED = re.compile(r"(\D*)\d+")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
-    """A long table has an `algorithm` column and one column of `scores`.
+    """`across` says what the headers of the `scores` name: in a wide table, the algorithms.
 
-    In a wide table, each column of `scores` is an algorithm; in a turned one, a problem.
+    A long table has one column of scores, whose header names the measure.
     """
 
     problem: list[Column]
     algorithm: Column | None
     run: list[Column]
-    fold: Column | None
-    scores: list[Column]
-    status: Column | None = None
-    turned: bool = False
+    fold: Column | None = None
+    checkpoint: Column | None = None
+    scores: list[Column] = field(default_factory=list)
+    statuses: list[Column] = field(default_factory=list)
+    across: Across | None = None
 
     @property
     def keys(self) -> list[Column]:
-        return [*self.problem, *self.run, *filter(None, [self.algorithm, self.fold])]
+        single = filter(None, [self.algorithm, self.fold, self.checkpoint])
+        return [*self.problem, *self.run, *single]
 
 
 def is_export(sheet: Sheet) -> bool:
@@ -38,155 +48,132 @@ def is_export(sheet: Sheet) -> bool:
     return {column.name for column in sheet.columns} >= _EXPORT_COLUMNS
 
 
-def find_layout(sheet: Sheet, options: TableOptions) -> Layout:
-    _check_names(sheet, options)
+def find_layout(sheet: Sheet, options: TableOptions, *, is_part: bool = False) -> Layout:
+    """A sheet that `is_part` of several files may hold one algorithm, which it does not name."""
+    _check_names(sheet, options, is_part=is_part)
     if is_export(sheet):
         return _export_layout(sheet, options)
-    problem = [_column(sheet, name) for name in options.problem]
-    algorithm = _column(sheet, options.algorithm) if options.algorithm else None
-    score = _column(sheet, options.score) if options.score else None
-    free = [column for column in sheet.columns if column not in (*problem, algorithm, score)]
+    score = sheet.column(options.score) if options.score else None
+    free = [column for column in sheet.columns if column is not score]
+    layout = _with_keys(sheet, options, free)
+    layout = _with_counters(layout, free, score)
+    numeric = _possible_scores(free)
+    if layout.algorithm is None and (score or len(numeric) == 1) and not is_part:
+        guessed = [] if options.problem else [c for c in layout.problem if not role_of(c.name)]
+        layout = replace(layout, algorithm=_unnamed_algorithm_column(sheet, free, guessed))
 
-    run = _take(free, "run")
-    fold = _only(sheet, _take(free, "fold"), "fold", "Rename all but one.")
-    status = next(iter(_take(free, "status")), None)
-    algorithm = algorithm or _only(
-        sheet, _take(free, "algorithm"), "algorithm", "Choose one with --algorithm COLUMN."
-    )
-    problem = problem or _problem_columns(sheet, free, is_long=algorithm is not None)
-    numeric = [column for column in free if column.name and _may_be_scores(column)]
-    if algorithm is None and (score or len(numeric) == 1):
-        guessed = [] if options.problem else [c for c in problem if not role_of(c.name)]
-        algorithm = _unnamed_algorithm_column(sheet, free, guessed)
-
-    layout = Layout(problem=problem, algorithm=algorithm, run=run, fold=fold, scores=numeric)
-    if algorithm is None:
-        _check_wide(sheet, free, score)
-    elif score is None and _is_turned(layout):
-        layout = replace(layout, turned=True)
+    across = None if score else _across(sheet, layout, numeric, is_part=is_part)
+    if across is None:
+        flags = [column for column in free if is_flag(column)]
+        scores = [score or _score_column(sheet, [c for c in numeric if c not in flags] or numeric)]
+        statuses = [*layout.statuses, *(flag for flag in flags if flag not in scores)]
+        layout = replace(layout, scores=scores, statuses=statuses)
     else:
-        layout = replace(layout, scores=[score or _score_column(sheet, numeric)], status=status)
-    if not any(column.has_numbers for column in layout.scores):
-        raise InputError(f"{sheet.source}: found no numbers below line {sheet.header_line}.")
-    _check_repeats(sheet, layout, free)
+        layout = replace(layout, scores=numeric, across=across)
+    _check_layout(sheet, layout, free, is_part=is_part)
     return layout
 
 
 def _export_layout(sheet: Sheet, options: TableOptions) -> Layout:
     return Layout(
-        problem=[_column(sheet, name) for name in options.problem or ["instance"]],
-        algorithm=_column(sheet, options.algorithm or "candidate"),
-        run=[_column(sheet, "seed")],
-        fold=None,
-        scores=[_column(sheet, options.score or "cost")],
-        status=_column(sheet, "status"),
+        problem=[sheet.column(name) for name in options.problem or ["instance"]],
+        algorithm=sheet.column(options.algorithm or "candidate"),
+        run=[sheet.column(name) for name in options.run or ["seed"]],
+        scores=[sheet.column(options.score or "cost")],
+        statuses=[sheet.column("status")],
     )
 
 
-def _check_names(sheet: Sheet, options: TableOptions) -> None:
+def _check_names(sheet: Sheet, options: TableOptions, *, is_part: bool) -> None:
     where = f"{sheet.source}:{sheet.header_line}"
     names = [column.name for column in sheet.columns]
     if repeated := [name for name, count in Counter(names).items() if count > 1 and name]:
         raise InputError(f"{where}: several columns are called {repeated[0]!r}. Rename them.")
+    if _corner(sheet) and not is_part:
+        raise InputError(
+            f"{where}: these are the runs of one algorithm. Give one such file for each algorithm."
+        )
     labelled = not names[0] or options.problem or any(map(role_of, names))
     above_numbers = [column.name for column in sheet.columns[1:] if column.has_numbers]
-    if not labelled and above_numbers and all(map(is_number, above_numbers)):
+    is_numbered = is_part and len(above_numbers) > 1 and counts_up(above_numbers)
+    if not (labelled or is_numbered) and above_numbers and all(map(is_number, above_numbers)):
         raise InputError(
             f"{where}: this row looks like scores, not a header. Add a row of names above it. "
             "If these are the names, call the first column 'problem'."
         )
 
 
-def _column(sheet: Sheet, name: str) -> Column:
-    for same in (str, str.casefold):
-        for column in sheet.columns:
-            if same(column.name) == same(name):
-                return column
-    names = listed((column.name for column in sheet.columns), most=20)
-    raise InputError(f"{sheet.source}: no column {name!r}. It has {names}.")
+def _corner(sheet: Sheet) -> Across | None:
+    """In `Resamples:,0,1,2`, the first cell says what the other columns are."""
+    first, *others = sheet.columns
+    is_numbered = counts_up([column.name for column in others])
+    return _repeat_named(first.name) if is_numbered and first.has_text else None
 
 
-def _take(free: list[Column], role: Role) -> list[Column]:
+def _repeat_named(name: str) -> Across | None:
+    if role_of(name) == "fold":
+        return "fold"
+    return "run" if role_of(name) == "run" or counted_by(name) == "run" else None
+
+
+def _with_keys(sheet: Sheet, options: TableOptions, free: list[Column]) -> Layout:
+    """Take from `free` the columns that a flag or their own name gives a role."""
+    problem = [sheet.column(name) for name in options.problem]
+    problem = problem or (sheet.columns[:1] if _corner(sheet) else [])
+    run = [sheet.column(name) for name in options.run]
+    algorithm = sheet.column(options.algorithm) if options.algorithm else None
+    checkpoint = sheet.column(options.checkpoint) if options.checkpoint else None
+    free[:] = [column for column in free if column not in (*problem, *run, algorithm, checkpoint)]
+
+    is_long = bool(options.score) or any(is_measure(column.name) for column in free)
+    run += _take(free, "run", is_long=is_long)
+    fold = sheet.only(_take(free, "fold", is_long=is_long), "fold", "Rename all but one.")
+    statuses = [column for column in free if is_status(column)]
+    free[:] = [column for column in free if column not in statuses]
+    algorithm = algorithm or sheet.only(
+        _take(free, "algorithm", is_long=is_long),
+        "algorithm",
+        "Choose one with --algorithm COLUMN.",
+    )
+    return Layout(
+        problem=problem or problem_columns(sheet, free, is_long=algorithm is not None),
+        algorithm=algorithm,
+        run=run,
+        fold=fold,
+        checkpoint=checkpoint,
+        statuses=statuses,
+    )
+
+
+def _take(free: list[Column], role: Role, *, is_long: bool) -> list[Column]:
     """Remove the columns named for a role. A `model` or `REP` that holds scores is left."""
-    is_long = any(role_of(column.name) in ("score", "measure") for column in free)
     taken = [
         column
         for column in free
         if role_of(column.name) == role
-        and (column.has_text or (is_long if role == "algorithm" else _is_ids(column)))
+        and (column.has_text or (is_long if role == "algorithm" else column.is_ids))
     ]
     free[:] = [column for column in free if column not in taken]
     return taken
 
 
-def _is_ids(column: Column) -> bool:
-    return all(cell.removesuffix(".0").lstrip("-").isdigit() for cell in column.values)
+def _with_counters(layout: Layout, free: list[Column], score: Column | None) -> Layout:
+    """Take the columns whose numbers, and not their names alone, show them to be counters."""
+    if layout.checkpoint is None:
+        checkpoint = find_counter(free, layout.keys, "checkpoint", score, has_runs=bool(layout.run))
+        layout = replace(layout, checkpoint=checkpoint)
+        free[:] = [column for column in free if column is not checkpoint]
+    if run := find_counter(free, layout.keys, "run", score, has_runs=bool(layout.run)):
+        free.remove(run)
+        return replace(layout, run=[*layout.run, run])
+    return layout
 
 
-def _may_be_scores(column: Column) -> bool:
-    """One number is enough: an algorithm with many a `timeout` must not vanish unseen."""
-    return column.has_numbers or not column.values
-
-
-def _only(sheet: Sheet, columns: list[Column], role: str, advice: str) -> Column | None:
-    if len(columns) > 1:
-        names = listed(column.name for column in columns)
-        raise InputError(f"{sheet.source}: each of {names} could be the {role}. {advice}")
-    return columns[0] if columns else None
-
-
-def _problem_columns(sheet: Sheet, free: list[Column], *, is_long: bool) -> list[Column]:
-    """The column named for it, or else the first with text, or else the row names."""
-    named = [
-        column
-        for column in free
-        if role_of(column.name) == "problem"
-        and (column.has_text or _is_ids(column) or is_long or column is sheet.columns[0])
-    ]
-    free[:] = [column for column in free if column not in named]
-    named = [column for column in named if not _counts_rows(column)] or named
-    together = set(zip(*(column.cells for column in named), strict=True))
-    # Of `id` and `name`, or of `domain` and `instance`, one column says it all.
-    complete = [column for column in named if len(set(column.cells)) == len(together)]
-    advice = "Choose with --problem COLUMN, given twice if two columns name it together."
-    found = _only(sheet, complete[:1] or named, "problem", advice)
-    if found is None or (is_long and _counts_rows(found)):
-        found = _unnamed_problem_column(sheet, free, is_long=is_long)
-    free[:] = [column for column in free if column is not found]
-    return [found] if found else []
-
-
-def _unnamed_problem_column(sheet: Sheet, free: list[Column], *, is_long: bool) -> Column | None:
-    first = sheet.columns[0]
-    for column in free:
-        if column.has_text and (not column.has_numbers or _is_mostly_names(column)):
-            return column
-    if first not in free or (is_long and _counts_rows(first)):
-        return None
-    if not first.name or _counts_rows(first) or (first.has_text and _has_no_fractions(first)):
-        return first
-    others = [column for column in free if column is not first and column.has_numbers]
-    if first.values and _is_ids(first) and others and not any(map(_is_ids, others)):
-        raise InputError(
-            f"{sheet.source}: the whole numbers in {first.name!r} could be scores or name the "
-            "problems. Call that column 'problem' (or give --problem), or add one of that name."
-        )
-    return None
-
-
-def _is_mostly_names(column: Column) -> bool:
-    return 2 * sum(map(is_number, column.values)) < len(column.values)
-
-
-def _has_no_fractions(column: Column) -> bool:
-    return not any(is_number(cell) and "." in cell for cell in column.values)
-
-
-def _counts_rows(column: Column) -> bool:
-    count = len(column.cells)
-    return count > 2 and any(
-        column.cells == [str(number) for number in range(start, start + count)] for start in (0, 1)
-    )
+def _possible_scores(free: list[Column]) -> list[Column]:
+    """One number is enough: an algorithm with many a misspelt score must not vanish unseen."""
+    named = [c for c in free if c.name and (c.has_numbers or c.always_fails or not c.values)]
+    plain = [c for c in named if not is_surely_summary(c.name) and not is_spread(c, named)]
+    return plain if len(plain) > 1 else named
 
 
 def _unnamed_algorithm_column(
@@ -199,59 +186,67 @@ def _unnamed_algorithm_column(
     texts = [column for column in free if column.has_text and not column.has_numbers]
     texts = guessed + texts if texts else []
     advice = "Call its column 'algorithm', or choose it with --algorithm COLUMN."
-    found = _only(sheet, texts, "algorithm", advice)
+    found = sheet.only(texts, "algorithm", advice)
     if found:
         free.remove(found)
     return found
 
 
-def _is_turned(layout: Layout) -> bool:
-    """Rows name algorithms but no problem, and the columns are not named as measures."""
-    return (
-        not layout.problem
-        and len(layout.scores) > 1
-        and not any(role_of(column.name) in ("score", "measure") for column in layout.scores)
-    )
+def _across(sheet: Sheet, layout: Layout, numeric: list[Column], *, is_part: bool) -> Across | None:
+    names = [column.name for column in numeric]
+    has_measure = any(map(is_measure, names))
+    if layout.algorithm is None and not is_part:
+        return "algorithm"
+    if repeats := _corner(sheet) or (_numbered(names) if layout.problem else None):
+        return repeats
+    if layout.algorithm is None:
+        return None if has_measure else "algorithm"
+    return "problem" if not layout.problem and len(names) > 1 and not has_measure else None
+
+
+def _numbered(names: list[str]) -> Across | None:
+    """What the columns `run1`, `run2` or `fold 0`, `fold 1` or plain `0`, `1` are."""
+    stems = {match[1] if (match := _NUMBERED.fullmatch(name)) else None for name in names}
+    if len(names) < 2 or len(stems) > 1 or (stem := stems.pop()) is None:
+        return None
+    return _repeat_named(stem) if stem else "run" if counts_up(names) else None
 
 
 def _score_column(sheet: Sheet, numeric: list[Column]) -> Column:
-    numeric = [column for column in numeric if column.has_numbers]
-    named = [column for column in numeric if role_of(column.name) in ("score", "measure")]
+    numeric = [column for column in numeric if column.has_numbers or column.always_fails]
+    named = [column for column in numeric if is_measure(column.name)]
     plain = [column for column in named if column.name.casefold() == "score"]
     advice = "Call its column 'score', or choose it with --score COLUMN."
-    found = _only(sheet, plain or named or numeric, "score", advice)
+    found = sheet.only(plain or named or numeric, "score", advice)
     if found is None:
         raise InputError(f"{sheet.source}: found no column of numbers to compare.")
     return found
 
 
-def _check_wide(sheet: Sheet, free: list[Column], score: Column | None) -> None:
-    if score:
+def _check_layout(sheet: Sheet, layout: Layout, free: list[Column], *, is_part: bool) -> None:
+    if not (layout.algorithm or layout.across or is_part):
         raise InputError(
             f"{sheet.source}: --score is for a table with a column of algorithm names, "
             "and none was found. Choose it with --algorithm COLUMN."
         )
-    for column in free:
+    for column in free if layout.across == "algorithm" else []:
         if not column.name and column.has_numbers and column is not sheet.columns[0]:
             raise InputError(
                 f"{sheet.source}:{sheet.header_line}: column {sheet.columns.index(column) + 1} "
                 "has numbers but no name. Name it or remove it."
             )
+    if not any(c.has_numbers or (is_part and c.always_fails) for c in layout.scores):
+        raise InputError(f"{sheet.source}: found no numbers below line {sheet.header_line}.")
+    doubtful = [
+        column
+        for column in free
+        if column not in layout.statuses
+        and (column not in layout.scores or _describes_problems(column, layout))
+    ]
+    check_repeats(sheet, layout.keys, doubtful)
 
 
-def _check_repeats(sheet: Sheet, layout: Layout, free: list[Column]) -> None:
-    """Refuse to average rows that a column such as `metric` or `dimension` tells apart."""
-    if not layout.keys:
-        return
-    keys = list(zip(*(column.cells for column in layout.keys), strict=True))
-    groups = Counter(keys)
-    for column in free:
-        levels = len(set(column.cells))
-        if column in layout.scores or not 1 < levels <= max(groups.values()):
-            continue
-        if len(set(zip(keys, column.cells, strict=True))) >= 1.5 * len(groups):
-            raise InputError(
-                f"{sheet.source}: rows of the same problem differ in {column.name!r} "
-                f"({listed(dict.fromkeys(column.cells), most=3)}). Call that column 'run' to "
-                "average over it, or name it with --algorithm or a second --problem."
-            )
+def _describes_problems(column: Column, layout: Layout) -> bool:
+    """A `dim` before the algorithms of a wide table."""
+    is_first = len(layout.scores) > 2 and column is layout.scores[0]
+    return is_first and column.is_ids and len(column.name) > 1 and bool(counted_by(column.name))

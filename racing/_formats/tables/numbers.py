@@ -12,7 +12,15 @@ _MISSING = frozenset(
 )
 _ORDINARY = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?")
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞)")
-_SPREAD = re.compile(r"(?:±|\+/-) ?[\d.,]+(?:e[+-]?\d+)? ?%?$")
+_AMOUNT = r"[+-]?[\d.,]+(?:e[+-]?\d+)? ?%?"
+_PLUS_MINUS = r"(?:±|\+/?-|\\pm) ?"
+_IN_BRACKETS = rf"[(\[] ?(?:{_PLUS_MINUS})?{_AMOUNT}(?: ?[,;–-] ?{_AMOUNT})? ?[)\]]"
+_MARK = r"(?: ?\(?[-+=≈~*†‡•◦]+\)?)"
+# A spread, an interval or a rank after a score, and a paper's mark of significance.
+_AFTER_SCORE = re.compile(
+    rf"(?<=[\d%]) ?(?:(?:{_PLUS_MINUS}{_AMOUNT}|{_IN_BRACKETS}){_MARK}?|[*†‡•◦]+)$"
+)
+_LONGEST_SCORE = 80
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -36,6 +44,14 @@ def is_number(cell: str) -> bool:
     return bool(_ORDINARY.fullmatch(cell)) or any(_value(cell, m) is not None for m in _PATTERNS)
 
 
+def has_spread(cell: str) -> bool:
+    """
+    >>> [has_spread(cell) for cell in ("68.4(7.1)", "1e-3 ± 2e-4 +", "5 [4, 7]", "68.4")]
+    [True, True, True, False]
+    """
+    return not _ORDINARY.fullmatch(cell) and _bare(cell) != _normal(cell)
+
+
 def parse_scores(
     cells: Iterable[str], *, decimal: str | None, separator: str, locate: Callable[[str], str]
 ) -> dict[str, float]:
@@ -56,8 +72,9 @@ def parse_scores(
         closest = min(readings.values(), key=lambda values: list(values.values()).count(None))
         cell = next(cell for cell, value in closest.items() if value is None)
         raise InputError(f"{locate(cell)}: {_fault(cell)}")
-    if len({cell.endswith("%") for cell in filled if any(map(str.isdigit, cell))}) > 1:
-        cell = next(cell for cell in filled if cell.endswith("%"))
+    percentages = [cell for cell in filled if "%" in cell]
+    if percentages and len(percentages) < sum(any(map(str.isdigit, cell)) for cell in filled):
+        cell = percentages[0]
         raise InputError(
             f"{locate(cell)}: {cell!r} is a percentage, but other scores are not. Use one unit."
         )
@@ -68,8 +85,8 @@ def parse_scores(
 
 def _likely_mark(cells: list[str], separator: str, locate: Callable[[str], str]) -> str:
     """Decide between two readings, which only cells such as 1,234 or 1.234 tell apart."""
-    commas = [cell for cell in cells if "," in cell]
-    points = [cell for cell in cells if "." in cell]
+    commas = [cell for cell in cells if "," in _bare(cell)]
+    points = [cell for cell in cells if "." in _bare(cell)]
     if separator == ";" and not points:
         return "comma"
     if not commas and (separator != ";" or len(points) == len(cells)):
@@ -88,19 +105,27 @@ def _fault(cell: str) -> str:
         return f"the formula {cell!r} has no value. Open the file in a spreadsheet and save it."
     return (
         f"{cell[:60]!r} is not a number. "
-        "For a failed run write a penalty, or inf (-inf if higher is better). Leave a missing "
-        "score empty."
+        "For a failed run write timeout, memout or crash, or give your own word with --failed. "
+        "Leave a missing score empty."
     )
 
 
 def _value(cell: str, mark: str) -> float | None:
-    text = cell.lower()
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    text = _normal(cell)
     if not _PATTERNS[mark].fullmatch(text):
         if infinity := _INFINITY.fullmatch(text):
             return float(f"{infinity[1]}inf")
-        text = _SPREAD.sub("", text).rstrip().removesuffix("%").rstrip()
+        text = _bare(cell).removesuffix("%").rstrip()
         if not _PATTERNS[mark].fullmatch(text):
             return None
     return float(text.translate(_PLAIN[mark]))
+
+
+def _normal(cell: str) -> str:
+    text = cell.lower()
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+
+
+def _bare(cell: str) -> str:
+    text = _normal(cell)
+    return _AFTER_SCORE.sub("", text) if len(text) <= _LONGEST_SCORE else text

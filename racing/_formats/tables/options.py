@@ -10,6 +10,9 @@ class TableOptions:
     problem: tuple[str, ...] = ()
     algorithm: str | None = None
     score: str | None = None
+    run: tuple[str, ...] = ()
+    checkpoint: str | None = None
+    failed: tuple[str, ...] = ()
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None

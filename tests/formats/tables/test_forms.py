@@ -52,6 +52,19 @@ FORMS = {
     "separator hint": "sep=;\n" + CLEAN.replace(",", ";"),
     "Markdown": "|problem|B|A|\n|---|--:|--:|\n|wine red|1.5|2|\n|iris|-0.25|1234.5|\n|zoo|3|4|",
     "spreads": CLEAN.replace("1.5", "1.5 ± 0.1"),
+    "spreads in brackets": CLEAN.replace("1.5", "1.5(0.1)").replace(",3,4", ",3 (±1),4 [0.5]"),
+    "spreads and decimal commas": "problem;B;A\nwine red;1,5 (0,1);2\niris;-0,25;1234,5\nzoo;3;4",
+    "intervals and marks": CLEAN.replace("1.5", '"1.5 [1, 2]"').replace("3,4", "3e0(1e-2)+,4*"),
+    "summary rows": f"{CLEAN}Average_Rank,1,2\n#Wins,1,2\nW/T/L,–,2/0/1\n+/=/-,1/1/1,0/2/1\n",
+    "summaries above and between": CLEAN.replace("wine", "Mean accuracy,1,2\nwine").replace(
+        "zoo", "Subtotal,1,2\nzoo"
+    ),
+    "summaries in long form": "problem,algorithm,score\nwine red,B,1.5\niris,B,-0.25\nzoo,B,3\n"
+    "AvgRank,B,1\nwine red,A,2\niris,A,1234.5\nzoo,A,4\nAvgRank,A,2",
+    "columns of spreads": "problem,B,B_std,A,A sd,Average\nwine red,1.5,1,2,1,9\n"
+    "iris,-0.25,1,1234.5,1,9\nzoo,3,1,4,1,9",
+    "rows of spreads": "problem,,B,A\nwine red,Best,0,0\n,Mean,1.5,2\n,Std,1,1\niris,Best,0,0\n"
+    ",Mean,-0.25,1234.5\n,Std,1,1\nzoo,Best,0,0\n,Mean,3,4\n,Std,1,1",
     "names last": "B,A,set\n1.5,2,wine red\n-0.25,1234.5,iris\n3,4,zoo",
     "remarks": "problem,B,A,remark\nwine red,1.5,2,\niris,-0.25,1234.5,odd\nzoo,3,4,",
     "turned": "Algorithm,wine red,iris,zoo\nB,1.5,-0.25,3\nA,2,1234.5,4",

@@ -51,6 +51,11 @@ def test_an_algorithm_called_mean_is_not_a_row_of_totals(saved):
     assert table["mean"].tolist() == [2, 4]
 
 
+def test_problems_may_be_named_like_summaries(saved):
+    table = read_means(saved("problem,mean,median\nsum,1,2\nmax,3,4\nmean-shift,5,6\n"))
+    assert table.shape == (3, 2)
+
+
 def test_runs_without_a_problem_column_are_one_problem(saved):
     assert read_means(saved("run,A,B\n1,1,2\n2,3,4\n")).to_numpy().tolist() == [[2, 3]]
 
@@ -106,8 +111,8 @@ def test_whatever_is_skipped_or_guessed_is_noted(saved):
         ("problem,A,A\np,1,2\n", "several columns are called 'A'"),
         ("problem,A,,B\np,1,2,3\n", "column 3 has numbers but no name"),
         ("problem,A,B\np,1,2\n,3,4\n", ":3: this row has no name"),
-        ("problem,A,B\np,1,2\n\nq,timeout,4\n", ":4: column 'A': 'timeout' is not a number"),
-        ("A,B\n0.5,2\ntimeout,4\n0.7,1\n", ":3: column 'A': 'timeout' is not a number"),
+        ("problem,A,B\np,1,2\n\nq,slow,4\n", ":4: column 'A': 'slow' is not a number"),
+        ("A,B\n0.5,2\nslow,4\n0.7,1\n", ":3: column 'A': 'slow' is not a number"),
         ("problem,A,B\np,1,5,2,5\nq,3,5,4,5\n", ":2: this row has 5 cells"),
         ("problem A B\np 1 2\nq 3\nr 5 6\n", ":3: this row has 2 cells"),
         ('problem,A,B\n"p,1,2\nq,3,4\nr,5,6\n', "quotation mark"),

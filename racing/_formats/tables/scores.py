@@ -1,0 +1,157 @@
+"""One file as one score to a row."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from racing._errors import InputError
+from racing._formats.csv_text import unguard
+from racing._formats.tables.delimited import read_delimited
+from racing._formats.tables.grid import Grid, listed
+from racing._formats.tables.header import find_table
+from racing._formats.tables.layout import Layout, find_layout, is_export
+from racing._formats.tables.notes import layout_notes
+from racing._formats.tables.numbers import is_missing, parse_scores
+from racing._formats.tables.options import TableOptions
+from racing._formats.tables.sheet import Column, Sheet
+from racing._formats.tables.statuses import failures_of, status_of
+from racing._formats.tables.summaries import is_surely_summary, only_mean_rows
+from racing._formats.tables.vocabulary import direction_of
+from racing._formats.tables.workbook import is_workbook, read_workbook
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Results:
+    """What a table holds, and `notes` on how it was read.
+
+    `scores` has the columns problem, algorithm and score, and run, fold and checkpoint if the
+    table has them. A row that failed has no score, and its kind of failure in `failures`.
+    `measure` is the name of a long table's column of scores.
+    """
+
+    scores: pd.DataFrame
+    failures: pd.Series
+    measure: str | None
+    is_export: bool
+    notes: tuple[str, ...]
+
+    @property
+    def failed(self) -> pd.Series:
+        return self.failures != ""
+
+    @property
+    def direction(self) -> Literal["minimize", "maximize"] | None:
+        """What the name of the measure implies."""
+        return direction_of(self.measure) if self.measure else None
+
+
+def read_scores(data: bytes, path: Path, options: TableOptions, *, is_part: bool) -> Results:
+    """A file that `is_part` of several, and names no algorithm, gets the algorithm ""."""
+    import pandas as pd
+
+    grid = _read_grid(data, path, options)
+    sheet = only_mean_rows(find_table(grid))
+    layout = find_layout(sheet, options, is_part=is_part)
+    if summaries := _summary_rows(layout):
+        kept = [name not in summaries for name in layout.problem[-1].filled]
+        sheet = sheet.only_rows(kept, f"Skipped the summary rows {listed(summaries)}.")
+        layout = find_layout(sheet, options, is_part=is_part)
+
+    failures = [
+        kind for column in layout.scores for kind in _failures(sheet, layout, column, options)
+    ]
+    written = (cell for column in layout.scores for cell in column.cells)
+    cells = ["" if failure else cell for cell, failure in zip(written, failures, strict=True)]
+    columns = _labels(sheet, layout)
+    if layout.checkpoint:
+        points = _numbers(_names(sheet, layout, layout.checkpoint), sheet, grid, options)
+        columns["checkpoint"] = points * len(layout.scores)
+    columns["score"] = _numbers(cells, sheet, grid, options)
+    return Results(
+        scores=pd.DataFrame(columns),
+        failures=pd.Series(failures),
+        measure=None if layout.across else layout.scores[0].name,
+        is_export=is_export(sheet),
+        notes=(*grid.notes, *sheet.notes, *layout_notes(sheet, layout, options)),
+    )
+
+
+def _read_grid(data: bytes, path: Path, options: TableOptions) -> Grid:
+    if is_workbook(data):
+        return read_workbook(data, str(path), options.sheet)
+    if options.sheet:
+        raise InputError(f"{path}: --sheet is for xlsx workbooks, and this is not one.")
+    return read_delimited(data, str(path), options.encoding)
+
+
+def _summary_rows(layout: Layout) -> list[str]:
+    """Those that do not stand at the foot: above the problems, between groups, or in long form."""
+    names = dict.fromkeys(layout.problem[-1].cells) if layout.problem else {}
+    summaries = list(filter(is_surely_summary, names))
+    return summaries if len(summaries) < len(names) - ("" in names) else []
+
+
+def _failures(sheet: Sheet, layout: Layout, score: Column, options: TableOptions) -> list[str]:
+    statuses = status_of(score, layout.statuses, layout.scores)
+    failures = failures_of(score, statuses, options.failed)
+    if is_export(sheet):  # a failure that has a price in the chosen column keeps it
+        return [kind * is_missing(cell) for kind, cell in zip(failures, score.cells, strict=True)]
+    return failures
+
+
+def _numbers(cells: list[str], sheet: Sheet, grid: Grid, options: TableOptions) -> list[float]:
+    def locate(cell: str) -> str:
+        holders = [column for column in sheet.columns if cell in column.cells]
+        column = max(holders, key=lambda column: column.has_numbers)
+        return f"{sheet.source}:{sheet.lines[column.cells.index(cell)]}: column {column.name!r}"
+
+    values = parse_scores(cells, decimal=options.decimal, separator=grid.separator, locate=locate)
+    return [values[cell] for cell in cells]
+
+
+def _labels(sheet: Sheet, layout: Layout) -> dict[str, list]:
+    """The problem, algorithm, run and fold of every score, one column of scores after another."""
+    rows, copies = len(sheet.lines), len(layout.scores)
+    parts = {
+        "problem": layout.problem,
+        "algorithm": [layout.algorithm] if layout.algorithm else [],
+        "run": layout.run,
+        "fold": [layout.fold] if layout.fold else [],
+    }
+    labels = {
+        "problem": (["all"] * rows if layout.keys else [str(row + 1) for row in range(rows)])
+        * copies,
+        "algorithm": [""] * rows * copies,
+    }
+    for role, columns in parts.items():
+        names = [_names(sheet, layout, column) * copies for column in columns]
+        if role in ("run", "fold"):  # a spreadsheet may have written some as 1.0
+            names = [[name.removesuffix(".0") for name in part] for part in names]
+        if role == layout.across:
+            names.append([column.name for column in layout.scores for _ in range(rows)])
+        if names:
+            labels[role] = _joined(names)
+    return labels
+
+
+def _joined(parts: list[list[str]]) -> list[str]:
+    rows: Iterable[tuple[str, ...]] = zip(*parts, strict=True)
+    return parts[0] if len(parts) == 1 else list(map(" / ".join, rows))
+
+
+def _names(sheet: Sheet, layout: Layout, column: Column) -> list[str]:
+    """Where rows come in groups, a blank is a merged cell and continues the name above it."""
+    if column in layout.run and not any(column.cells):
+        return column.cells
+    if "" in column.cells and (len(layout.keys) == 1 or not column.cells[0]):
+        raise InputError(
+            f"{sheet.source}:{sheet.lines[column.cells.index('')]}: "
+            f"this row has no name in column {column.name or 1!r}. Name it or remove it."
+        )
+    return list(map(unguard, column.filled))

@@ -1,0 +1,90 @@
+"""A run that failed is read as a failure, however the table says so."""
+
+import math
+
+import pytest
+
+from racing._formats.tables import TableOptions, read_means, read_results
+
+LONG = "instance,solver,runtime,{}\np,A,0.1,{}\np,B,5,{good}\nq,A,2,{good}\nq,B,3,{good}\n"
+
+
+def read(path, **options):
+    return read_results(path, TableOptions(**options))
+
+
+@pytest.mark.parametrize(
+    ("column", "bad", "good", "kind"),
+    [
+        ("status", "crash", "ok", "crash"),
+        ("runstatus", "memout", "ok", "memory-out"),
+        ("Solver status", "TIME_LIMIT", "OPTIMAL", "time-out"),
+        ("status", "timeout (cpu)", "complete", "time-out"),
+        ("status", "not_applicable", "", "failure"),
+        ("result", "UNKNOWN", "UNSAT", "failure"),
+        ("outcome", "Segmentation fault", "solved", "crash"),
+        ("remark", "OOM", "", "memory-out"),
+        ("solved", "False", "True", "failure"),
+        ("success", "0", "1", "failure"),
+        ("timed_out", "yes", "no", "time-out"),
+    ],
+)
+def test_a_status_makes_a_failure_whatever_the_score(saved, column, bad, good, kind):
+    results = read(saved(LONG.format(column, bad, good=good)))
+    assert results.failures.tolist() == [kind, "", "", ""]
+    assert results.scores["score"].fillna(-1).tolist() == [-1, 5, 2, 3]
+    assert results.notes == (
+        f"Rows whose {column!r} is {bad!r} are failures, whatever their score (1 of 4).",
+    )
+
+
+@pytest.mark.parametrize(
+    ("column", "first", "others"), [("timeout", "1", "1"), ("expected", "unknown", "sat")]
+)
+def test_a_limit_or_an_expected_answer_is_no_status(saved, column, first, others):
+    assert not read(saved(LONG.format(column, first, good=others))).failed.any()
+
+
+def test_an_unknown_status_is_noted_and_can_be_named_as_a_failure(saved):
+    path = saved(LONG.format("status", "9", good="2"))
+    assert not read(path).failed.any()
+    assert "--failed WORD" in read(path).notes[0]
+    assert read(path, failed=("9",)).failed.tolist() == [True, False, False, False]
+
+
+def test_naming_the_failures_lets_an_anytime_solver_keep_its_score(saved):
+    assert not read(saved(LONG.format("status", "timeout", good="ok")), failed=("crash",)).failed[0]
+
+
+@pytest.mark.parametrize(
+    ("cell", "kind"),
+    [
+        *((cell, "time-out") for cell in ["TIMEOUT", "t/o", "T.O.", "TLE", ">3600", "Timed out"]),
+        *((cell, "memory-out") for cell in ["MEMOUT", "MO", "out of memory"]),
+        *((cell, "crash") for cell in ["crash", "ERROR", "segfault"]),
+    ],
+)
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_a_word_in_a_cell_is_a_failure(saved, cell, kind, separator):
+    text = f"name,A,B,never\np,{cell},{cell},{cell}\nq,1,2,{cell}\n".replace(",", separator)
+    results = read(saved(text))
+    assert results.failures.tolist() == [kind, "", kind, "", kind, kind]
+    assert results.notes == (f"Cells that hold {cell!r} are failures (4).",)
+
+
+def test_a_sentinel_can_be_named_as_a_failure(saved):
+    results = read(saved("problem,A,B\np,-1,2\nq,3,XX\n"), failed=("-1", "XX"))
+    assert results.failed.tolist() == [True, False, False, True]
+
+
+def test_in_a_wide_table_a_status_belongs_to_its_own_algorithm(saved):
+    text = "instance,answer,A_time,A_status,B,B result\np,UNKNOWN,1,crash,2,SAT\nq,SAT,3,ok,4,TO\n"
+    results = read(saved(text))
+    assert results.failures.tolist() == ["crash", "", "", "time-out"]
+    assert "Columns not used: 'answer'." in results.notes
+
+
+def test_a_lucky_run_does_not_hide_a_failed_one_from_a_race(saved):
+    means = read_means(saved("problem,run,A,B\np,1,crash,4\np,2,1,6\n"))
+    assert math.isnan(means["A"]["p"])
+    assert means["B"]["p"] == 5
