@@ -102,7 +102,7 @@ def _is_text(path: KeyPath, *, instances_too: bool) -> bool:
             return True
         case ("instances" | "test_instances", "list" | "folder"):
             return True
-        case ("candidates", int()):
+        case ("candidates" | "warm_start", int()) | ("warm_start",):
             return True
         case ("instances" | "test_instances", int(), "id" | "path" | "args", *_):
             return instances_too

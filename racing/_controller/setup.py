@@ -9,6 +9,7 @@ from typing import Any
 
 from racing._backends import Workload
 from racing._controller.identity import identity_of
+from racing._controller.warm_start import Source, warmed
 from racing._engine import make_plan
 from racing._evaluation import Instance
 from racing._history import StoredSpec
@@ -38,6 +39,7 @@ class Setup:
     source: Path | None = None
     irace_flags: Mapping[str, str] = field(default_factory=dict)
     spellings: Spellings = field(default_factory=dict)
+    warm_start: Sequence[Source] = ()
 
     @property
     def workload(self) -> Workload:
@@ -54,7 +56,8 @@ class Setup:
             self.spec.clock,
         )
 
-    def new_run(self, *, stored: bool = False) -> Run:
+    def new_run(self, *, stored: bool = False, folder: Path | None = None) -> Run:
+        """If `folder` holds a run to resume, the sources of a warm start are not read."""
         repeats = len({each.essence for each in self.instances}) < len(self.instances)
         plan = make_plan(self.spec, len(self.instances), len(self.test_instances), repeats)
         first = self.instances[plan.race_instances[0]]
@@ -70,7 +73,8 @@ class Setup:
             spellings=[[*key, text] for key, text in self.spellings.items()],
             example=self._as_words(first) if self.spec.target.command else [],
         )
-        return Run(header, header.new_history(), Progress())
+        run = Run(header, header.new_history(), Progress())
+        return warmed(run, self.spec, self.warm_start, folder)
 
     def identity(self) -> dict[str, Any]:
         return identity_of(

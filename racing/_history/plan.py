@@ -1,6 +1,6 @@
 """What is settled when a run is created. None of it depends on the number of workers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from racing._spec import Spec
@@ -15,7 +15,10 @@ SMALLEST_SEARCH = 10
 
 @dataclass(frozen=True)
 class Plan:
-    """Instances are positions in the list of training instances followed by test instances."""
+    """Instances are positions in the list of training instances followed by test instances.
+
+    `warm_start` says for each source of evidence what was used and what was skipped.
+    """
 
     width: int
     lookahead: int
@@ -23,6 +26,7 @@ class Plan:
     race_instances: tuple[int, ...]
     fresh_instances: tuple[int, ...]
     fresh_data: FreshData
+    warm_start: dict[str, str] = field(default_factory=dict)
 
     @property
     def verdict_is_on_top(self) -> bool:

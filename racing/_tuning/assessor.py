@@ -1,5 +1,6 @@
 """The link between a run's history and the model."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -12,8 +13,9 @@ from racing._history.records import Candidate
 from racing._space import Sample
 from racing._spec import DEFAULT, Spec
 from racing._tuning.model import Beliefs, Model, Observations, build_model
-from racing._tuning.proposer import propose
+from racing._tuning.proposer import propose, starting_sample
 from racing._tuning.settings import SETTINGS
+from racing._tuning.warm import Guide
 
 _NOTE = "model"
 _MOST_ANCHORS = 8
@@ -32,7 +34,13 @@ class Assessor:
     @cached_property
     def _model(self) -> Model:
         """Built late, so that the first evaluations do not wait for SciPy to load."""
-        return build_model(self._spec.search, self.space, self.anchors, self._spec.capping)
+        spec = self._spec
+        return build_model(spec.search, self.space, self.anchors, spec.capping, self._guide)
+
+    @cached_property
+    def _guide(self) -> Guide | None:
+        evidence = self._history.evidence
+        return Guide(self._spec, evidence, self.by_mean) if evidence else None
 
     @property
     def criterion(self) -> str:
@@ -113,6 +121,15 @@ class Assessor:
         why = self._history.dropped.get(candidate)
         is_rejected = candidate in self._history.rejected
         return not is_rejected and (why is None or why.reason in ("screened", "budget"))
+
+    def starting_sample(self, count: int, rng: np.random.Generator) -> Sample:
+        """Up to `count` untried configs. Those that did well in earlier runs come first."""
+        if not self._guide:
+            return starting_sample(self.space, self.anchors, count, rng).without(self.known)
+        wanted = math.ceil(SETTINGS.share_of_favourites * count)
+        favourites = self._guide.favourites(wanted, self.anchors, self.known, rng)
+        spread = starting_sample(self.space, self.anchors, count - len(favourites), rng)
+        return favourites.joined(spread).without(self.known)
 
     def propose(
         self, count: int, repeatable: Sequence[int], progress: float, rng: np.random.Generator

@@ -17,7 +17,6 @@ from racing._spec import Spec
 from racing._tuning.allocator import named
 from racing._tuning.assessor import Assessor
 from racing._tuning.heat import Heat, spent_before
-from racing._tuning.proposer import starting_sample
 
 _MOST_FURTHER_BLOCKS = 5
 """Race j plans for `first_test` + min(j, this) blocks a candidate."""
@@ -91,8 +90,7 @@ class IteratedRacing:
         if self._history.losses.columns:
             progress = allowance.spent / allowance.total
             return assessor.propose(count, [], progress, assessor.stream())[1]
-        sample = starting_sample(assessor.space, assessor.anchors, count, assessor.stream())
-        return sample.without(assessor.known)
+        return assessor.starting_sample(count, assessor.stream())
 
     def _openings(self) -> list[Round]:
         return [round for round in self._history.rounds if round.entrants]

@@ -63,6 +63,16 @@ class Settings:
     step: float = 0.45
     """The largest usual step of a mutation, as a share of the range."""
 
+    # Warm starts
+    trust_in_earlier_runs: float = 0.7
+    doubt_of_earlier_runs: float = 0.6
+    """The prior mean and deviation of the factor by which earlier scores carry over."""
+    inherited_relevance: float = 0.5
+    """The share of a parameter's earlier log relevance that its prior starts from."""
+    share_of_favourites: float = 0.5
+    """Of the start. The rest is spread out as ever, which shows whether they are better."""
+    boldness_of_favourites: float = 2.0
+
     # The answer
     chance_to_replace_default: float = 0.9
     """The best of many estimates is the luckiest, and often reaches 0.8 with no real gain."""

@@ -9,7 +9,6 @@ from racing._tuning.allocator import Allocator
 from racing._tuning.assessor import Assessor
 from racing._tuning.capped import CappedAllocator, CappedFinalRace
 from racing._tuning.final_race import FinalRace
-from racing._tuning.proposer import starting_sample
 from racing._tuning.settings import SETTINGS
 
 
@@ -35,8 +34,7 @@ class TuningStrategy:
         if room > 0 and allocator.is_starting(allowance):
             given = assessor.unentered_candidates()
             count = allocator.start_count(allowance, room, len(given))
-            new = starting_sample(assessor.space, assessor.anchors, count, rng)
-            new = new.without(assessor.known)
+            new = assessor.starting_sample(count, rng)
             if records := allocator.round(given, new, [], allowance, room, rng):
                 return records
         if room > 0 and self._history.losses.columns:

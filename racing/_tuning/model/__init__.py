@@ -3,12 +3,18 @@
 import numpy as np
 
 from racing._space import Space
-from racing._tuning.model.protocol import Beliefs, Model, Observations, Timing, one_thread
+from racing._tuning.model.protocol import Advice, Beliefs, Model, Observations, Timing, one_thread
 
 __all__ = ["Beliefs", "Model", "Observations", "Timing", "build_model", "one_thread"]
 
 
-def build_model(search: str, space: Space, anchors: np.ndarray, capping: bool = False) -> Model:
+def build_model(
+    search: str,
+    space: Space,
+    anchors: np.ndarray,
+    capping: bool = False,
+    advice: Advice | None = None,
+) -> Model:
     if search == "sampling":
         from racing._tuning.model.averages import AveragesModel
 
@@ -16,4 +22,4 @@ def build_model(search: str, space: Space, anchors: np.ndarray, capping: bool = 
     from racing._tuning.model.process import ProcessModel
     from racing._tuning.model.run_time_process import RunTimeModel
 
-    return (RunTimeModel if capping else ProcessModel)(space, anchors)
+    return (RunTimeModel if capping else ProcessModel)(space, anchors, advice)

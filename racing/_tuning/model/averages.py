@@ -44,6 +44,9 @@ class AveragesBeliefs:
         spread = np.sqrt(self._variances[candidate] + self._variances[rival])
         return float(special.ndtr((self.means[rival] - self.means[candidate]) / spread))
 
+    def expect(self, points: np.ndarray) -> np.ndarray:
+        return np.zeros(len(points))
+
     def predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """It has no opinion of them, so the proposer keeps its mutations as they come."""
         return np.zeros(len(points)), np.zeros(len(points))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from racing._space import Choice, Range, Space
+from racing._tuning.model.protocol import Advice
 from racing._tuning.settings import SETTINGS
 
 _WAVES = np.arange(1, 5)
@@ -33,7 +34,7 @@ class Inputs(NamedTuple):
 class Features:
     """One-hot for choices, the unit interval for the rest. An inactive parameter is mid-range."""
 
-    def __init__(self, space: Space, anchors: np.ndarray) -> None:
+    def __init__(self, space: Space, anchors: np.ndarray, advice: Advice | None = None) -> None:
         sizes = np.array(
             [
                 len(each.choices)
@@ -43,6 +44,11 @@ class Features:
             ]
         )
         self.axis_count, self._anchors, self._is_choice = len(sizes), anchors, sizes > 0
+        self._advice = advice
+        self.relevance = np.zeros(len(sizes))
+        """The log relevance to expect of each parameter."""
+        if advice:
+            self.relevance += SETTINGS.inherited_relevance * advice.relevance
         self._ranges = np.flatnonzero([isinstance(each, Range) for each in space.parameters])
         self._numbers = np.flatnonzero(sizes == 0)
         widths = np.minimum(sizes, _MOST_INDICATORS)  # beyond that, choices share an indicator
@@ -63,7 +69,7 @@ class Features:
         bowls = np.nansum((2 * points[:, self._ranges] - 1) ** 2 - 1 / 3, axis=1)
         bowls /= np.sqrt(max(len(self._ranges), 1))
         remoteness = self._remoteness(points)
-        return Inputs(
+        inputs = Inputs(
             np.hstack([numbers, indicators * 0.5]),
             np.hstack(
                 [waves.reshape(len(points), len(self._numbers) * len(_WAVES)), indicators * 1.2]
@@ -71,6 +77,7 @@ class Features:
             SETTINGS.bowl_depth * bowls + SETTINGS.trust_in_defaults * remoteness,
             np.c_[np.ones(len(points)), bowls, remoteness] * _DOUBTS,
         )
+        return _advised(inputs, self._advice.scores(points)) if self._advice else inputs
 
     def _remoteness(self, points: np.ndarray) -> np.ndarray:
         """0 at the user's own configs, and about 1 for a random one."""
@@ -79,3 +86,10 @@ class Features:
         offsets = np.nan_to_num(np.abs(points[:, None, :] - self._anchors))
         changes = np.where(self._is_choice, 1.5 * (offsets > 1e-9), offsets / _USUAL_CHANGE)
         return changes.mean(axis=2).min(axis=1)
+
+
+def _advised(inputs: Inputs, scores: np.ndarray) -> Inputs:
+    """Each earlier run's scores enter with a factor of their own, which the evaluations decide."""
+    doubts = SETTINGS.doubt_of_earlier_runs * scores / np.sqrt(scores.shape[1])
+    trend = inputs.trend + SETTINGS.trust_in_earlier_runs * scores.mean(axis=1)
+    return inputs._replace(trend=trend, doubts=np.c_[inputs.doubts, doubts])

@@ -70,7 +70,7 @@ class Kernel:
 def prior_settings(features: Features) -> tuple[np.ndarray, np.ndarray]:
     """The means and standard deviations of the normal prior on a kernel's settings."""
     count, (medians, spreads) = features.axis_count, np.array([*_SCALES.values()]).T
-    return np.r_[np.zeros(count), np.log(medians)], np.r_[
+    return np.r_[features.relevance, np.log(medians)], np.r_[
         [SETTINGS.relevance_spread] * count, spreads
     ]
 

@@ -10,7 +10,7 @@ from racing._space import Space
 from racing._tuning.model.effects import Effects, estimate_effects
 from racing._tuning.model.features import Features, Inputs
 from racing._tuning.model.kernel import Kernel, fit_kernel, prior_settings
-from racing._tuning.model.protocol import Observations, Timing, one_thread
+from racing._tuning.model.protocol import Advice, Observations, Timing, one_thread
 from racing._tuning.settings import SETTINGS
 
 _EVALUATIONS_A_CONFIG = 6
@@ -20,8 +20,8 @@ _EVALUATIONS_A_CONFIG = 6
 class ProcessModel:
     criterion = "the model's posterior mean"
 
-    def __init__(self, space: Space, anchors: np.ndarray) -> None:
-        self._features = Features(space, anchors)
+    def __init__(self, space: Space, anchors: np.ndarray, advice: Advice | None) -> None:
+        self._features = Features(space, anchors, advice)
 
     def assess(self, data: Observations, notes: Mapping[str, Any]) -> "ProcessBeliefs":
         with one_thread():
@@ -72,6 +72,10 @@ class ProcessBeliefs:
             means, covariance = self._joint(self._points[:0], [candidate, rival])
         variance = covariance[0, 0] + covariance[1, 1] - 2 * covariance[0, 1]
         return float(special.ndtr((means[1] - means[0]) / np.sqrt(max(variance, 1e-12))))
+
+    def expect(self, points: np.ndarray) -> np.ndarray:
+        inputs = self._kernel.features(points)
+        return self._expected(inputs, self._kernel(inputs, self._inputs))
 
     def predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         inputs = self._kernel.features(points)

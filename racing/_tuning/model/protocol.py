@@ -46,6 +46,17 @@ class Timing:
     noise: float
 
 
+class Advice(Protocol):
+    """What earlier runs lead a model to expect."""
+
+    @property
+    def relevance(self) -> np.ndarray:
+        """The log relevance of each parameter."""
+
+    def scores(self, points: np.ndarray) -> np.ndarray:
+        """A row for each point, and a column for each earlier run."""
+
+
 class Beliefs(Protocol):
     """What a model makes of the evidence, as scores of which less is better."""
 
@@ -62,6 +73,9 @@ class Beliefs(Protocol):
         """What is known of the instances, if the evidence is of run times."""
 
     def chance_to_beat(self, candidate: int, rival: int) -> float: ...
+
+    def expect(self, points: np.ndarray) -> np.ndarray:
+        """The means of untried configs."""
 
     def predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The means and standard deviations of untried configs."""

@@ -1,0 +1,118 @@
+"""Which evaluations of an earlier run become evidence, and the account of that for the plan."""
+
+import math
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Sequence
+
+from racing._controller.translation import Translator
+from racing._history.earlier import Earlier
+from racing._history.records import Evidence
+from racing._result.wording import counted
+from racing._space import Space
+from racing._spec import Spec
+
+_MOST_KEPT, _MOST_CONFIGS, _MOST_INSTANCES = 5_000, 1_000, 400
+"""The model of a run sees no more than about these, so more would only fill the store."""
+_MOST_A_CONFIG = 20
+"""Applies only to a source that is beyond those limits."""
+_MOST_NAMED = 8
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+def choose_evidence(
+    earlier: Earlier, spec: Spec, held_out: Container[str]
+) -> tuple[list[Evidence], str]:
+    """Its costs are in the spec's direction, and its configs are plain data."""
+    assert spec.space is not None
+    skipped, translate = Counter(earlier.skipped), Translator(spec.space)
+    total = len(earlier.rows) + skipped.total()
+
+    def keep(kept: list[Evidence], reason: str) -> list[Evidence]:
+        skipped[reason] += total - skipped.total() - len(kept)
+        return kept
+
+    rows = earlier.rows
+    unseen = {name for name in {each.instance for each in rows} if name in held_out}
+    rows = [each for each in rows if each.instance not in unseen]
+    rows = keep(rows, "on instances that are kept for the verdict")
+    maximizes = (earlier.direction or spec.direction) == "maximize"
+    rows = keep(_thinned(rows, maximizes), "beyond what the model can take")
+    configs = {key: translate(each) for key, each in {id(x.config): x.config for x in rows}.items()}
+    sign = 1 if earlier.direction in (None, spec.direction) else -1
+    rows = [
+        each._replace(source=earlier.name, config=config, cost=_cost(each, sign), cap=_cap(each))
+        for each in rows
+        if (config := configs[id(each.config)]) is not None
+    ]
+    rows = keep(rows, "with a value that its parameter cannot have")
+    if not any(name in spec.space.names for each in rows for name in each.config):
+        rows = keep([], "with none of these parameters")
+    if not any(each.cost is not None for each in rows):
+        rows = keep([], "without a cost")
+
+    sentences = [f"{len(rows):,} of {counted(total, 'evaluation')} used."]
+    if reasons := [f"{count:,} {reason}" for reason, count in skipped.items() if count]:
+        sentences.append(f"Skipped: {', '.join(reasons)}.")
+    if rows:
+        sentences += _differences(rows, spec.space, translate)
+        sentences += _direction(earlier.direction, spec.direction)
+    return rows, " ".join([*sentences, *earlier.notes])
+
+
+def _cost(row: Evidence, sign: int) -> float | None:
+    return sign * row.cost if row.cost is not None and math.isfinite(row.cost) else None
+
+
+def _cap(row: Evidence) -> float | None:
+    return row.cap if row.cap and row.cap > 0 else None
+
+
+def _thinned(rows: list[Evidence], maximizes: bool) -> list[Evidence]:
+    """The best configs and an even spread of all take turns, on the most used instances."""
+    configs, instances = [id(each.config) for each in rows], Counter(x.instance for x in rows)
+    is_few = len(rows) <= _MOST_KEPT and len(set(configs)) <= _MOST_CONFIGS
+    if is_few and len(instances) <= _MOST_INSTANCES:
+        return rows
+    import pandas as pd
+
+    table = pd.DataFrame({"config": configs, "instance": [each.instance for each in rows]})
+    table["cost"] = pd.Series([each.cost for each in rows], dtype=float)
+    table = table[table["instance"].isin(dict(instances.most_common(_MOST_INSTANCES)))]
+    costs = table.groupby("instance")["cost"]
+    table = table.assign(rank=costs.rank(ascending=not maximizes, na_option="bottom"))
+    table["lead"] = 0.5 - (table["rank"] - 0.5) / costs.transform("size")
+    leads = table.groupby("config", sort=False)["lead"]
+    merits = leads.sum() / (leads.size() + 1)  # one lucky run is no proof
+    spread = pd.Series(range(len(merits)), merits.index) * _GOLDEN_RATIO % 1
+    turns = pd.concat([merits.rank(ascending=False, method="first"), spread.rank()], axis=1)
+    order = turns.min(axis=1).sort_values(kind="stable").index[:_MOST_CONFIGS]
+    table = table.groupby("config").head(_MOST_A_CONFIG)
+    sizes = table["config"].value_counts()[order]
+    chosen = table["config"].isin(order[sizes.cumsum() <= _MOST_KEPT])
+    return [rows[at] for at in table.index[chosen]]
+
+
+def _differences(rows: Sequence[Evidence], space: Space, translate: Translator) -> Iterator[str]:
+    configs = {id(each.config): each.config for each in rows}
+    names = dict.fromkeys(name for config in configs.values() for name in config)
+    if lost := [name for name in names if name not in space.names]:
+        yield f"Parameters that are gone: {_listed(lost)}."
+    if gained := [name for name in space.names if name not in names]:
+        yield f"Parameters that it never set: {_listed(gained)}."
+    outside = {key: translate.outside(config) for key, config in configs.items()}
+    if count := sum(bool(outside[id(each.config)]) for each in rows):
+        narrowed = dict.fromkeys(name for each in outside.values() for name in each)
+        yield f"{count:,} of those used have a value of {_listed(narrowed)} that is gone."
+
+
+def _direction(earlier: str | None, ours: str) -> Iterator[str]:
+    if earlier is None:
+        yield f"Its {'lower' if ours == 'minimize' else 'higher'} costs count as better."
+    elif earlier != ours:
+        yield f"It {earlier}d its cost, and what was good there counts as good here."
+
+
+def _listed(names: Iterable[str]) -> str:
+    names = list(names)
+    more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
+    return ", ".join(names[:_MOST_NAMED]) + more

@@ -1,0 +1,205 @@
+"""Tables of evaluations to start from: our export, Optuna's trials, or one that a user made."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from racing._errors import InputError
+from racing._evaluation import Config, Status
+from racing._formats.csv_text import unguard
+from racing._formats.tables.delimited import read_delimited
+from racing._formats.tables.grid import listed
+from racing._formats.tables.header import Column, Sheet, find_table
+from racing._formats.tables.numbers import is_missing, is_number, parse_scores
+from racing._formats.tables.workbook import is_workbook, read_workbook
+from racing._formats.text import read_bytes
+from racing._history.earlier import ON_FRESH_DATA, Earlier, check_row_count
+from racing._history.records import Evidence
+from racing._space import Choice, Space
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_BYTES, _MOST_WORKBOOK_BYTES, _MOST_CELLS = 64 << 20, 2 << 20, 3_000_000
+"""Each takes some seconds to read."""
+_PREFIXES = ("config.", "params_")
+_STATUSES: dict[str, Status] = {
+    **dict.fromkeys(("", "ok", "complete", "success"), "ok"),
+    **dict.fromkeys(("capped", "pruned"), "capped"),
+    **dict.fromkeys(("failed", "fail", "crashed", "rejected", "memout"), "failed"),
+    "timeout": "timeout",
+}
+_UNFINISHED = ("running", "waiting")
+_LATE_STAGES = ("validation", "ablation")
+
+
+def read_trials(path: Path, name: str, space: Space) -> Earlier:
+    """A CSV or xlsx file. A cell that spells one of the space's choices stays text."""
+    data = read_bytes(path, max_bytes=_MOST_BYTES)
+    if not is_workbook(data):
+        check_row_count(max(data.count(b"\n"), data.count(b"\r")) - 1, name)
+        _check_cell_count(max(map(data.count, b",;\t|")), name)
+        grid = read_delimited(data, name, None)
+    elif len(data) > _MOST_WORKBOOK_BYTES:
+        raise InputError(
+            f"{name}: larger than the limit of {_MOST_WORKBOOK_BYTES >> 20} MB for a workbook. "
+            "Save the table as CSV."
+        )
+    else:
+        grid = read_workbook(data, name, None)
+    sheet = find_table(grid)
+    table = _Table(name, [each.name for each in sheet.columns], space)
+    choices = (each.choices for each in space.parameters if isinstance(each, Choice))
+    words = {choice for each in choices for choice in each if isinstance(choice, str)}
+    columns = {
+        at: _values(sheet, sheet.columns[at], grid.separator, words, table.is_label(at))
+        for at in table.wanted
+    }
+    places = [f"{name}:{line}" for line in sheet.lines]
+    return replace(table.read(columns, places), notes=(*grid.notes, *sheet.notes))
+
+
+def trials_in_frame(frame: "pd.DataFrame", name: str, space: Space) -> Earlier:
+    check_row_count(len(frame), name)
+    _check_cell_count(frame.size, name)
+    if frame.empty:
+        raise InputError(f"{name} is empty.")
+    parts = (label if isinstance(label, tuple) else (label,) for label in frame.columns)
+    table = _Table(name, ["_".join(str(x) for x in each if x != "") for each in parts], space)
+    cells = {at: frame.iloc[:, at].astype(object) for at in table.wanted}
+    columns = {at: each.where(each.notna(), None).tolist() for at, each in cells.items()}
+    return table.read(columns, [f"{name}, row {row + 1}" for row in range(len(frame))])
+
+
+def _check_cell_count(count: int, name: str) -> None:
+    if count > _MOST_CELLS:
+        raise InputError(
+            f"{name} has more than {_MOST_CELLS:,} cells, which is the limit. Give fewer rows, or "
+            "the run's folder."
+        )
+
+
+def _values(
+    sheet: Sheet, column: Column, separator: str, words: Collection[str], is_label: bool
+) -> list[Any]:
+    """Numbers, texts, and None for an empty cell."""
+    values: dict[str, Any] = {cell: unguard(cell) or None for cell in dict.fromkeys(column.cells)}
+    if not is_label:
+        cells = [cell for cell, text in values.items() if text not in words]
+        values |= parse_scores(
+            filter(is_number, cells),
+            decimal=None,
+            separator=separator,
+            locate=lambda cell: f"{sheet.source}:{sheet.lines[column.cells.index(cell)]}",
+        )
+        values |= dict.fromkeys(filter(is_missing, cells))
+    return [values[cell] for cell in column.cells]
+
+
+@dataclass(frozen=True)
+class _Table:
+    """What the columns hold, by their position in the `header`."""
+
+    name: str
+    header: Sequence[str]
+    space: Space
+
+    @cached_property
+    def parameters(self) -> dict[str, int]:
+        """Without a prefix, only the names of the space can be told to be parameters."""
+        for prefix in _PREFIXES:
+            if found := [each for each in self.header if each.lower().startswith(prefix)]:
+                return {self._spelled(each[len(prefix) :]): self._position(each) for each in found}
+        found = [each for each in self.header if self._spelled(each) in self.space.names]
+        if not found:
+            raise InputError(
+                f"{self.name}: no column is named after a parameter. It has {listed(self.header)}, "
+                f"and the parameters are {listed(self.space.names)}."
+            )
+        return {self._spelled(each): self._position(each) for each in found}
+
+    @cached_property
+    def roles(self) -> dict[str, int]:
+        taken = set(self.parameters.values())
+        names = {each.lower(): each for at, each in enumerate(self.header) if at not in taken}
+        values = [each for each in names if each == "value" or each.startswith("value_")]
+        if "cost" not in names and len(values) != 1:
+            has_several = any(each.startswith("values_") for each in names)
+            advice = (
+                "It has several objectives, so rename one" if has_several else "Name its column"
+            )
+            raise InputError(
+                f"{self.name}: found no costs among {listed(self.header)}. {advice} `cost`."
+            )
+        found = {role: names.get(role) for role in ("instance", "stage", "cap")}
+        found["cost"] = names.get("cost") or names[values[0]]
+        found["status"] = names.get("status") or names.get("state")
+        return {role: self._position(each) for role, each in found.items() if each}
+
+    @property
+    def wanted(self) -> list[int]:
+        return [*self.roles.values(), *self.parameters.values()]
+
+    def is_label(self, position: int) -> bool:
+        return position == self.roles.get("instance")
+
+    def read(self, columns: dict[int, list[Any]], places: Sequence[str]) -> Earlier:
+        """`columns` has those that are `wanted`, and `places` says where each row stands."""
+        roles = ("instance", "stage", "status", "cost", "cap")
+        absent = [None] * len(places)
+        facts = (columns[self.roles[role]] if role in self.roles else absent for role in roles)
+        rows, skipped = [], Counter[str]()
+        for place, config, instance, stage, word, cost, cap in zip(
+            places, self._configs(columns), *facts, strict=True
+        ):
+            word = str(word or "").lower().rpartition(".")[2]  # an enum may be printed in full
+            if word in _UNFINISHED or stage in _LATE_STAGES:
+                skipped["unfinished" if word in _UNFINISHED else ON_FRESH_DATA] += 1
+                continue
+            status = _status(word, place)
+            cost = _number(cost, "cost", place) if status == "ok" else None
+            cap, label = _number(cap, "cap", place), "" if instance is None else str(instance)
+            rows.append(Evidence(self.name, config, label, None, status, cost, None, None, cap))
+        return Earlier(self.name, rows, None, skipped)
+
+    def _configs(self, columns: dict[int, list[Any]]) -> list[Config]:
+        configs, distinct = [], dict[Any, Config]()
+        for values in zip(*(columns[at] for at in self.parameters.values()), strict=True):
+            config = dict(zip(self.parameters, values, strict=True))
+            try:
+                configs.append(distinct.setdefault(values, config))
+            except TypeError:  # a list has no hash
+                configs.append(distinct.setdefault(repr(values), config))
+        return configs
+
+    def _spelled(self, word: str) -> str:
+        """As the space has it, though a spreadsheet's user may have changed its case."""
+        alike = [each for each in self.space.names if each.lower() == word.lower()]
+        return alike[0] if len(alike) == 1 else word
+
+    def _position(self, column: str) -> int:
+        if self.header.count(column) > 1:
+            raise InputError(f"{self.name}: two columns are named {column!r}. Remove one.")
+        return self.header.index(column)
+
+
+def _status(word: str, place: str) -> Status:
+    if word not in _STATUSES:
+        raise InputError(
+            f"{place}: the status {word[:60]!r} is not known. Use ok, failed, timeout or capped."
+        )
+    return _STATUSES[word]
+
+
+def _number(value: Any, role: str, place: str) -> float | None:
+    try:
+        number = math.nan if value is None else float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{place}: the {role} {value!r:.60} is not a number. Leave it empty if there is none."
+        ) from None
+    return number if math.isfinite(number) else None
