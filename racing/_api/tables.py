@@ -22,8 +22,9 @@ def table_setup(
             ("parameters",), "a table has only its columns to race. Remove this key."
         )
     name = str(data["target"]["table"])
+    time_outs: set[tuple[str, str]] = set()
     with blame("target", "table"):
-        table = read_means(folder / name, notes)
+        table = read_means(folder / name, notes, time_outs)
     tests = _pick(given["test_instances"] or [], list(table.index), "test_instances")
     rest = [row for row in table.index if row not in tests]
     rows = _pick(given["instances"] or rest, rest, "instances")
@@ -40,7 +41,7 @@ def table_setup(
         }
     )
     cells = {column: table[column].to_dict() for column in columns}
-    target = TableTarget(cells, limits_of(spec.target))
+    target = TableTarget(cells, limits_of(spec.target), frozenset(time_outs))
     instances = [[Instance(row, row) for row in part] for part in (rows, tests)]
     return spec, target, folder / name, instances
 

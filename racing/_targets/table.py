@@ -12,10 +12,12 @@ class TableTarget:
     """`columns` maps each candidate to its cost on each instance. An empty cell is a failure.
 
     Under capping, a run stops at its cap. If the cells are seconds, it also takes that long.
+    `time_outs` holds the instance and candidate of each cell that says that its run timed out.
     """
 
     columns: dict[str, dict[str, float]]
     limits: Limits = field(default_factory=Limits)
+    time_outs: frozenset[tuple[str, str]] = frozenset()
     worker_limits = Limits()
 
     def prepare(self) -> None:
@@ -26,6 +28,11 @@ class TableTarget:
 
     def evaluate(self, task: Task, instance: Instance) -> Attempt:
         cost = self.columns[task.name][instance.id]
+        if (instance.id, task.name) in self.time_outs:
+            seconds = (task.cap or 0.0) if self.limits.cost_is_seconds else 0.0
+            if self.limits.is_below_cutoff(task.cap):
+                return Attempt("capped", task.cap, seconds)
+            return Attempt.failure("timeout", seconds, "The table has a time-out in this cell.")
         if math.isnan(cost):
             return Attempt.failure("failed", 0.0, "The table has no value in this cell.")
         if task.cap is None:

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+import racing
 from racing._formats.tables import TableOptions, read_means, read_results
 
 LONG = "instance,solver,runtime,{}\np,A,0.1,{}\np,B,5,{good}\nq,A,2,{good}\nq,B,3,{good}\n"
@@ -88,3 +89,10 @@ def test_a_lucky_run_does_not_hide_a_failed_one_from_a_race(saved):
     means = read_means(saved("problem,run,A,B\np,1,crash,4\np,2,1,6\n"))
     assert math.isnan(means["A"]["p"])
     assert means["B"]["p"] == 5
+
+
+def test_a_race_on_a_table_prices_a_time_out_by_par(project):
+    project("t.csv", "problem,A,B\n" + "".join(f"p{i},TIMEOUT,{i + 1}\n" for i in range(8)))
+    project("race.yaml", "target: {table: t.csv, par: {bound: 20, factor: 10}}")
+    evaluations = racing.run("race.yaml", workers=0).evaluations
+    assert set(evaluations[evaluations["candidate"] == "A"]["counted_cost"]) == {200}
