@@ -6,6 +6,7 @@ import pickle
 from types import CodeType
 from typing import Any
 
+from racing._backends.script_code import Parcel
 from racing._errors import InputError
 from racing._evaluation import Task
 
@@ -14,14 +15,17 @@ def pack(value: object, what: str) -> bytes:
     """A value as bytes for another process. Lambdas and notebook functions go by value."""
     import cloudpickle
 
+    parcel = Parcel(value)
+
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, item: object) -> Any:
             if isinstance(item, CodeType):  # cloudpickle drops the file name that tracebacks need
                 return marshal.loads, (marshal.dumps(item),)
+            parcel.note(item)
             return super().reducer_override(item)
 
     try:
-        Pickler(buffer := io.BytesIO()).dump(value)
+        Pickler(buffer := io.BytesIO()).dump(parcel)
         return buffer.getvalue()
     except Exception as error:
         raise InputError(
