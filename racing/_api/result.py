@@ -1,7 +1,29 @@
 """The result that users get."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
 from racing._result import Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Result(Summary):
     """What a finished or unfinished run has found, and the ways to show it."""
+
+    @cached_property
+    def standings(self) -> "pd.DataFrame":
+        """A row for each candidate, the best first. Parameters are in columns `config.NAME`."""
+        from racing._report.leaders import standings_frame
+
+        return standings_frame(self._run.history)
+
+    def _repr_html_(self) -> str:
+        from racing._report.notebook import result_page
+
+        return result_page(self, self._run)
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        """What IPython shows where it cannot show HTML."""
+        printer.text(str(self))

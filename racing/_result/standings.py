@@ -1,11 +1,19 @@
 """The candidates from best to worst, at any moment of a run."""
 
+import math
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-
-import numpy as np
+from itertools import starmap
+from statistics import fmean
+from typing import Any
 
 import stats
 from racing._history import History, Mean
+
+Columns = dict[int, dict[int, float]]
+"""Losses, by candidate and then by block."""
 
 
 @dataclass(frozen=True)
@@ -26,44 +34,47 @@ class Standing:
 
 
 def survivors(history: History) -> list[int]:
-    """The live candidates, the best first."""
+    """The live candidates, the best first. Those that have yet to be run come last."""
     if history.ending:
         return list(history.ending.ranking)
-    ranks = _mean_ranks(history, list(history.live))
-    return sorted(history.live, key=lambda each: (each != history.leader, ranks.get(each, 0.0)))
+    live = list(history.live)
+    scores: Mapping[int, Any] = _mean_ranks(history, live)
+    scores = scores or _rough_scores(_known_losses(history), live)
+    order = [
+        *sorted(scores, key=scores.__getitem__),
+        *(each for each in live if each not in scores),
+    ]
+    return sorted(order, key=lambda each: each != history.leader)
 
 
 def best_so_far(history: History) -> int | None:
-    """The leader. Before the first decision, the best on the blocks that all have finished."""
-    if history.leader is not None or not history.rounds:
+    """The leader. Before the first decision, the best by the evaluations that have finished."""
+    if history.leader is not None or not history.live:
         return history.leader
-    first, finished = history.rounds[0], history.evaluations
-    rows = [
-        [history.loss(finished[each, block]) for each in first.entrants]
-        for block in sorted({block for _, block in first.cells})
-        if all((each, block) in finished for each in first.entrants)
-    ]
-    if not rows or np.isposinf(rows).all():
-        return None
-    return first.entrants[int(stats.mean_ranks(rows).argmin()) if first.entrants[1:] else 0]
+    columns, first = _known_losses(history), survivors(history)[0]
+    blocks = [block for column in columns.values() for block in column]
+    has_compared = len(set(blocks)) < len(blocks) or len(history.live) == 1
+    has_worked = min(columns.get(first, {}).values(), default=math.inf) < math.inf
+    return first if has_compared and has_worked else None
 
 
 def standings(history: History, most: int | None = None) -> list[Standing]:
     """Survivors first, then the others by how many blocks they lasted."""
-    live, losses = survivors(history), history.losses
-    ranks = _mean_ranks(history, live)
+    live, best, losses = survivors(history), best_so_far(history), history.losses
+    ranks, columns = _mean_ranks(history, live), _known_losses(history)
     rest = set(range(len(history.candidates))).difference(live)
     order = [*live, *sorted(rest, key=lambda each: (-losses.count(each), each))]
 
     def standing(candidate: int) -> Standing:
-        blocks = list(losses.columns.get(candidate, ()))
+        blocks = columns.get(candidate, {})
         gap = None if history.leader is None else losses.gap(candidate, history.leader)
+        why = history.dropped.get(candidate)
         return Standing(
             candidate=candidate,
             name=history.candidates[candidate].name,
-            state=_state(history, candidate),
+            state="best" if candidate == best else why.reason if why else "live",
             blocks=len(blocks),
-            mean=history.mean(candidate, blocks),
+            mean=_mean(history, candidate, blocks),
             mean_rank=ranks.get(candidate),
             gap=None if gap is None else history.sign * gap + 0.0,
         )
@@ -74,12 +85,50 @@ def standings(history: History, most: int | None = None) -> list[Standing]:
     return table[: len(live)] + losers
 
 
-def _state(history: History, candidate: int) -> str:
-    if candidate == history.leader:
-        return "best"
-    if candidate in history.dropped:
-        return history.dropped[candidate].reason
-    return "live"
+def mean_of(history: History, candidate: int) -> Mean:
+    """As in the standings."""
+    return _mean(history, candidate, _known_losses(history).get(candidate, ()))
+
+
+def _mean(history: History, candidate: int, blocks: Iterable[int]) -> Mean:
+    runs = history.revealed or history.evaluations
+    return Mean.of(history.cost(runs[candidate, block]) for block in blocks)
+
+
+def _known_losses(history: History) -> Columns:
+    """Those that decisions have seen. Before the first, which may take long, all that are in."""
+    if history.revealed:
+        return history.losses.columns
+    columns: Columns = {}
+    for each in history.calls():
+        columns.setdefault(each.candidate, {})[each.block] = history.loss(each)
+    return columns
+
+
+def _rough_scores(columns: Columns, field: list[int]) -> dict[int, tuple[float, float]]:
+    """For a field that has no block in common. Those without an evaluation get no score.
+
+    Blocks differ in scale, so a score is first the share of rivals on the same blocks that did
+    better, and only then the mean loss.
+    """
+    met = {each: columns[each] for each in field if each in columns}
+    rows = defaultdict(list)
+    for column in met.values():
+        for block, loss in column.items():
+            rows[block].append(loss)
+    for row in rows.values():
+        row.sort()
+
+    def share_ahead(block: int, loss: float) -> float:
+        row = rows[block]
+        if loss == math.inf or len(row) == 1:
+            return 1.0 if loss == math.inf else 0.5
+        return (bisect_left(row, loss) + bisect_right(row, loss) - 1) / 2 / (len(row) - 1)
+
+    return {
+        each: (fmean(starmap(share_ahead, column.items())), sum(column.values()) / len(column))
+        for each, column in met.items()
+    }
 
 
 def _mean_ranks(history: History, field: list[int]) -> dict[int, float]:

@@ -12,7 +12,7 @@ from racing._plain import plain
 from racing._result.evaluations import EvaluationTable
 from racing._result.judge import judge
 from racing._result.snapshot import Snapshot
-from racing._result.standings import best_so_far, survivors
+from racing._result.standings import best_so_far, mean_of, survivors
 from racing._result.verdict import Verdict
 from racing._result.warnings import warnings_for
 from racing._store import Run
@@ -35,10 +35,15 @@ _PARTS = (
 
 @dataclass(frozen=True)
 class Best:
-    """The winner, or the leader of an unfinished run."""
+    """The winner, or the leader of an unfinished run.
+
+    `cost` is its mean in the standings, so without the verdict's evaluations. It is None if none
+    of its evaluations has a cost.
+    """
 
     name: str
     config: Config
+    cost: float | None
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,7 @@ class Summary:
         if (best := best_so_far(history)) is None:
             return None
         candidate = history.candidates[best]
-        return Best(candidate.name, copy_config(candidate.config))
+        return Best(candidate.name, copy_config(candidate.config), mean_of(history, best).value)
 
     @cached_property
     def criterion(self) -> str:
