@@ -1,7 +1,7 @@
 """Running a setup to its end on the backend that the user chose."""
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from racing._api.reporting import leave_report
@@ -10,12 +10,18 @@ from racing._backends.in_process import InProcessBackend
 from racing._backends.processes import ProcessBackend
 from racing._backends.timing import Machine, crowding_warning
 from racing._controller import Controller, Listener, Setup
+from racing._controller.callback import Callback
 from racing._errors import InputError
 from racing._store import Run
 
 
 def execute(
-    setup: Setup, listener: Listener, out: Path | None, workers: int | None, ray: bool | str
+    setup: Setup,
+    listener: Listener,
+    out: Path | None,
+    workers: int | None,
+    ray: bool | str,
+    callback: Callback | None = None,
 ) -> Run:
     """The run, which is unfinished if it was interrupted."""
     if workers is not None and (not isinstance(workers, int) or workers < 0):
@@ -25,9 +31,9 @@ def execute(
     if workers is None and setup.spec.target.table and not ray:
         workers = 0  # looking a cell up is quicker than asking a worker to
     folder = out and out.absolute()  # a target in this process may change the working folder
-    controller = Controller(setup, out, listener)
+    controller = Controller(setup, out, listener, callback)
     try:
-        with controller:
+        with controller, suppress(KeyboardInterrupt):  # also while workers start or stop
             if not controller.done:
                 backend = open_backend(controller.setup.workload, workers, ray, listener.notice)
                 with closing(backend):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
+from racing._api.callbacks import CallbackArgument, callback_from, with_result
 from racing._api.execution import execute
 from racing._api.options import (
     Candidates,
@@ -18,7 +19,8 @@ from racing._api.options import (
 from racing._api.result import Result
 from racing._api.setups import setup_from_arguments
 from racing._api.spec_files import open_spec_file
-from racing._controller import Listener, Setup
+from racing._controller import Setup
+from racing._progress.display import display_for_python
 from racing._store import read_run
 
 TargetArgument = Callable[..., Any] | Mapping[str, Any]
@@ -32,6 +34,8 @@ def race(
     out: Folder | None = None,
     workers: int | None = None,
     ray: bool | str = False,
+    progress: bool | None = None,
+    callback: CallbackArgument | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Race named configs on the instances, and name the best.
@@ -41,6 +45,9 @@ def race(
     With `out`, the run is stored there, and the same call resumes it. `workers=0` runs in this
     process. `ray` is True or the address of a cluster. Ctrl-C returns the result so far.
 
+    `progress` is on by default in a terminal or a notebook. `callback` is called with the result
+    so far after each decision. If it returns True, the search ends and the verdict follows.
+
     >>> def miss(config, instance, seed):
     ...     return abs(config["aim"] - instance)
     >>> candidates = {"low": {"aim": 0}, "middle": {"aim": 10}, "high": {"aim": 30}}
@@ -49,7 +56,9 @@ def race(
     """
     check_options(options, Options, "race")
     arguments = {"candidates": candidates, "instances": instances, **options}
-    return _result_of(setup_from_arguments(target, arguments), out, workers, ray)
+    return _result_of(
+        setup_from_arguments(target, arguments), out, workers, ray, progress, callback
+    )
 
 
 def tune(
@@ -60,6 +69,8 @@ def tune(
     out: Folder | None = None,
     workers: int | None = None,
     ray: bool | str = False,
+    progress: bool | None = None,
+    callback: CallbackArgument | None = None,
     **options: Unpack[TuningOptions],
 ) -> Result:
     """Search a parameter space for the best config. The other arguments are those of `race`.
@@ -72,7 +83,9 @@ def tune(
     """
     check_options(options, TuningOptions, "tune")
     arguments = {"parameters": parameters, "instances": instances, **options}
-    return _result_of(setup_from_arguments(target, arguments), out, workers, ray)
+    return _result_of(
+        setup_from_arguments(target, arguments), out, workers, ray, progress, callback
+    )
 
 
 def run(
@@ -81,11 +94,13 @@ def run(
     out: Folder | None = None,
     workers: int | None = None,
     ray: bool | str = False,
+    progress: bool | None = None,
+    callback: CallbackArgument | None = None,
     **options: Unpack[FileOptions],
 ) -> Result:
     """Run a spec file. Keyword arguments replace its keys."""
     with open_spec_file(Path(file).expanduser(), options, out=as_path(out)) as setup:
-        return _result_of(setup, out, setup.choose_workers(workers, ray), ray)
+        return _result_of(setup, out, setup.choose_workers(workers, ray), ray, progress, callback)
 
 
 def load(folder: Folder) -> Result:
@@ -93,9 +108,21 @@ def load(folder: Folder) -> Result:
     return Result(read_run(Path(folder).expanduser()))
 
 
-def _result_of(setup: Setup, out: Folder | None, workers: int | None, ray: bool | str) -> Result:
-    listener = Listener()
-    result = Result(execute(setup, listener, as_path(out), workers, ray))
+def _result_of(
+    setup: Setup,
+    out: Folder | None,
+    workers: int | None,
+    ray: bool | str,
+    progress: bool | None,
+    function: CallbackArgument | None,
+) -> Result:
+    folder, callback = as_path(out), None if function is None else callback_from(function)
+    with display_for_python(progress, folder) as display:
+        ended = execute(setup, display, folder, workers, ray, callback)
+        display.show_end(ended)
+    result = Result(ended)
+    if callback and callback.error and not isinstance(callback.error, KeyboardInterrupt):
+        raise with_result(callback.error, result, folder)
     if not result.finished:
-        listener.notice("The run was interrupted. This is the result so far.")
+        display.notice("The run was interrupted. This is the result so far.")
     return result

@@ -9,6 +9,7 @@ from typing import Self
 from racing._backends import Backend
 from racing._backends.protocol import Finished
 from racing._controller import found_files, stops
+from racing._controller.callback import Callback
 from racing._controller.changes import Changes
 from racing._controller.interrupts import Interrupts
 from racing._controller.listener import Listener
@@ -31,8 +32,14 @@ class Controller:
     Its `setup` is the one given, without the files that are not instances of this run.
     """
 
-    def __init__(self, setup: Setup, folder: Path | None, listener: Listener) -> None:
-        self._listener = listener
+    def __init__(
+        self,
+        setup: Setup,
+        folder: Path | None,
+        listener: Listener,
+        callback: Callback | None = None,
+    ) -> None:
+        self._listener, self._callback = listener, callback
         self.setup = setup if folder is None else found_files.without_own_files(setup, folder)
         self._store: Store | None = None
         self.run = self.setup.new_run(stored=folder is not None)
@@ -74,7 +81,7 @@ class Controller:
         return self._engine.done
 
     def drive(self, backend: Backend) -> None:
-        """Run to the end, or to an interrupt, after which `done` is false."""
+        """Run to the end. After an interrupt or an error in the callback, `done` is false."""
         self._clock, decisions = time.monotonic(), self.run.history.decisions
         with Interrupts() as interrupts, suppress(KeyboardInterrupt):
             while not self.done:
@@ -82,6 +89,9 @@ class Controller:
                     backend.cancel()
                 decided = len(decisions)
                 tasks = self.ask()
+                if self._callback and self._callback.error:
+                    self.tell(backend.collect(0), backend.slots)  # what finished while it ran
+                    break
                 if any(each.part is not None for each in decisions[decided:]):
                     backend.cancel()
                 backend.submit(tasks)
@@ -91,7 +101,8 @@ class Controller:
 
     def ask(self) -> list[Task]:
         """Let the engine decide and plan, and return the tasks not yet handed out."""
-        steps = self._engine.advance()
+        engine, callback = self._engine, self._callback
+        steps = callback.advance(engine, self.run) if callback else engine.advance()
         self._record(steps)
         self._listener.update(self.run, steps)
         again, self._again = self._again, []

@@ -1,9 +1,11 @@
-"""Progress on standard error, as plain lines for a log."""
+"""What every display says, and the plainest of them: lines on standard error, for a log."""
 
+import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Self, TextIO
 
 from racing._controller import Listener
 from racing._history.records import Decision, Ending, Record
@@ -14,24 +16,40 @@ from racing._result.description import (
     describe_elimination,
     describe_plan,
 )
+from racing._result.standings import best_so_far, mean_of
+from racing._result.wording import clip, counted, mean_cost
 from racing._store import Run
 
 _NAMED_A_ROUND = 5
 _LONG_SILENCE_SECONDS = 30
+_MOST_SHARE_OF_TIME = 0.05
+"""Showing a long run takes longer, so it is shown less often."""
 
 
 class PlainProgress(Listener):
-    """A line for each event, and one on the state of the run now and then."""
+    """A line for each event, and one on the state of the run now and then.
+
+    With `logs_notices`, notices go to the `racing` logger, as they do without a display.
+    """
 
     seconds_between_updates = 10.0
+    is_live = False
+    """A live display replaces its last state, so it can show the first one at once."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path | None, *, logs_notices: bool = False) -> None:
+        self._folder, self._logs_notices = folder, logs_notices
         self._introduced = False
-        self._shown_at = self._started_at = time.monotonic()
+        self._started_at = time.monotonic()
+        self._due_at = self._started_at + self.seconds_between_updates * (not self.is_live)
         self._quiet_since, self._count, self._has_hinted = self._started_at, 0, False
         self._used_at_start = 0.0
         self._seconds_at_start = (0.0, 0.0)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        pass
 
     def start(self, run: Run) -> None:
         self._used_at_start = run.budget_used
@@ -40,25 +58,34 @@ class PlainProgress(Listener):
     def update(self, run: Run, steps: Sequence[Record]) -> None:
         if not self._introduced:
             self._introduced = True
-            plan = describe_plan(run)
-            self.notice(f"{plan['Job'].capitalize()}, with {plan['Budget']}, in {self._folder}.")
+            self.show_event(self.introduction(run))
         for step in steps:
             for line in _lines_for(run, step):
-                self.notice(line)
-        if time.monotonic() - self._shown_at >= self.seconds_between_updates:
-            self._shown_at = time.monotonic()
+                self.show_event(line)
+        if (before := time.monotonic()) >= self._due_at:
             self.show_state(run)
             self._hint_at_a_hang(run)
+            taken = time.monotonic() - before
+            self._due_at = before + max(self.seconds_between_updates, taken / _MOST_SHARE_OF_TIME)
 
     def notice(self, text: str) -> None:
+        if self._logs_notices:
+            super().notice(text)
+        else:
+            self.show_event(text)
+
+    def show_event(self, text: str) -> None:
         print(text, file=sys.stderr, flush=True)
 
     def show_state(self, run: Run) -> None:
-        history = run.history
-        leader = (
-            "" if history.leader is None else f", {history.candidates[history.leader].name} leads"
-        )
-        self.notice(" ".join([f"{self.state(run)}{leader}.", *speed_lines(run)]))
+        self.show_event(" ".join([f"{self.state(run)}.", *_best_line(run), *speed_lines(run)]))
+
+    def show_end(self, run: Run) -> None:
+        self.show_event(closing_line(run))
+
+    def introduction(self, run: Run) -> str:
+        plan, place = describe_plan(run), f", in {self._folder}" if self._folder else ""
+        return f"{plan['Job'].capitalize()}, with {plan['Budget']}{place}."
 
     def state(self, run: Run) -> str:
         history = run.history
@@ -92,13 +119,29 @@ class PlainProgress(Listener):
             self._has_hinted = True
             self.notice(
                 f"No evaluation has finished for {describe_duration(silence)}. If the target may "
-                "hang, press Ctrl-C, give it a `timeout`, and run the same command."
+                "hang, interrupt the run, give it a `timeout`, and start it again."
             )
 
     def _busy_share(self, run: Run) -> float | None:
         """Since this command began."""
         used, offered = self._seconds_at_start
         return busy_share(run.history.target_seconds - used, run.progress.slot_seconds - offered)
+
+
+def closing_line(run: Run) -> str:
+    progress = run.progress
+    made = counted(run.history.evaluation_count, "evaluation")
+    ended = (
+        f"{progress.state.capitalize()} after {made} in {describe_duration(progress.wall_seconds)}."
+    )
+    return " ".join([ended, *_best_line(run)])
+
+
+def _best_line(run: Run) -> Iterator[str]:
+    history = run.history
+    if (best := best_so_far(history)) is not None:
+        name, cost = clip(history.candidates[best].name), mean_cost(mean_of(history, best))
+        yield f"Best{' so far' * (not history.ending)}: {name}, with mean cost {cost}."
 
 
 def speed_lines(run: Run) -> Iterator[str]:
@@ -123,3 +166,11 @@ def _lines_for(run: Run, step: Record) -> Iterator[str]:
             yield f"Round {step.round}: dropped {name}, {describe_elimination(run, each)}."
         if len(dropped) > _NAMED_A_ROUND:
             yield f"Round {step.round}: dropped {len(dropped) - _NAMED_A_ROUND:,} more."
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    """A program may have closed its stream, or replaced it with an object that only writes."""
+    try:
+        return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
+    except (AttributeError, ValueError):
+        return False

@@ -1,5 +1,6 @@
 """The display in a terminal: standings and a progress bar, with events scrolling above them."""
 
+import sys
 from pathlib import Path
 from typing import Self
 
@@ -9,22 +10,23 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from racing._plain import plain
-from racing._progress.lines import PlainProgress, speed_lines
-from racing._report.run_time import gap_text
-from racing._result.standings import standings
-from racing._result.wording import mean_cost
+from racing._progress.lines import PlainProgress, is_terminal, speed_lines
+from racing._report.leaders import Leader, leaders
 from racing._store import Run
 
-_ROWS = 8
 
-
-class LiveProgress(PlainProgress):
+class TerminalProgress(PlainProgress):
     seconds_between_updates = 0.25
+    is_live = True
 
-    def __init__(self, folder: Path) -> None:
-        super().__init__(folder)
-        self._live = Live(console=Console(stderr=True), auto_refresh=False, transient=True)
+    def __init__(self, folder: Path | None, *, logs_notices: bool = False) -> None:
+        super().__init__(folder, logs_notices=logs_notices)
+        self._live = Live(
+            console=Console(stderr=True, force_jupyter=False),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=is_terminal(sys.stdout),  # what a script prints to a file stays there
+        )
 
     def __enter__(self) -> Self:
         self._live.start()
@@ -33,7 +35,7 @@ class LiveProgress(PlainProgress):
     def __exit__(self, *exception: object) -> None:
         self._live.stop()
 
-    def notice(self, text: str) -> None:
+    def show_event(self, text: str) -> None:
         self._live.console.print(Text(text))
 
     def show_state(self, run: Run) -> None:
@@ -41,27 +43,18 @@ class LiveProgress(PlainProgress):
         bar.add_row(
             ProgressBar(total=1, completed=run.budget_used, width=24), Text(self.state(run))
         )
-        speed = map(Text, speed_lines(run))
-        self._live.update(Group(Text(), _standings_table(run), Text(), *speed, bar), refresh=True)
+        table = (Text(), _table_of(rows)) if (rows := leaders(run.history)) else ()
+        self._live.update(Group(*table, Text(), *map(Text, speed_lines(run)), bar), refresh=True)
 
 
-def _standings_table(run: Run) -> Table:
+def _table_of(rows: list[Leader]) -> Table:
     table = Table(box=None, pad_edge=False, expand=True)
     table.add_column("candidate", no_wrap=True, max_width=24)
     for heading in ("blocks", "mean cost", "vs best"):
         table.add_column(heading, justify="right", no_wrap=True)
     table.add_column("state", no_wrap=True)
     table.add_column("config", no_wrap=True, ratio=1)
-    for row in standings(run.history, _ROWS):
-        config = run.history.candidates[row.candidate].config
-        cells = (
-            row.name,
-            f"{row.blocks:,}",
-            mean_cost(row.mean),
-            gap_text(run.history, row.candidate, row.gap) if row.gap else "",
-            row.state,
-            " ".join(f"{name}={plain(value)}" for name, value in config.items()),
-        )
-        style = {"best": "bold green", "live": ""}.get(row.state, "dim")
-        table.add_row(*map(Text, cells), style=style)
+    for row in rows:
+        style = "bold green" if row.state == "best" else "dim" if row.has_left else ""
+        table.add_row(*map(Text, row), style=style)
     return table
