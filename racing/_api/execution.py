@@ -39,6 +39,7 @@ def execute(
                 with closing(backend):
                     controller.drive(backend)
     finally:
+        listener.end(controller.run)
         leave_report(controller.run, folder, listener)
     return controller.run
 

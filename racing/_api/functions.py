@@ -118,9 +118,7 @@ def _result_of(
 ) -> Result:
     folder, callback = as_path(out), None if function is None else callback_from(function)
     with display_for_python(progress, folder) as display:
-        ended = execute(setup, display, folder, workers, ray, callback)
-        display.show_end(ended)
-    result = Result(ended)
+        result = Result(execute(setup, display, folder, workers, ray, callback))
     if callback and callback.error and not isinstance(callback.error, KeyboardInterrupt):
         raise with_result(callback.error, result, folder)
     if not result.finished:

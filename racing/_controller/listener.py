@@ -16,8 +16,8 @@ class Listener:
     def update(self, run: Run, steps: Sequence[Record]) -> None:
         """Called often, with whatever the engine has just planned or decided."""
 
-    def show_end(self, run: Run) -> None:
-        """For Python, which prints no result of its own: the run has ended, finished or not."""
+    def end(self, run: Run) -> None:
+        """The run has finished, been interrupted or failed."""
 
     def notice(self, text: str) -> None:
         """Something that the user should know now."""

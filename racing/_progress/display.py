@@ -14,13 +14,13 @@ _SCREEN = threading.Lock()
 """Runs in several threads, or inside a target, would draw over each other. The first one shows."""
 
 
-def progress_display(folder: Path | None, *, logs_notices: bool = False) -> PlainProgress:
+def progress_display(folder: Path | None, *, is_for_python: bool = False) -> PlainProgress:
     """On standard error: live if that is a terminal, and otherwise as lines."""
     if is_terminal(sys.stderr):
         from racing._progress.terminal import TerminalProgress
 
-        return TerminalProgress(folder, logs_notices=logs_notices)
-    return PlainProgress(folder, logs_notices=logs_notices)
+        return TerminalProgress(folder, is_for_python=is_for_python)
+    return PlainProgress(folder, is_for_python=is_for_python)
 
 
 @contextmanager
@@ -38,7 +38,7 @@ def display_for_python(progress: bool | None, folder: Path | None) -> Iterator[L
         finally:
             _SCREEN.release()
     else:
-        yield PlainProgress(folder, logs_notices=True) if progress else Listener()
+        yield PlainProgress(folder, is_for_python=True) if progress else Listener()
 
 
 def _live_display(folder: Path | None) -> PlainProgress:
@@ -46,7 +46,7 @@ def _live_display(folder: Path | None) -> PlainProgress:
         from racing._progress.notebook import NotebookProgress
 
         return NotebookProgress(folder)
-    return progress_display(folder, logs_notices=True)
+    return progress_display(folder, is_for_python=True)
 
 
 def _is_notebook() -> bool:

@@ -29,15 +29,16 @@ _MOST_SHARE_OF_TIME = 0.05
 class PlainProgress(Listener):
     """A line for each event, and one on the state of the run now and then.
 
-    With `logs_notices`, notices go to the `racing` logger, as they do without a display.
+    For Python, notices go to the `racing` logger, as they do without a display. It also gets a
+    closing line, where the command line prints the result.
     """
 
     seconds_between_updates = 10.0
     is_live = False
     """A live display replaces its last state, so it can show the first one at once."""
 
-    def __init__(self, folder: Path | None, *, logs_notices: bool = False) -> None:
-        self._folder, self._logs_notices = folder, logs_notices
+    def __init__(self, folder: Path | None, *, is_for_python: bool = False) -> None:
+        self._folder, self._is_for_python = folder, is_for_python
         self._introduced = False
         self._started_at = time.monotonic()
         self._due_at = self._started_at + self.seconds_between_updates * (not self.is_live)
@@ -68,8 +69,12 @@ class PlainProgress(Listener):
             taken = time.monotonic() - before
             self._due_at = before + max(self.seconds_between_updates, taken / _MOST_SHARE_OF_TIME)
 
+    def end(self, run: Run) -> None:
+        if self._is_for_python:
+            self.show_event(closing_line(run))
+
     def notice(self, text: str) -> None:
-        if self._logs_notices:
+        if self._is_for_python:
             super().notice(text)
         else:
             self.show_event(text)
@@ -79,9 +84,6 @@ class PlainProgress(Listener):
 
     def show_state(self, run: Run) -> None:
         self.show_event(" ".join([f"{self.state(run)}.", *_best_line(run), *speed_lines(run)]))
-
-    def show_end(self, run: Run) -> None:
-        self.show_event(closing_line(run))
 
     def introduction(self, run: Run) -> str:
         plan, place = describe_plan(run), f", in {self._folder}" if self._folder else ""
@@ -97,14 +99,14 @@ class PlainProgress(Listener):
             return f"Validating on fresh data, {'up to ' * may_end_early}{left:,} evaluations to go"
         budget = run.header.spec.budget.evaluations
         parts = [f"{history.evaluation_count:,}{f' of {budget:,}' if budget else ''} evaluations"]
+        if (gained := run.budget_used - self._used_at_start) > 0:
+            seconds = (time.monotonic() - self._started_at) * (1 - run.budget_used) / gained
+            parts.append(f"up to {describe_duration(seconds)} left")
         if history.failure_count:
             parts.append(f"{history.failure_count:,} failed")
         parts.append(f"{len(history.live):,} live")
         if busy := self._busy_share(run):
             parts.append(f"workers {busy:.0%} busy")
-        if (gained := run.budget_used - self._used_at_start) > 0:
-            seconds = (time.monotonic() - self._started_at) * (1 - run.budget_used) / gained
-            parts.append(f"up to {describe_duration(seconds)} left")
         return ", ".join(parts)
 
     def _hint_at_a_hang(self, run: Run) -> None:

@@ -18,7 +18,7 @@ class NotebookProgress(PlainProgress):
     is_live = True
 
     def __init__(self, folder: Path | None) -> None:
-        super().__init__(folder, logs_notices=True)
+        super().__init__(folder, is_for_python=True)
         self._id, self._is_shown = uuid4().hex, False
 
     def show_event(self, text: str) -> None:
@@ -28,7 +28,7 @@ class NotebookProgress(PlainProgress):
         lines = [self.introduction(run), *speed_lines(run)]
         self._show(run.budget_used, self.state(run), lines, leaders(run.history))
 
-    def show_end(self, run: Run) -> None:
+    def end(self, run: Run) -> None:
         share = 1.0 if run.progress.state == "finished" else run.budget_used
         self._show(share, closing_line(run), [], [])
 

@@ -19,8 +19,8 @@ class TerminalProgress(PlainProgress):
     seconds_between_updates = 0.25
     is_live = True
 
-    def __init__(self, folder: Path | None, *, logs_notices: bool = False) -> None:
-        super().__init__(folder, logs_notices=logs_notices)
+    def __init__(self, folder: Path | None, *, is_for_python: bool = False) -> None:
+        super().__init__(folder, is_for_python=is_for_python)
         self._live = Live(
             console=Console(stderr=True, force_jupyter=False),
             auto_refresh=False,

@@ -17,13 +17,13 @@ _COLUMNS = {
     "state": str,
     "blocks": int,
     "cost": float,
-    "cost_is_lower_bound": bool,
-    "failures": int,
     "gap": float,
     "mean_rank": float,
+    "failures": int,
+    "is_lower_bound": bool,
 }
 _ROWS = 8
-_MOST_CONFIG_CHARACTERS = 300
+_MOST_NAME_CHARACTERS, _MOST_CONFIG_CHARACTERS = 40, 300
 
 
 class Leader(NamedTuple):
@@ -43,10 +43,10 @@ def leaders(history: History) -> list[Leader]:
     """Without the candidates of which nothing is known yet."""
     return [
         Leader(
-            clip(row.name),
+            clip(row.name, _MOST_NAME_CHARACTERS),
             f"{row.blocks:,}",
             mean_cost(row.mean),
-            gap_text(history, row.candidate, row.gap) if row.gap else "",
+            "" if row.state == "best" else gap_text(history, row.candidate, row.gap),
             _state(history, row),
             _in_short(history.candidates[row.candidate].config),
         )
@@ -65,10 +65,10 @@ def standings_frame(history: History) -> "pd.DataFrame":
             _state(history, row),
             row.blocks,
             row.mean.value,
-            row.mean.is_lower_bound,
-            row.mean.failures,
             row.gap if _has_a_gap(history, row) else None,
             row.mean_rank,
+            row.mean.failures,
+            row.mean.is_lower_bound,
             *map(history.candidates[row.candidate].config.get, names),
         ]
         for row in standings(history)

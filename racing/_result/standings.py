@@ -5,8 +5,6 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import starmap
-from statistics import fmean
 from typing import Any
 
 import stats
@@ -125,10 +123,11 @@ def _rough_scores(columns: Columns, field: list[int]) -> dict[int, tuple[float, 
             return 1.0 if loss == math.inf else 0.5
         return (bisect_left(row, loss) + bisect_right(row, loss) - 1) / 2 / (len(row) - 1)
 
-    return {
-        each: (fmean(starmap(share_ahead, column.items())), sum(column.values()) / len(column))
-        for each, column in met.items()
-    }
+    def score(column: dict[int, float]) -> tuple[float, float]:
+        shares = sum(share_ahead(block, loss) for block, loss in column.items())
+        return shares / len(column), sum(column.values()) / len(column)
+
+    return {each: score(column) for each, column in met.items()}
 
 
 def _mean_ranks(history: History, field: list[int]) -> dict[int, float]:

@@ -192,6 +192,6 @@ async def awaited(result):
 @pytest.mark.parametrize("callback", [[print], awaited, lambda study, trial: None])
 def test_a_callback_that_cannot_work_is_refused_before_any_evaluation(callback):
     target = Counted()
-    with pytest.raises(racing.InputError, match="callback: must .* the result so far"):
+    with pytest.raises(racing.InputError, match=r"callback: must .* the result so far"):
         run(target=target, callback=callback)
     assert target.calls == 0
