@@ -42,6 +42,7 @@ class TuningOptions(Options, total=False):
     candidates: Candidates
     forbidden: Sequence[str]
     search: Literal["model", "sampling", "iterated"]
+    warm_start: Any
 
 
 class FileOptions(TuningOptions, total=False):
@@ -60,7 +61,7 @@ def check_options(options: Mapping[str, Any], declared: type, caller: str) -> No
     """Refuse the keys of a spec that the caller does not take. The spec refuses any other word."""
     for key in options:
         if key in FileOptions.__annotations__ and key not in declared.__annotations__:
-            is_for_tuning = key in ("parameters", "forbidden", "search")
+            is_for_tuning = key in ("parameters", "forbidden", "search", "warm_start")
             advice = "It is for a tuning." if is_for_tuning else "It belongs to the target."
             raise InputError(f"racing.{caller} takes no `{key}`. {advice}")
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from racing._api.tables import table_setup
 from racing._api.targets import command_target, python_target, unused_placeholders
+from racing._api.warm_start import sources_of
 from racing._controller import Listener, Setup
 from racing._errors import Mistake, SpecError
 from racing._evaluation import Instance
@@ -93,6 +94,7 @@ def _setup(
     own_rule = data.pop("rule") if hasattr(data.get("rule"), "decide") else None
     if isinstance(own_rule, type):
         raise SpecError.at(("rule",), f"this is a class. Pass an object: {own_rule.__name__}().")
+    warm_start = data.pop("warm_start", None)
     given = {key: data.pop(key, None) for key in _INSTANCE_KEYS}
     if isinstance(data.get("target"), Mapping) and data["target"].get("table") is not None:
         spec, target, code, instances = table_setup(data, given, folder, notes)
@@ -119,6 +121,7 @@ def _setup(
         folder=folder,
         code=code,
         spellings=spellings,
+        warm_start=sources_of(warm_start, spec, folder),
     )
 
 

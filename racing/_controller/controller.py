@@ -42,9 +42,12 @@ class Controller:
         self._listener, self._callback = listener, callback
         self.setup = setup if folder is None else found_files.without_own_files(setup, folder)
         self._store: Store | None = None
-        self.run = self.setup.new_run(stored=folder is not None)
+        self.run = self.setup.new_run(stored=folder is not None, folder=folder)
         if folder is not None:
             self._open(folder, setup)
+        if not self.run.history.evaluations:
+            for source, account in self.run.header.plan.warm_start.items():
+                listener.notice(f"Warm start from {source}: {account}")
         self._engine = build_engine(setup.spec, self.run.header.plan, setup.rule, self.run.history)
         self._again: list[Task] = []
         self._retries = Retries(setup.spec.target.retries)
@@ -143,7 +146,7 @@ class Controller:
     def _open(self, folder: Path, given: Setup) -> None:
         store = Store(folder, self._listener.notice)
         try:
-            records: list[Record] = []
+            records: list[Record] = [*self.run.history.evidence]
             is_mended = False
             # A run without a single evaluation has nothing to lose, so its spec may be mended.
             if store.found and store.found.history.evaluations:

@@ -7,6 +7,7 @@ from pathlib import Path
 from racing._controller.found_files import with_stored_instances
 from racing._controller.identity import changes_between, stored_form
 from racing._controller.setup import Setup
+from racing._controller.warm_start import new_sources
 from racing._errors import InputError, SpecError
 from racing._history import Plan
 from racing._history.records import Candidate, Extension, Record
@@ -25,6 +26,7 @@ def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
     if _gains_a_harmless_timeout(found, spec):
         header = _with_timeout(header, spec.target.timeout)
     changes = [*changes_between(header.identity, identity), *_plan_changes(header.plan, spec)]
+    changes += new_sources(header.plan, setup.warm_start)
     if changes := changes or _lost_choices(history.candidates, spec):
         raise _refusal(folder, changes)
     # Under a new version of Python the code has a new digest, which counts from now on.

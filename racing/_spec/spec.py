@@ -89,7 +89,7 @@ class Spec(Section):
             return f"This is a flag, since it does not change the answer: --{key}."
         if key in ("n_jobs", "jobs", "parallel", "processes"):
             return "Use --workers, or workers= in Python."
-        return suggest(key, [*cls.model_fields, "instances", "test_instances"])
+        return suggest(key, [*cls.model_fields, "instances", "test_instances", "warm_start"])
 
     @field_validator("candidates", mode="before")
     @classmethod

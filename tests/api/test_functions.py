@@ -62,7 +62,7 @@ def test_a_wrong_argument_is_named(options, message):
 
 def test_the_keywords_are_the_keys_of_a_spec():
     keys = {*Spec.model_fields, *TargetSpec.model_fields, "instances", "test_instances"}
-    assert FileOptions.__annotations__.keys() == keys
+    assert FileOptions.__annotations__.keys() == keys | {"warm_start"}
 
 
 @pytest.mark.parametrize("key", ["parameters", "search", "command"])

@@ -39,7 +39,7 @@ def test_it_is_a_schema():
 
 @every_section
 def test_it_has_every_key_and_no_other(section):
-    extra = {"instances", "test_instances"} if section is Spec else set()
+    extra = {"instances", "test_instances", "warm_start"} if section is Spec else set()
     assert SECTIONS[section]["properties"].keys() == section.model_fields.keys() | extra
 
 
