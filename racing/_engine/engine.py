@@ -78,7 +78,8 @@ class Engine:
             history.apply(cut)
         ending = self._conclude()
         others = (each for each in ending.ranking if each != winner and history.losses.count(each))
-        ending = replace(ending, ranking=(winner, *others), stop_reason=reason)
+        criterion = ending.criterion if ending.ranking[0] == winner else "the standings at the stop"
+        ending = Ending((winner, *others), criterion, reason)
         history.apply(ending)
         return [*cuts, ending]
 

@@ -2,13 +2,14 @@
 
 from racing._engine import Allowance
 from racing._history import History, Plan
-from racing._history.records import Candidate, Decision, Elimination, Ending, Round
+from racing._history.records import SPEED_UP, Candidate, Decision, Elimination, Ending, Round
 from racing._race import RaceStrategy
 from racing._spec import Spec
 from racing._tuning.allocator import Allocator
 from racing._tuning.assessor import Assessor
 from racing._tuning.capped import CappedAllocator, CappedFinalRace
 from racing._tuning.final_race import FinalRace
+from racing._tuning.incumbent import incumbent
 from racing._tuning.settings import SETTINGS
 
 
@@ -64,7 +65,10 @@ class TuningStrategy:
             for at, each in enumerate(ranking[SETTINGS.contenders :], SETTINGS.contenders + 1)
         )
         notes = self._assessor.new_notes() | self._allocator.notes(ranking[0], allowance)
-        return Decision(round.number, screened, ranking[0], notes)
+        contenders = self._assessor.recommendation(ranking[: SETTINGS.contenders])
+        if (leader := incumbent(contenders, history.losses)) != ranking[0]:
+            notes.pop(SPEED_UP, None)  # it is an estimate for another config
+        return Decision(round.number, screened, leader, notes)
 
     def conclude(self, allowance: Allowance) -> Ending:
         if not self._history.losses.columns:
