@@ -156,9 +156,10 @@ def signed_rank_errors() -> Iterator[float]:
             # Near the margin the answer is in doubt, so that an error would show.
             a, b = np.zeros(n), rng.normal(margin, 1, n)
             for x, y in ((a, b), ((4 * b).round() / 4, a)):
-                ours = stats.bayesian_signed_rank(x, y, margin=margin, draws=draws)
-                peer = baycomp.SignedRankTest(x, y, margin, nsamples=draws, random_state=1).probs()
-                for p, q in zip((ours.left, ours.rope, ours.right), peer, strict=True):
+                ours = stats.bayesian_signed_rank(x, y, margin=margin, draws=draws, seed=rng)
+                seed = int(rng.integers(2**32))
+                peer = baycomp.SignedRankTest(x, y, margin, nsamples=draws, random_state=seed)
+                for p, q in zip((ours.left, ours.rope, ours.right), peer.probs(), strict=True):
                     if 0.001 < (mean := (p + q) / 2) < 0.999:
                         yield abs(p - q) / np.sqrt(2 * mean * (1 - mean) / draws)
 

@@ -39,7 +39,8 @@ class Comparison:
     """Means, `difference` and `log_ratio` cover the `covered` blocks on which both have a cost.
 
     Only if there is none, each mean is over its own blocks. `lead` is what the test showed with
-    failures counted: 1 for the winner, -1 for the baseline, or 0.
+    failures counted: 1 for the winner, -1 for the baseline, or 0. `has_enough` says that there
+    are so many observations that their agreement is no accident.
     """
 
     own: Mean
@@ -50,6 +51,7 @@ class Comparison:
     lead: int
     wins: int
     losses: int
+    has_enough: bool
 
 
 def compare(
@@ -93,6 +95,7 @@ def compare(
         lead=lead,
         wins=int(np.sum(leads > 0)),
         losses=int(np.sum(leads < 0)),
+        has_enough=has_enough,
     )
 
 

@@ -8,6 +8,7 @@ from racing._history import History
 from racing._history.repeats import is_same
 from racing._result.comparison import Comparison, compare
 from racing._result.description import describe_too_small_a_budget
+from racing._result.equivalence import is_equivalent
 from racing._result.verdict import Finding, Verdict, not_validated
 from racing._result.verdict_text import VerdictText
 from racing._spec import DEFAULT
@@ -42,11 +43,15 @@ def judge(run: Run) -> Verdict:
         if len(blocks) < 2:
             return not_validated(_IGNORES_ITS_SEED)
 
-    found = compare(history, pair, blocks, by_seed=fresh_data == "new seeds")
+    by_seed, margin = fresh_data == "new seeds", run.header.spec.margin
+    found = compare(history, pair, blocks, by_seed)
+    finding = _finding(history, history.candidates[winner].name, found, len(blocks))
+    if margin and is_equivalent(history, pair, blocks, by_seed, margin):
+        finding = "equivalent"
     difference, log_ratio = found.difference, found.log_ratio
     low, high = map(_exp, (log_ratio and log_ratio.interval) or (0, 0))
     verdict = Verdict(
-        finding=_finding(history, history.candidates[winner].name, found, len(blocks)),
+        finding=finding,
         text="",
         baseline=history.candidates[baseline].name,
         cost=found.own.value,

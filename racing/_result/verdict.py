@@ -4,7 +4,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 Finding = Literal[
-    "better", "worse", "no difference shown", "nothing beat the default", "not validated", "mixed"
+    "better",
+    "worse",
+    "no difference shown",
+    "nothing beat the default",
+    "not validated",
+    "mixed",
+    "equivalent",
 ]
 
 _CAUTION = "The evaluations that chose the best candidate flatter it."

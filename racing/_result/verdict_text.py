@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 from racing._history import Mean
 from racing._history.plan import MOST_FRESH_BLOCKS
 from racing._result.comparison import FEWEST_INSTANCES, Comparison
+from racing._result.equivalence import ends_within
 from racing._result.verdict import Verdict
 from racing._result.wording import clip, counted, number, per_cent
 from racing._spec import DEFAULT
@@ -26,8 +28,9 @@ class VerdictText:
     found: Comparison
 
     def __str__(self) -> str:
-        parts = (self._headline(), self._failures(), self._means(), self._outlook(), self._scope())
-        return " ".join(sentence for part in (*parts, self._cut_short()) for sentence in part)
+        findings = (self._headline(), self._failures(), self._means())
+        limits = (self._outlook(), self._margin(), self._scope(), self._cut_short())
+        return " ".join(chain(*findings, *limits))
 
     @property
     def _name(self) -> str:
@@ -50,14 +53,16 @@ class VerdictText:
 
     def _headline(self) -> Iterator[str]:
         verdict, name, baseline = self.verdict, self._name, self._baseline
+        margin = self.run.header.spec.margin
         opening = {
             "better": f"Better: {name} beats {baseline}",
             "mixed": f"Mixed: {name} is usually ahead of {baseline}, but {self._catch()}",
             "worse": f"Worse: on fresh data, {name} loses to {baseline}",
             "no difference shown": f"No difference shown between {name} and {baseline}",
             "nothing beat the default": f"Nothing beat the default, here compared with {baseline}",
+            "equivalent": f"Equivalent: {name} is within {margin} of {baseline}",
         }[verdict.finding]
-        if verdict.baseline == DEFAULT and verdict.finding not in ("better", "mixed"):
+        if verdict.baseline == DEFAULT and verdict.finding not in ("better", "mixed", "equivalent"):
             opening += ": nothing beat the default beyond doubt"
         yield f"{opening}."
         unseen = "" if verdict.fresh_data == "new seeds" else "unseen "
@@ -131,7 +136,8 @@ class VerdictText:
         )
         if found.own.is_lower_bound or found.other.is_lower_bound:
             yield "Time-outs count at the time limit; `par` would give them a price."
-        if self._is_whole:  # otherwise there is no total
+        # With a failure there is no total, and equivalent totals are within the margin.
+        if self._is_whole and self.verdict.finding != "equivalent":
             yield from self._total()
 
     def _total(self) -> Iterator[str]:
@@ -153,7 +159,7 @@ class VerdictText:
         else:
             yield (
                 f"The total is better too, though {count:,} instances can miss large losses on up "
-                f"to {per_cent(1 - 0.05 ** (1 / count))}% of all instances."
+                f"to {_missable(count)}% of all instances."
             )
 
     def _outlook(self) -> Iterator[str]:
@@ -178,6 +184,20 @@ class VerdictText:
             return f"{per_cent(math.expm1(min(-self._sign * size, 700)))}%"
         return f"{size:.3g}"
 
+    def _margin(self) -> Iterator[str]:
+        verdict, margin = self.verdict, self.run.header.spec.margin
+        if margin is None:
+            return
+        if verdict.finding == "equivalent":
+            count, unit = verdict.instance_count, "instances"
+            if verdict.fresh_data == "new seeds" or count < FEWEST_INSTANCES:
+                count, unit = verdict.block_count, "runs"
+            yield f"The sample can miss large differences on up to {_missable(count)}% of {unit}."
+        elif verdict.finding == "no difference shown":
+            yield f"Nor are the two shown to be within the margin of {margin}."
+        elif self.found.lead and any(ends_within(self.found, margin)):
+            yield f"The difference may be within the margin of {margin}."
+
     def _scope(self) -> Iterator[str]:
         verdict = self.verdict
         count, runs = verdict.instance_count, f"{verdict.block_count} runs each"
@@ -198,6 +218,11 @@ class VerdictText:
         wanted = min(spec.validation or MOST_FRESH_BLOCKS, len(plan.fresh_instances))
         if verdict.finding == "no difference shown" and verdict.block_count < wanted:
             yield "The budget ran out during the verdict. Raise it to extend the run."
+
+
+def _missable(count: int) -> str:
+    """The share, in per cent, that a sample of this size misses once in twenty times."""
+    return per_cent(1 - 0.05 ** (1 / count))
 
 
 def _figure(mean: Mean) -> str:

@@ -5,9 +5,11 @@ import numpy as np
 import stats
 from racing._evaluation import rounded_cap
 from racing._history import History, StoredSpec
+from racing._history.costs import average
 from racing._history.records import Evaluation
 from racing._result.wording import clip, number
 from racing._spec import TargetSpec
+from racing._spec.margin import Margin
 
 _FEWEST_BLOCKS = 5
 _MOST_OVERRUN = 1.05
@@ -19,7 +21,7 @@ def warnings_for(history: History, spec: StoredSpec) -> list[str]:
     if spec.capping:
         found += [_none_finished(history, spec.target), _ignored_caps(history, spec.target)]
     else:
-        found.append(_rank_against_mean(history))
+        found.append(_rank_against_mean(history, spec.margin))
     return [warning for warning in (*found, _ignored_seed(history)) if warning]
 
 
@@ -108,7 +110,7 @@ def _overran(evaluation: Evaluation, target: TargetSpec) -> bool:
     return cost > _MOST_OVERRUN * told
 
 
-def _rank_against_mean(history: History) -> str | None:
+def _rank_against_mean(history: History, margin: Margin | None) -> str | None:
     """The rival with the most evidence that the other meaning of "best" would prefer it."""
     if history.ending is None:
         return None
@@ -125,6 +127,10 @@ def _rank_against_mean(history: History) -> str | None:
             np.array([[losses.columns[each][at] for at in blocks] for each in (rival, best)]) / 2
         )
         lead, gap = halves[0] - halves[1], losses.gap(rival, best) or 0.0
+        if margin and abs(gap) <= margin.at(
+            min(abs(average(row)) for row in (2 * halves).tolist())
+        ):
+            continue
         wins, defeats = int(np.sum(lead > 0)), int(np.sum(lead < 0))
         prefers = np.sign([gap, wins - defeats])
         if prefers.tolist() == ([1, -1] if by_mean else [-1, 1]) and _beyond_noise(lead):

@@ -1,4 +1,4 @@
-"""The race with a guarantee. Its assumptions and proof are in docs/reference/rules.md."""
+"""The race with a guarantee. Its assumptions and proof are in docs/internals/rules.md."""
 
 from dataclasses import dataclass
 

@@ -1,7 +1,7 @@
 """The Bayesian Friedman race of Benavoli, Mangili, Corani and Zaffalon (2015), with additions.
 
 It is `cautious` where blocks are few, has `pacing` by the budget, and counts costs within a
-`margin` as tied. See docs/reference/rules.md.
+`margin` as tied. See docs/internals/rules.md.
 """
 
 import math

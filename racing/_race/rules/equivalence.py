@@ -1,4 +1,4 @@
-"""What the Bayesian race does under a `margin`. The method is in docs/internals/margin.md."""
+"""What the Bayesian race does under a `margin`. The method is in docs/internals/rules.md."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +11,8 @@ from racing._spec.margin import Margin
 
 # The leader is one of so many best-ranked candidates, which keeps a decision linear in time.
 _SHORTLIST = 10
+# No tie is declared until a difference on this share of all blocks has had its chance to show.
+_RAREST_DIFFERENCE = 0.2
 
 
 def leader_first(view: RaceView, order: Sequence[int], margin: Margin) -> list[int]:
@@ -32,6 +34,8 @@ def equivalent(view: RaceView, order: Sequence[int], margin: Margin, alpha: floa
     That is a sign test of non-inferiority. Equal costs are left out of it: they often come from an
     instance that is too easy or too hard for both, and say nothing of the other instances.
     """
+    if (1 - _RAREST_DIFFERENCE) ** len(view.costs) > alpha:
+        return []
     leader, *rivals = order
     own, others = view.costs[:, leader, None], view.costs[:, rivals]
     leads = _leads(own, others, margin)
