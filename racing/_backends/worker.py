@@ -7,36 +7,33 @@ import pickle
 import select
 import socket
 import subprocess
-import sys
 import threading
 import time
 from multiprocessing.connection import Connection
 
+from racing._backends.environment import worker_import_path, worker_variables
 from racing._backends.guard import post_guard, python_running
 from racing._backends.mirror import Mirror
 from racing._backends.packing import PackedTask, pack_task
 from racing._errors import InputError
 from racing._evaluation import Attempt, Task
 from racing._targets.limits import Deadline, Limits
+from racing._targets.memory import held_by, peak_of_running
 from racing._targets.output import TAIL_BYTES, Capture, describe_exit
 from racing._targets.process_tree import kill_command_of, kill_tree, new_mark
 from racing._targets.tree_clock import TreeClock, all_processes
 
 _PROGRAM = "from racing._backends.worker_process import serve; serve(int(sys.argv[2]))"
-_THREAD_LIMITS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "NUMEXPR_NUM_THREADS",
-)
 _LIVENESS_CHECK_SECONDS = 0.5
 _GRACE_SECONDS = 0.4
 """A function is interrupted at its cap. If it still runs this much later, its worker is killed."""
 
 
 class Worker:
-    """One thread calls `run`. Any other may call `close` and `kill_command`."""
+    """One thread calls `run`. Any other may call `close`, `kill_command` and `weigh`.
+
+    It has a `mirror` if it runs on a node of Ray.
+    """
 
     def __init__(
         self, workload: bytes, limits: Limits, cpus: float, mirror: Mirror | None = None
@@ -61,10 +58,14 @@ class Worker:
             if self._limits.clock == "cpu-time":
                 process.tree.restart()
             start = time.perf_counter()
-            deadline = Deadline(self._limits, cap, process.tree.seconds, _GRACE_SECONDS)
+            tree = process.tree
+            deadline = Deadline(self._limits, cap, tree.seconds, _GRACE_SECONDS, tree.members)
             process.connection.send_bytes(message)
             if process.answers_by(deadline):
-                return self._answer_of(process)
+                if self._limits.memory:  # it may have passed the limit between two looks
+                    deadline.note_memory(peak_of_running(process.pid))
+                if not deadline.has_held_too_much:
+                    return self._answer_of(process)
         except (EOFError, OSError):
             if self._process is None and not self.is_closed:
                 raise
@@ -86,6 +87,11 @@ class Worker:
             if self._process:
                 self._process.kill_command()
 
+    def weigh(self) -> int:
+        """The memory that the worker holds just now, with all that it has started."""
+        process = self._process
+        return process.weigh() if process else 0
+
     def release(self) -> None:
         """Free the descriptors of a closed worker, once no thread is in `run`."""
         self._stop()
@@ -100,11 +106,12 @@ class Worker:
         return attempt
 
     def _start(self) -> "_Process":
+        variables = worker_variables(self._cpus, is_on_ray=self._mirror is not None)
         with self._lock:
             if self.is_closed:
                 raise EOFError
-            process = self._process = _Process(self._cpus)
-        process.connection.send([os.path.abspath(entry) for entry in sys.path])  # noqa: PTH100
+            process = self._process = _Process(variables)
+        process.connection.send(worker_import_path())
         process.connection.send(self._mirror)
         process.connection.send_bytes(self._workload)
         process.answers_by(None)
@@ -120,12 +127,9 @@ class Worker:
 
 
 class _Process:
-    def __init__(self, cpus: float) -> None:
+    def __init__(self, variables: dict[str, str]) -> None:
         self._mark = new_mark()
-        threads = dict.fromkeys(_THREAD_LIMITS, str(max(int(cpus), 1)))
-        if any(name in os.environ for name in _THREAD_LIMITS):
-            threads = {}
-        environment = threads | dict(os.environ) | {self._mark: "1"}
+        environment = variables | {self._mark: "1"}
         ours, theirs = socket.socketpair()
         # If a start fails, closing the sockets ends the worker.
         with ours, theirs, Capture(TAIL_BYTES) as self.log:
@@ -141,7 +145,9 @@ class _Process:
             self._lifeline = post_guard(self._popen.pid, self._mark, environment)
             ours.setblocking(True)
             self.connection = Connection(ours.detach())
-        self.tree = TreeClock(self._popen.pid, self._mark, strangers=all_processes())
+        self.pid, strangers = self._popen.pid, all_processes()
+        self.tree = TreeClock(self.pid, self._mark, strangers)
+        self._weighed = TreeClock(self.pid, self._mark, strangers)  # another thread reads this one
         self._poll = select.poll()
         self._poll.register(self.connection, select.POLLIN)
         self._killed = False
@@ -154,6 +160,9 @@ class _Process:
             if self._popen.poll() is not None:
                 raise EOFError
         return False
+
+    def weigh(self) -> int:
+        return held_by(self._weighed.members())
 
     def with_output(self, attempt: Attempt) -> Attempt:
         """Add what a failed Python target printed, before its traceback."""

@@ -23,7 +23,18 @@ def _paths(ship: Any) -> bool | list[str]:
     return ship
 
 
+def _bytes(size: Any) -> int:
+    try:
+        count = int(TypeAdapter(ByteSize).validate_python(size))
+    except (ValidationError, OverflowError):
+        count = 0
+    if count < _LEAST_MEMORY:
+        raise ValueError(f"must be a size from 1MB up, such as 4GB or 512MiB, got {size!r}.")
+    return count
+
+
 Ship = Annotated[bool | list[str], BeforeValidator(_paths)]
+Bytes = Annotated[int, Field(le=10**15), BeforeValidator(_bytes)]
 
 
 class Resources(Section):
@@ -31,11 +42,13 @@ class Resources(Section):
 
     cpus: Amount = 1
     gpus: Number = Field(0, ge=0, le=10**9)
-    memory: int | None = Field(None, le=10**15)
+    memory: Bytes | None = None
     custom: dict[str, Amount] = {}  # noqa: RUF012
 
     @classmethod
     def advise(cls, key: str) -> str:
+        if "limit" in key.lower():
+            return "A limit on memory goes beside `resources`, as in memory_limit: 4GB."
         nearest = suggest(key.lower(), cls.model_fields)
         return f"{nearest} A resource of your own goes under `custom`, as in custom: {{{key}: 1}}."
 
@@ -45,17 +58,6 @@ class Resources(Section):
         if 0 < gpus < _FINEST_SHARE or (gpus > 1 and gpus % 1):
             raise ValueError(f"must be a whole number or a share of one GPU, got {gpus:g}.")
         return gpus
-
-    @field_validator("memory", mode="before")
-    @classmethod
-    def _bytes(cls, memory: Any) -> int:
-        try:
-            count = int(TypeAdapter(ByteSize).validate_python(memory))
-        except (ValidationError, OverflowError):
-            count = 0
-        if count < _LEAST_MEMORY:
-            raise ValueError(f"must be a size from 1MB up, such as 4GB or 512MiB, got {memory!r}.")
-        return count
 
     @field_validator("custom")
     @classmethod

@@ -57,7 +57,7 @@ class CommandTarget:
             return Attempt.failure("failed", 0.0, cause, command=pasteable)
         ends = [text[-TAIL_BYTES // 2 :] for text in (ran.stdout, ran.stderr) if text]
         details = {"command": pasteable, "output": "\n".join(ends)}
-        if ran.was_killed:
+        if ran.was_killed or ran.deadline.has_held_too_much:
             return ran.deadline.missed(ran.seconds, **details)
         if self.limits.is_past_its_cap(task.cap, ran.spent):
             return self.limits.stopped(task.cap, ran.seconds)

@@ -6,9 +6,13 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from racing._evaluation import Attempt, Clock, rounded_cap
+from racing._targets.memory import describe_bytes, held_by
+
+if TYPE_CHECKING:
+    import psutil
 
 _NEAR_ITS_CAP = 0.95
 """A solver's clock is not ours, so it may stop itself this early."""
@@ -16,6 +20,7 @@ _IDLE_SHARE = 0.1
 """Under `cpu-time`, a run that has had less of a core than this by its `timeout` is hanging."""
 _LOOK_SECONDS = (0.005, 0.25)
 """The least and the most time between two readings of the CPU time."""
+_WEIGHING_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,7 @@ class Limits:
     """`clock` is set where we measure the cost ourselves. Only then can we enforce a cap.
 
     `cutoff` is the largest cap, and `cap_digits` the decimals that a command's `{cap}` may have.
+    `memory` is the most that an evaluation may hold, in bytes.
     """
 
     timeout: float | None = None
@@ -30,6 +36,7 @@ class Limits:
     clock: Clock | None = None
     cost_is_seconds: bool = False
     cap_digits: int | None = None
+    memory: int | None = None
 
     def told(self, cap: float | None) -> float | None:
         """The number that a command gets as `{cap}`."""
@@ -58,13 +65,21 @@ class Limits:
 class Deadline:
     """The limits of one evaluation, counted from now. `cpu` reads its CPU time so far.
 
-    The cap is enforced `grace` seconds late, and the `timeout` on time.
+    The cap is enforced `grace` seconds late, and the `timeout` on time. The limit on memory is
+    enforced if `processes` is given, which lists those of the evaluation.
     """
 
     def __init__(
-        self, limits: Limits, cap: float | None, cpu: Callable[[], float], grace: float = 0.0
+        self,
+        limits: Limits,
+        cap: float | None,
+        cpu: Callable[[], float],
+        grace: float = 0.0,
+        processes: "Callable[[], list[psutil.Process]] | None" = None,
     ) -> None:
         self._limits, self._cpu = limits, cpu
+        self._processes = processes if limits.memory else None
+        self._most_memory, self._peak = limits.memory or math.inf, 0
         self._cap = cap if limits.clock else None
         self._allowed = min(limits.timeout or math.inf, (self._cap or math.inf) + grace)
         self._spent = 0.0
@@ -80,10 +95,37 @@ class Deadline:
     @property
     def needs_watching(self) -> bool:
         """CPU time is read even without a limit, to count processes that nobody waits for."""
-        return self._allowed < math.inf or self._limits.clock == "cpu-time"
+        is_limited = self._allowed < math.inf or self._processes is not None
+        return is_limited or self._limits.clock == "cpu-time"
+
+    @property
+    def has_held_too_much(self) -> bool:
+        return self._peak > self._most_memory
+
+    def note_memory(self, held: int) -> None:
+        self._peak = max(self._peak, held)
 
     def pause(self) -> float:
         """The seconds until the next look is due, or 0 if the evaluation must be stopped."""
+        if self._processes is None:
+            return self._pause_for_time()
+        self.note_memory(held_by(self._processes(), exact_above=self._most_memory))
+        return 0.0 if self.has_held_too_much else min(self._pause_for_time(), _WEIGHING_SECONDS)
+
+    def missed(self, seconds: float, **details: Any) -> Attempt:
+        """What an evaluation comes back as, once it has passed a limit."""
+        if self.has_held_too_much:
+            error = (
+                f"The target held {describe_bytes(self._peak)} of memory, more than its "
+                f"`memory_limit` of {describe_bytes(self._most_memory)}."
+            )
+            return Attempt.failure("failed", seconds, error, **details)
+        if self._cap is not None and self._spent >= self._cap:
+            return self._limits.stopped(self._cap, seconds, **details)
+        limit = self._limits.timeout or self._limits.cutoff or 0
+        return Attempt.timed_out(seconds, limit, **details)
+
+    def _pause_for_time(self) -> float:
         elapsed = self.elapsed
         if self._limits.clock != "cpu-time":
             self._spent = elapsed
@@ -96,13 +138,6 @@ class Deadline:
         at_the_earliest = (self._allowed - self._spent) / (os.cpu_count() or 1)
         least, most = _LOOK_SECONDS
         return max(min(at_the_earliest, elapsed / 10, most), min(elapsed / 100, most), least)
-
-    def missed(self, seconds: float, **details: Any) -> Attempt:
-        """What an evaluation comes back as, once `pause` has said to stop it."""
-        if self._cap is not None and self._spent >= self._cap:
-            return self._limits.stopped(self._cap, seconds, **details)
-        limit = self._limits.timeout or self._limits.cutoff or 0
-        return Attempt.timed_out(seconds, limit, **details)
 
 
 class Watch:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from racing._targets.background import Background
 from racing._targets.limits import Deadline, Limits, Watch
+from racing._targets.memory import peak_of_ended
 from racing._targets.output import SEARCHED_BYTES, TAIL_BYTES, Capture
 from racing._targets.process_tree import kill_tree, new_mark
 from racing._targets.tree_clock import TreeClock, all_processes
@@ -33,12 +34,12 @@ def run_command(
     words: Sequence[str], cwd: Path, limits: Limits, cap: float | None, background: Background
 ) -> Ran:
     mark, counts_cpu = new_mark(), limits.clock == "cpu-time"
-    strangers = all_processes() if counts_cpu else ()
+    strangers = all_processes() if counts_cpu or limits.memory else ()
     with (
         Capture(TAIL_BYTES if limits.clock else SEARCHED_BYTES) as stdout,
         Capture(TAIL_BYTES) as stderr,
     ):
-        deadline = Deadline(limits, cap, lambda: tree.seconds())
+        deadline = Deadline(limits, cap, lambda: tree.seconds(), processes=lambda: tree.members())
         process = subprocess.Popen(
             words,
             cwd=cwd,
@@ -52,7 +53,7 @@ def run_command(
     watch = Watch(deadline, lambda: kill_tree(process.pid, mark))
     try:
         watch.start()
-        status, cpu = _wait_for(process) if counts_cpu else (process.wait(), 0.0)
+        status, cpu, maxrss = _wait_for(process)
         seconds = deadline.elapsed
     except BaseException:
         kill_tree(process.pid, mark)
@@ -60,6 +61,8 @@ def run_command(
         raise
     finally:
         watch.end()
+    if limits.memory:  # it may have passed the limit between two looks
+        deadline.note_memory(peak_of_ended(maxrss))
     spent = tree.seconds(root_total=cpu) if counts_cpu else seconds
     printed = stdout.finish(), stderr.finish()
     if not watch.has_struck:
@@ -67,8 +70,11 @@ def run_command(
     return Ran(status, seconds, spent, *printed, mark, deadline, watch.has_struck)
 
 
-def _wait_for(process: subprocess.Popen) -> tuple[int, float]:
-    """The exit status, and the CPU time of the process with all that it has waited for."""
-    _, status, usage = os.wait4(process.pid, 0)
+def _wait_for(process: subprocess.Popen) -> tuple[int, float, int]:
+    """The exit status, CPU time and `ru_maxrss` of the process with all that it has waited for."""
+    try:
+        _, status, usage = os.wait4(process.pid, 0)
+    except ChildProcessError:  # this process ignores SIGCHLD, so the system has kept nothing
+        return process.wait(), 0.0, 0
     process.returncode = os.waitstatus_to_exitcode(status)
-    return process.returncode, usage.ru_utime + usage.ru_stime
+    return process.returncode, usage.ru_utime + usage.ru_stime, usage.ru_maxrss

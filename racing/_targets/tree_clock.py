@@ -56,10 +56,13 @@ class TreeClock:
         self._most = max(self._most, own - own_zero, total - total_zero)
         return self._most
 
+    def members(self) -> "list[psutil.Process]":
+        self._read()
+        return list(self._members.values())
+
     def others(self) -> "dict[int, psutil.Process]":
         """The members beside the root."""
-        self._read()
-        return {pid: each for pid, each in self._members.items() if pid != self._root}
+        return {each.pid: each for each in self.members() if each.pid != self._root}
 
     def _sums(self) -> tuple[float, float]:
         live = self._readings.values()
