@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,8 +12,8 @@ def usable_cpus() -> int:
     count = (
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
-    for quota in _cgroup_quotas():
-        count = min(count, max(math.floor(quota), 1))
+    for quota in (*_cgroup_quotas(), _slurm_allocation()):
+        count = max(math.floor(min(count, quota)), 1)
     return count
 
 
@@ -24,16 +25,44 @@ def usable_cores(root: Path = Path("/sys/devices/system/cpu")) -> int:
     return usable_cpus()
 
 
-def _cgroup_quotas(root: Path = Path("/sys/fs/cgroup")) -> list[float]:
-    own = "/"
-    with suppress(OSError, IndexError):
-        own = Path("/proc/self/cgroup").read_text().split("0::")[1].splitlines()[0]
-    group = root / own.lstrip("/")
-    sources = [[folder / "cpu.max"] for folder in (group, *group.parents)]
-    sources.append([root / "cpu/cpu.cfs_quota_us", root / "cpu/cpu.cfs_period_us"])
+def _slurm_allocation() -> float:
+    """Not every Slurm binds a job to its processors.
+
+    A batch script may use all that its job has on this node, and a task of `srun` its own part.
+    """
+
+    def number(name: str) -> int:
+        text = os.environ.get(f"SLURM_{name}", "")
+        return int(text) if text.isdecimal() else 0
+
+    on_node = number("CPUS_ON_NODE") or math.inf
+    if not (tasks := number("STEP_NUM_TASKS")):
+        return on_node
+    return number("CPUS_PER_TASK") or on_node / math.ceil(tasks / (number("STEP_NUM_NODES") or 1))
+
+
+def _cgroup_quotas(
+    root: Path = Path("/sys/fs/cgroup"), memberships: Path = Path("/proc/self/cgroup")
+) -> list[float]:
     quotas = []
-    for files in sources:
+    for files in _quota_files(root, memberships):
         with suppress(OSError, ValueError):  # no such file, or "max"
             quota, period = map(int, " ".join(file.read_text() for file in files).split())
             quotas += [quota / period] if quota > 0 else []
     return quotas
+
+
+def _quota_files(root: Path, memberships: Path) -> Iterator[list[Path]]:
+    """Those of our cgroup and of each above it, in versions 2 and 1 (see cgroups(7))."""
+    lines = []
+    with suppress(OSError):
+        lines = os.fsdecode(memberships.read_bytes()).splitlines()
+    for line in lines:
+        _, controllers, path = line.split(":", 2)
+        own = Path(path.lstrip("/"))
+        for group in (own, *own.parents):
+            if not controllers:
+                yield [root / group / "cpu.max"]
+            elif "cpu" in controllers.split(","):
+                folder = root / "cpu" / group
+                yield [folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us"]
