@@ -6,7 +6,7 @@ import secrets
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import astuple, replace
+from dataclasses import astuple, dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -16,15 +16,17 @@ from ray import exceptions
 from racing._backends.packing import pack
 from racing._backends.protocol import Finished, Workload
 from racing._backends.ray import connection
-from racing._backends.ray.batching import Backlog
+from racing._backends.ray.batching import Backlog, Weight
 from racing._backends.ray.calls import Calls
 from racing._backends.ray.census import Census, Node
 from racing._backends.ray.manifest import manifest_of
 from racing._backends.ray.node import Cargo
 from racing._backends.ray.parcels import pack_files
+from racing._backends.ray.pressure import Pressure, is_to_blame
 from racing._backends.timing import TimingWatch
 from racing._errors import InputError, RunError
 from racing._evaluation import Task
+from racing._targets.memory import describe_bytes
 
 # What waits in Ray's queue feeds the workers while the controller decides, and is the demand that
 # the autoscaler sees.
@@ -42,6 +44,15 @@ _LOST_WORKER = (
 )
 
 
+@dataclass
+class _Batch:
+    """The unfinished `tasks` of a Ray task, the nodes it keeps off, and the memory it has `held`."""
+
+    tasks: list[Task]
+    avoided: frozenset[str]
+    held: int = 0
+
+
 class RayBackend:
     """Uses this process's Ray, or joins the one at `address` or RAY_ADDRESS, or starts one here.
 
@@ -57,7 +68,8 @@ class RayBackend:
     ) -> None:
         self._workers, self._notice = workers, notice
         self._backlog = Backlog()
-        self._batches: dict[Any, list[Task]] = {}
+        self._batches: dict[Any, _Batch] = {}
+        self._pressure = Pressure()
         self._inspections: dict[Any, Node] = {}
         self._timing = workload.clock and TimingWatch(workload.clock, workload.cpus, notice)
         self._inspected: set[str] = set()
@@ -101,16 +113,20 @@ class RayBackend:
 
     def submit(self, tasks: Sequence[Task]) -> None:
         self._backlog.add(tasks)
+        avoided = self._pressure.avoided
+        if self._leaves_no_node(avoided):
+            return
         most = self._cap or max(_BATCHES_A_SLOT * self.slots, _LEAST_BATCHES)
         size = self._backlog.batch_size(self.slots)
         while self._backlog and len(self._batches) < most:
-            batch = self._backlog.take(size)
-            self._batches[self._calls.evaluate(batch)] = batch
+            batch = _Batch(self._backlog.take(size), avoided)
+            self._batches[self._calls.evaluate(batch.tasks, avoided)] = batch
 
     def collect(self, timeout: float) -> list[Finished]:
         if self._error:
             raise self._error
         self._follow_the_cluster()
+        self._take_back_the_stranded()
         # Ray starts tasks in order, so only the oldest can have news, and looking is not free.
         streams = [*self._inspections, *islice(self._batches, 2 * self.slots + 64)]
         finished = []
@@ -139,15 +155,48 @@ class RayBackend:
     def _read_batch(self, stream: Any) -> list[Finished]:
         batch = self._batches[stream]
         try:
-            finished, running = self._backlog.settle(batch, _next_answer(stream))
+            answer = _next_answer(stream)
         except (*_LOST_NODE, *_LOST_WORKER) as error:
-            lost = "node" if isinstance(error, _LOST_NODE) else "worker"
-            finished, running = self._backlog.lose(batch, lost, str(error)[:1_000]), []
-        if running:
-            self._batches[stream] = running
-        else:
+            return self._lose(self._batches.pop(stream), error)
+        if isinstance(answer, Weight):
+            batch.held = answer.held
+            return []
+        finished, batch.tasks = self._backlog.settle(batch.tasks, answer)
+        if not batch.tasks:
             del self._batches[stream]
         return finished
+
+    def _lose(self, batch: _Batch, error: Exception) -> list[Finished]:
+        text = str(error)
+        node = next((each for each in self._census.nodes if each.id in text), None)
+        if not (isinstance(error, exceptions.OutOfMemoryError) and node):
+            lost = "node" if isinstance(error, _LOST_NODE) else "worker"
+            cause = f"Ray's {lost} died each time that it ran this evaluation: {text[:1_000]}"
+            return self._backlog.lose(batch.tasks, lost, cause)
+        if is_to_blame(batch.held, node.resources.get("memory", 0), self._census.slots_on(node)):
+            cause = (
+                f"Its node ran out of memory each time, while it held {describe_bytes(batch.held)}. "
+                "If the target needs that much, reserve it with `resources: {memory: ...}`."
+            )
+            return self._backlog.lose(batch.tasks, "memory", cause)
+        self._backlog.give_back(batch.tasks)
+        if seconds := self._pressure.pause(node.id):
+            self._notice(
+                f"The node {node.name} is out of memory, so it gets no new work for {seconds:g} s. "
+                "The evaluations that Ray stopped there will run again."
+            )
+        return []
+
+    def _leaves_no_node(self, avoided: frozenset[str]) -> bool:
+        return bool(avoided) and all(node.id in avoided for node in self._census.nodes)
+
+    def _take_back_the_stranded(self) -> None:
+        """Ray would hold a batch for ever once all the nodes that it may run on have left."""
+        if self._pressure.was_felt:
+            for stream, batch in reversed([*self._batches.items()]):
+                if self._leaves_no_node(batch.avoided):
+                    ray.cancel(stream)
+                    self._backlog.give_back(self._batches.pop(stream).tasks)
 
     def _inspect_first_nodes(self) -> None:
         """A node that is slower than this is still checked, before it evaluates anything."""

@@ -15,7 +15,7 @@ _WORTH_A_TASK_SECONDS = 0.02
 _HANDLING_SECONDS = 0.0001  # to pass one evaluation to a worker and back
 _MEMORY = 0.9
 # A config may bring down even its node, so no loss is forgiven for ever.
-_FORGIVEN_LOSSES = {"worker": 2, "node": 8}
+_FORGIVEN_LOSSES = {"worker": 2, "memory": 2, "node": 8}
 
 
 class Report(NamedTuple):
@@ -28,6 +28,12 @@ class Report(NamedTuple):
     attempts: list[Attempt]
     seconds: float
     goes_on: bool
+
+
+class Weight(NamedTuple):
+    """The bytes that a batch's running evaluation holds. It is sent whenever they have grown."""
+
+    held: int
 
 
 class Backlog:
@@ -64,7 +70,7 @@ class Backlog:
         """What the report finishes, and what is still running. The rest is queued again."""
         count = len(report.attempts)
         running = count + report.goes_on
-        self._tasks.extendleft(reversed(batch[running:]))
+        self.give_back(batch[running:])
         # Capped, since a long evaluation holds its batch up for no more than a slice.
         seconds = min(report.seconds, SLICE_SECONDS) + count * _HANDLING_SECONDS
         self._seconds = _MEMORY * self._seconds + seconds
@@ -72,15 +78,18 @@ class Backlog:
         return list(zip(batch, report.attempts, strict=False)), batch[count:running]
 
     def lose(self, batch: list[Task], lost: str, cause: str) -> list[Finished]:
-        """Queue the tasks of a lost `worker` or `node` to run alone, so that blame can be placed.
+        """Queue tasks that lost their `worker`, `memory` or `node` to run alone, to place blame.
 
-        One that has been lost alone too often is finished, as a crash.
+        One that has been lost alone too often is finished, as a crash with this `cause`.
         """
         if len(batch) == 1:
             key = (batch[0].candidate, batch[0].block, lost)
             self._losses[key] += 1
             if self._losses[key] > _FORGIVEN_LOSSES[lost]:
-                error = f"Ray's {lost} died each time that it ran this evaluation: {cause}"
-                return [(batch[0], Attempt.failure("crashed", 0.0, error))]
+                return [(batch[0], Attempt.failure("crashed", 0.0, cause))]
         self._suspects += batch
         return []
+
+    def give_back(self, batch: list[Task]) -> None:
+        """Queue tasks first that were lost through no fault of their own."""
+        self._tasks.extendleft(reversed(batch))

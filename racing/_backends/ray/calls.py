@@ -1,5 +1,6 @@
 """Calling a function of `node` as a Ray task."""
 
+import functools
 import socket
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import metadata
@@ -24,22 +25,27 @@ class Calls:
         # Ray would end its worker after each task that has a GPU.
         entry = _entry(f"racing {metadata.version('racing')}")
         self._entry = ray.remote(max_retries=0, max_calls=0)(entry)
-        self._evaluate = self._entry.options(
-            num_cpus=custom.pop("CPU"),
-            num_gpus=custom.pop("GPU", 0),
-            memory=custom.pop("memory", None),
-            resources=custom,
-        )
+        self._needs = {
+            "num_cpus": custom.pop("CPU"),
+            "num_gpus": custom.pop("GPU", 0),
+            "memory": custom.pop("memory", None),
+            "resources": custom,
+        }
+        self._avoiding = functools.lru_cache(maxsize=1)(self._anywhere_but)
 
-    def evaluate(self, tasks: Sequence[Task]) -> Any:
+    def evaluate(self, tasks: Sequence[Task], avoided: frozenset[str]) -> Any:
         packed = [pack_task(task) for task in tasks]
-        return self._evaluate.remote("evaluate", self._run, self._cargo, packed)
+        return self._avoiding(avoided).remote("evaluate", self._run, self._cargo, packed)
 
     def inspect(self, node: Node, *, is_timed: bool) -> Any:
         return self._on(node).remote("inspect", self._run, self._cargo, is_timed)
 
     def vacate(self, node: Node) -> Any:
         return self._on(node).remote("vacate", self._run, None)
+
+    def _anywhere_but(self, nodes: frozenset[str]) -> Any:
+        elsewhere = {"label_selector": {"ray.io/node-id": f"!in({','.join(sorted(nodes))})"}}
+        return self._entry.options(**self._needs, **(elsewhere if nodes else {}))
 
     def _on(self, node: Node) -> Any:
         there = NodeAffinitySchedulingStrategy(node.id, soft=False)

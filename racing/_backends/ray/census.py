@@ -13,6 +13,7 @@ _SECONDS_BETWEEN_COUNTS = 1.0
 
 class Node(NamedTuple):
     id: str
+    name: str
     resources: Mapping[str, float]
 
 
@@ -54,7 +55,7 @@ class Census:
 
     def _count(self) -> None:
         self._all = [
-            Node(node["NodeID"], node["Resources"])
+            Node(node["NodeID"], node["NodeManagerHostname"], node["Resources"])
             for node in ray.nodes()  # type: ignore[no-untyped-call]
             if node["Alive"]
         ]

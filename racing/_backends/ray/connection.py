@@ -66,7 +66,14 @@ def _init(address: str, **options: Any) -> None:
             ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options)
     except ray.exceptions.AuthenticationError as error:
         raise RunError(f"Ray at {address} did not let us in. {_TOKEN} Ray says: {error}") from None
-    except (ConnectionError, TimeoutError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError, RuntimeError) as error:
+        if "AF_UNIX path" in str(error):
+            name = "RAY_TMPDIR" if "RAY_TMPDIR" in os.environ else "TMPDIR"
+            raise InputError(
+                f"Ray keeps its sockets in {name}, and {os.environ.get(name)} is too long a path "
+                "for them. Set RAY_TMPDIR to a folder with a path of at most 35 characters, such "
+                "as /tmp."
+            ) from None
         if address == "local":
             raise RunError(f"Could not start Ray on this machine: {error}") from None
         if not str(error):  # as older releases of Ray answer a wrong token

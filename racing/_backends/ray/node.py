@@ -18,7 +18,7 @@ import ray
 
 from racing._backends.mirror import Mirror
 from racing._backends.packing import PackedTask
-from racing._backends.ray.batching import SLICE_SECONDS, Report
+from racing._backends.ray.batching import SLICE_SECONDS, Report, Weight
 from racing._backends.ray.depot import Depot, remove_depot
 from racing._backends.ray.manifest import Manifest
 from racing._backends.timing import Machine, probe_seconds
@@ -30,6 +30,8 @@ from racing._targets.limits import Limits
 _WATCH_SECONDS = 0.5
 _GRACE_SECONDS = 0.05
 _SHUTDOWN_SECONDS = 1.0
+_LEAST_WEIGHT = 50 * 10**6
+_GROWTH_WORTH_TELLING = 1.1
 
 
 class Cargo(NamedTuple):
@@ -58,7 +60,7 @@ def vacate(run: str, cargo: None) -> Iterator[None]:
     yield None
 
 
-def evaluate(run: str, cargo: tuple, tasks: list[PackedTask]) -> Iterator[Report]:
+def evaluate(run: str, cargo: tuple, tasks: list[PackedTask]) -> Iterator[Report | Weight]:
     """Run tasks for one slice of time. If it ends during a long one, hand the rest back at once.
 
     They stay packed, since only the child can import the classes that a config may hold.
@@ -71,8 +73,13 @@ def evaluate(run: str, cargo: tuple, tasks: list[PackedTask]) -> Iterator[Report
             is_long = not shift.done.wait(_GRACE_SECONDS)
             if is_long and (report := shift.interim_report()):
                 yield report
-        while not shift.done.wait(_WATCH_SECONDS):  # Ray can cancel us only between two waits
-            pass
+        told, pause = _LEAST_WEIGHT, _GRACE_SECONDS
+        while not shift.done.wait(pause):  # Ray can cancel us only between two waits
+            pause = min(2 * pause, _WATCH_SECONDS)
+            # If Ray kills us for lack of memory, the driver must know by then who has it.
+            if (held := seat.worker.weigh()) > _GROWTH_WORTH_TELLING * told:
+                told = held
+                yield Weight(held)
     finally:
         # An idle worker would hold on to the memory of a GPU that Ray has given to another.
         if not shift.done.is_set() or seat.has_accelerator:

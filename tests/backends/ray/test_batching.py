@@ -47,7 +47,7 @@ def test_a_task_is_forgiven_more_lost_nodes_than_workers_but_not_endlessly():
         assert attempt.status == "crashed"
         return len(outcomes)
 
-    assert (tries("worker"), tries("node")) == (3, 9)
+    assert (tries("worker"), tries("memory"), tries("node")) == (3, 3, 9)
 
 
 @given(st.data())

@@ -25,6 +25,15 @@ def test_a_port_where_nothing_listens_is_named(project):
             race(ray=address)
 
 
+@pytest.mark.ray
+def test_a_temporary_folder_too_long_for_rays_sockets_is_named(project, tmp_path, monkeypatch):
+    (folder := tmp_path / ("long" * 10)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    monkeypatch.delenv("RAY_TMPDIR", raising=False)
+    with pytest.raises(racing.InputError, match=f"TMPDIR, and {folder} is too long.*RAY_TMPDIR"):
+        race(ray=True)
+
+
 def test_a_port_that_is_not_rays_is_named(project):
     def answer():
         with server.accept()[0] as connection:
