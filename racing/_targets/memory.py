@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import re
 import sys
 from collections.abc import Collection
@@ -42,13 +43,10 @@ def peak_of_running(pid: int) -> int:
 def peak_of_ended(maxrss: int) -> int:
     """The most that a child held, from its `ru_maxrss`, or 0 if that cannot tell.
 
-    The figure starts at its parent's, so it says nothing unless it is above ours.
+    On Linux the figure starts at the parent's peak, so it says nothing unless it is above ours.
     """
-    import resource
-
-    if maxrss <= resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
-        return 0
-    return maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = maxrss * (1 if sys.platform == "darwin" else 1024)
+    return peak if peak > peak_of_running(os.getpid()) else 0
 
 
 def describe_bytes(count: float) -> str:

@@ -46,7 +46,7 @@ _LOST_WORKER = (
 
 @dataclass
 class _Batch:
-    """The unfinished `tasks` of a Ray task, the nodes it keeps off, and the memory it has `held`."""
+    """A Ray task's unfinished `tasks`, the nodes that it keeps off, and the memory it has held."""
 
     tasks: list[Task]
     avoided: frozenset[str]
@@ -175,7 +175,7 @@ class RayBackend:
             return self._backlog.lose(batch.tasks, lost, cause)
         if is_to_blame(batch.held, node.resources.get("memory", 0), self._census.slots_on(node)):
             cause = (
-                f"Its node ran out of memory each time, while it held {describe_bytes(batch.held)}. "
+                f"Its node ran out of memory each time, and it held {describe_bytes(batch.held)}. "
                 "If the target needs that much, reserve it with `resources: {memory: ...}`."
             )
             return self._backlog.lose(batch.tasks, "memory", cause)
