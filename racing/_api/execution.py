@@ -57,7 +57,8 @@ def open_backend(
     if workload.needs:
         notice(
             f"Without --ray only `cpus` is reserved, and not {', '.join(workload.needs)}. "
-            "Limit the evaluations at once with --workers."
+            "Limit the evaluations at once with --workers, and each one's memory with "
+            "`memory_limit`."
         )
     if (
         workers
@@ -65,4 +66,6 @@ def open_backend(
         and (warning := crowding_warning(Machine.here(), workers, workload.cpus, workload.clock))
     ):
         notice(warning)
+    if workers == 0 and workload.target.worker_limits.memory:
+        notice("With 0 workers the function runs in this process, so `memory_limit` does not hold.")
     return InProcessBackend(workload) if workers == 0 else ProcessBackend(workload, workers)

@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
     lookahead: int
     seed: int
     timeout: float | str
+    memory_limit: int | str
     retries: int
     on_failure: Literal["worst", "stop"] | Mapping[str, float]
     deterministic: bool

@@ -24,7 +24,12 @@ _INTERPRETER = re.compile(r"\{python\}|python[\d.]*|(ba|z|da)?sh|Rscript|java|ju
 
 def limits_of(target: TargetSpec) -> Limits:
     return Limits(
-        target.timeout, target.cutoff, target.clock, target.cost_is_seconds, target.cap_decimals
+        target.timeout,
+        target.cutoff,
+        target.clock,
+        target.cost_is_seconds,
+        target.cap_decimals,
+        target.memory_limit,
     )
 
 

@@ -11,7 +11,7 @@ from racing._errors import SpecError, suggest
 from racing._evaluation import Clock, rounded_cap
 from racing._spec.duration import Seconds
 from racing._spec.parameter import MAX_DIGITS
-from racing._spec.resources import Resources, Ship
+from racing._spec.resources import Bytes, Resources, Ship
 from racing._spec.section import Number, Section, Whole
 
 MAX_RETRIES = 100
@@ -58,6 +58,7 @@ class TargetSpec(Section):
     ok_exit_codes: list[Whole] = Field([0], min_length=1)
     cwd: str = "."
     timeout: Seconds | None = Field(None, gt=0, le=1e7)
+    memory_limit: Bytes | None = None
     retries: Whole = Field(0, ge=0, le=MAX_RETRIES)
     on_failure: Literal["worst", "stop"] | Penalty = "worst"
     deterministic: bool = False
