@@ -1,0 +1,1 @@
+"""RaceSearchCV against the searches of scikit-learn and Optuna."""
