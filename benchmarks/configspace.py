@@ -101,7 +101,10 @@ def translated(original: cs.ConfigurationSpace) -> Space:
 
 
 def refused_by_configspace(original: cs.ConfigurationSpace, ours: Space, count: int) -> int:
-    sample, refused = ours.sample(count, np.random.default_rng(0)), 0
+    rng, refused = np.random.default_rng(0), 0
+    sample = ours.sample(count, rng)
+    while len(sample) < count:  # one call gives up after so many forbidden draws
+        sample = sample.joined(ours.sample(count, rng))
     for row in range(count):
         try:
             cs.Configuration(original, sample.config(row)).check_valid_configuration()

@@ -1,7 +1,8 @@
 """Find the best settings of a solver from few evaluations.
 
 The names in `__all__` are the public interface. Each is imported only when it is needed, so
-that the command line and worker processes start quickly.
+that the command line and worker processes start quickly. `RaceSearchCV` is public too. It is not
+in that list because `from racing import *` must work without scikit-learn.
 """
 
 import importlib
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from racing._api.ask_tell import Job, Race, Tuning
     from racing._api.functions import load, race, run, tune
     from racing._api.result import Result
+    from racing._api.search_cv import RaceSearchCV as RaceSearchCV
     from racing._evaluation import Context, Outcome
     from racing._race.rules import Drop, RaceView, Rule
 
@@ -39,6 +41,7 @@ _MODULES = {
     "_api.ask_tell": ("Job", "Race", "Tuning"),
     "_api.functions": ("load", "race", "run", "tune"),
     "_api.result": ("Result",),
+    "_api.search_cv": ("RaceSearchCV",),
     "_evaluation": ("Context", "Outcome"),
     "_race.rules": ("Drop", "RaceView", "Rule"),
 }
