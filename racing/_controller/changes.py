@@ -22,7 +22,7 @@ class Changes:
 
     def __init__(self, run: Run, setup: Setup, *, accepts_the_target: bool = False) -> None:
         self._run, self._setup = run, setup
-        self._count = run.history.evaluation_count
+        self._count = run.history.call_count
         self._state = fingerprints.of_state(setup)
         now = fingerprints.of_files(setup) | self._state
         self._known: dict[str, list[str]] = {
@@ -46,7 +46,7 @@ class Changes:
 
     def accept_the_runs_own(self) -> None:
         """Call this at the end, so that what the run did to its target is no change next time."""
-        if self._run.history.evaluation_count == self._count or not self._state:
+        if self._run.history.call_count == self._count or not self._state:
             return
         for name, digest in fingerprints.of_state(self._setup).items():
             if name in self._state and name not in self._changed and digest != self._state[name]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from racing._engine.blocks import Blocks
 from racing._engine.budget import Purse
 from racing._engine.strategy import Strategy
-from racing._engine.verdict_round import close_verdict_round, plan_verdict_round
+from racing._engine.verdict_round import close_verdict_round, plan_verdict_round, verdict_blocks
 from racing._evaluation import Attempt, Task
 from racing._history.history import History
 from racing._history.plan import Plan
@@ -26,8 +26,7 @@ class Engine:
         self._spec, self._plan = spec, plan
         self._strategy = strategy
         self._blocks = Blocks(plan.race_instances, spec.seed, "race", spec.group_size)
-        fresh_group = 1 if plan.fresh_data == "test instances" else spec.group_size
-        self._fresh_blocks = Blocks(plan.fresh_instances, spec.seed, "verdict", fresh_group)
+        self._fresh_blocks = verdict_blocks(spec, plan)
         self._unasked = list(history.open_rounds)
         self._can_plan = True
         self._cutoff = spec.target.cutoff if spec.capping else None

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from racing._engine.blocks import Blocks
 from racing._history.history import History
 from racing._history.plan import Plan
 from racing._history.records import VERDICT_GOES_ON, Cell, Decision, Round
@@ -9,6 +10,11 @@ from racing._spec import DEFAULT, Spec
 
 _BLOCKS_TO_TRY_THE_SEED = 10
 """Until a seed has been seen to matter, the verdict pays for no more repeats than these."""
+
+
+def verdict_blocks(spec: Spec, plan: Plan) -> Blocks:
+    group_size = 1 if plan.fresh_data == "test instances" else spec.group_size
+    return Blocks(plan.fresh_instances, spec.seed, "verdict", group_size)
 
 
 def baseline_of(history: History) -> int | None:

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 from racing._evaluation import Attempt, Config
 from racing._plain import plain
 
+SHARE_TO_KEEP = 0.9
+"""Of the winner's gain, the simplest config is to keep so much."""
 Changes = tuple[str, ...]
 """The parameters that take the winner's value in a hybrid. All others keep the default's."""
 
@@ -26,12 +28,15 @@ class Probe(NamedTuple):
 
 @dataclass(frozen=True)
 class AblationPath:
-    """What each step adds. The first `simplest_steps` of them give the config `simplest`."""
+    """What each step adds. `configs` has the default, and then the config after each step.
+
+    The first `simplest_steps` steps were chosen as the simplest config.
+    """
 
     steps: tuple[Changes, ...]
+    configs: tuple[Config, ...]
     simplest_steps: int
-    simplest: Config
-    block_count: int
+    block_count: int = 0
 
 
 @dataclass(frozen=True)

@@ -117,6 +117,12 @@ class History:
         return self.ablations.get(winner) or AblationLog()
 
     @property
+    def call_count(self) -> int:
+        """The evaluations of the run and of its ablations."""
+        ablations = self.ablations.values()
+        return self.evaluation_count + sum(each.evaluation_count for each in ablations)
+
+    @property
     def repeats_itself(self) -> bool:
         """Whether another seed would give the same cost, as the user says or the run has shown."""
         return self._is_deterministic or self.repeats.seed_is_ignored

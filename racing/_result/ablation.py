@@ -4,14 +4,18 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, compress
+from typing import Any
 
 import numpy as np
 
 from racing._evaluation import Config, copy_config
 from racing._history import Cost, Mean
-from racing._history.ablation import AblationPath
+from racing._history.ablation import SHARE_TO_KEEP, AblationPath
 from racing._result.comparison import FEWEST_INSTANCES
 from racing._store import Run
+
+Interval = tuple[float, float]
+COLUMNS = ("parameter", "value", "cost", "share", "step", "failures", "in_simplest")
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,8 @@ class AblationStep:
 class Ablation:
     """The path starts at the `default` cost, and its last step gives the winner.
 
-    The first `simplest_steps` steps give `simplest`, which kept the share `kept` of the gain.
+    The first `simplest_steps` steps give `simplest`, which kept the share `kept` of the gain. They
+    are more than the `chosen_steps` if those clearly kept too little, or failed too often.
     Failures are counted on all `block_count` blocks. Means are over the `paired_count` blocks on
     which no config failed, leaving aside those that mostly fail, which get no mean.
     `is_fresh` is false if these evaluations only repeat some that chose the path or the winner.
@@ -42,8 +47,9 @@ class Ablation:
     steps: tuple[AblationStep, ...]
     simplest: Config
     simplest_steps: int
+    chosen_steps: int
     kept: float | None
-    kept_interval: tuple[float, float] | None
+    kept_interval: Interval | None
     block_count: int
     paired_count: int
     instance_count: int
@@ -54,6 +60,34 @@ class Ablation:
     def means(self) -> list[Mean]:
         """The default's, and then each step's."""
         return [self.default, *(step.mean for step in self.steps)]
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One for each change. Those of one step have its cost, and equal parts of its share."""
+        return [
+            {
+                "parameter": name,
+                "value": value,
+                "cost": step.mean.value,
+                "share": step.share and step.share / len(step.changes),
+                "step": number,
+                "failures": step.mean.failures,
+                "in_simplest": number <= self.simplest_steps,
+            }
+            for number, step in enumerate(self.steps, 1)
+            for name, value in step.changes.items()
+        ]
+
+    def check(self) -> dict[str, Any]:
+        return {
+            "kept": self.kept,
+            "interval": self.kept_interval,
+            "default_cost": self.default.value,
+            "default_failures": self.default.failures,
+            "is_fresh": self.is_fresh,
+            "block_count": self.block_count,
+            "instance_count": self.instance_count,
+            "evaluation_count": self.evaluation_count,
+        }
 
     @property
     def simplest_changes(self) -> Config:
@@ -71,23 +105,35 @@ def ablation_of(run: Run) -> Ablation | None:
     instances, costs = _measurements(run, path)
     means, paired = _paired_means(costs)
     reached = _shares_reached([each.value for each in means], history.sign)
-    kept = reached[path.simplest_steps]
-    ends = [[costs[at][block].value for block in paired] for at in (0, path.simplest_steps, -1)]
-    is_seen = history.repeats_itself and set(instances) <= set(run.header.plan.race_instances)
+    race = set(run.header.plan.race_instances)
+    is_fresh = not (history.repeats_itself and race.issuperset(instances))
+
+    def interval(step: int) -> Interval | None:
+        if (kept := reached[step]) is None:
+            return None
+        if not is_fresh and race == set(instances):  # there is nothing left to be unsure of
+            return kept, kept
+        ends = [[costs[at][block].value for block in paired] for at in (0, step, -1)]
+        return _interval(ends, [instances[block] for block in paired])
+
+    later = range(path.simplest_steps, len(path.steps))
+    standing = (at for at in later if not _is_refuted(interval(at), means[at], means[-1]))
+    simplest = next(standing, len(path.steps))
     return Ablation(
         default=means[0],
         steps=tuple(
             AblationStep(copy_config({name: winner[name] for name in step}), mean, share)
             for step, mean, share in zip(path.steps, means[1:], _increments(reached), strict=True)
         ),
-        simplest=copy_config(path.simplest),
-        simplest_steps=path.simplest_steps,
-        kept=kept,
-        kept_interval=None if kept is None else _interval(ends, [instances[at] for at in paired]),
+        simplest=copy_config(path.configs[simplest]),
+        simplest_steps=simplest,
+        chosen_steps=path.simplest_steps,
+        kept=reached[simplest],
+        kept_interval=interval(simplest),
         block_count=path.block_count,
         paired_count=len(paired),
         instance_count=len(set(instances)),
-        is_fresh=not is_seen,
+        is_fresh=is_fresh,
         evaluation_count=log.evaluation_count,
     )
 
@@ -97,7 +143,8 @@ def _measurements(run: Run, path: AblationPath) -> tuple[list[int], list[list[Co
     pricing, instances, costs = run.history.pricing, {}, {}
     for probe, attempt in run.history.ablation.outcomes().items():
         instances[probe.block] = probe.instance
-        costs[frozenset(probe.changes), probe.block] = pricing.cost(attempt.status, attempt.cost)
+        cost = pricing.cost(attempt.status, attempt.cost, pricing.cutoff)
+        costs[frozenset(probe.changes), probe.block] = cost
     blocks = range(-1, -1 - path.block_count, -1)
     hybrids = map(frozenset, accumulate(path.steps, initial=()))
     rows = [[costs[hybrid, block] for block in blocks] for hybrid in hybrids]
@@ -141,7 +188,14 @@ def _increments(reached: list[float | None]) -> Iterator[float | None]:
         before = before if share is None else share
 
 
-def _interval(ends: list[list[float | None]], instances: list[int]) -> tuple[float, float] | None:
+def _is_refuted(kept: Interval | None, own: Mean, winner: Mean) -> bool:
+    """Failures without a price are in no mean, so they are compared as counts."""
+    fails_more = own.unpriced - winner.unpriced > math.sqrt(own.unpriced + winner.unpriced)
+    has_no_cost = own.value is None and winner.value is not None
+    return fails_more or has_no_cost or (kept is not None and kept[1] < SHARE_TO_KEEP)
+
+
+def _interval(ends: list[list[float | None]], instances: list[int]) -> Interval | None:
     """Fieller's (1954) 95% interval for the share of the gain that the simplest config keeps.
 
     It holds each share r at which a t-test cannot tell the mean of `kept - r * gain` from zero, and

@@ -30,6 +30,8 @@ def describe_plan(run: Run) -> dict[str, str]:
     elif shortfall := describe_too_small_a_budget(run):
         fresh = f"not validated: {shortfall}"
     sources = " ".join(f"{name}: {account}" for name, account in plan.warm_start.items())
+    ablation = f"{spec.ablation:,} evaluations on top" if spec.ablation else ""
+    optional = {"Warm start": sources, "Ablation": ablation}
     return {
         "Job": f"{job}, to {spec.direction} the cost",
         "Target": f"{shown} ({kind})",
@@ -38,7 +40,7 @@ def describe_plan(run: Run) -> dict[str, str]:
         "Rule": run.header.rule + (f", with a margin of {spec.margin}" if spec.margin else ""),
         "Rounds": f"width {plan.width}, lookahead {plan.lookahead}, seed {spec.seed}",
         "Verdict": fresh,
-    } | ({"Warm start": sources} if sources else {})
+    } | {label: text for label, text in optional.items() if text}
 
 
 def describe_too_small_a_budget(run: Run) -> str | None:

@@ -171,5 +171,6 @@ def step_from_row(kind: str, text: str) -> Step:
 def _ablation_round(data: dict[str, Any]) -> AblationRound:
     probes = tuple(Probe(tuple(changes), *rest) for changes, *rest in data["probes"])
     if path := data["path"]:
-        path = AblationPath(**path | {"steps": tuple(map(tuple, path["steps"]))})
+        tuples = {"steps": tuple(map(tuple, path["steps"])), "configs": tuple(path["configs"])}
+        path = AblationPath(**path | tuples)
     return AblationRound(**data | {"probes": probes, "path": path})

@@ -1,0 +1,5 @@
+"""The stage after the verdict that finds which of the winner's changes gave the gain."""
+
+from racing._ablation.stage import Ablator
+
+__all__ = ["Ablator"]

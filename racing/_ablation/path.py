@@ -1,0 +1,72 @@
+"""Choosing the simplest config, and the order of the steps, by the regression."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from racing._ablation.gains import Gains
+from racing._ablation.hybrids import Hybrid, Hybrids
+from racing._ablation.settings import SETTINGS
+from racing._history.ablation import SHARE_TO_KEEP
+
+
+def simplest_hybrid(hybrids: Hybrids, gains: Gains) -> Hybrid:
+    """The fewest changes that keep enough of the gain, as far as a search from both ends finds.
+
+    Taking changes away from the winner keeps those that help only together. Adding them to the
+    default finds one that does the work of several.
+    """
+    enough = SHARE_TO_KEEP * gains([hybrids.winner])[0]
+    if enough <= 0:
+        return Hybrid()
+    climb = _climb(hybrids, gains, Hybrid(), hybrids.winner)
+    first = next(each for each in climb if gains([each])[0] >= enough)
+    found = [_pruned(hybrids, gains, each, enough) for each in (first, hybrids.winner)]
+    return min(found, key=lambda each: (len(each), -gains([each])[0]))
+
+
+def stations(hybrids: Hybrids, gains: Gains, simplest: Hybrid, most: int) -> list[Hybrid]:
+    """The default and the hybrid after each step. There are at most `most` steps, or else two."""
+    path = [Hybrid(), *_climb(hybrids, gains, Hybrid(), simplest)]
+    room = max(most - (simplest != hybrids.winner), 1)
+    path[room:-1] = []
+    least = SETTINGS.least_step * abs(gains([hybrids.winner])[0])
+    for hybrid in _climb(hybrids, gains, simplest, hybrids.winner):
+        before, after = gains([path[-1], hybrid])
+        if len(path) >= most or after - before <= least:
+            break
+        path.append(hybrid)
+    return [*dict.fromkeys([*path, hybrids.winner])]
+
+
+def _pruned(hybrids: Hybrids, gains: Gains, hybrid: Hybrid, enough: float) -> Hybrid:
+    """Take away the least useful change for as long as enough of the gain stays."""
+    while True:
+        options = [hybrids.without(hybrid, unit) for unit in hybrids.units if unit <= hybrid]
+        rated = sorted(zip(gains(options), options, strict=True), key=lambda each: -each[0])
+        good = (option for gain, option in rated if gain >= enough and hybrids.is_valid(option))
+        if (smaller := next(good, None)) is None:
+            return hybrid
+        hybrid = smaller
+
+
+def _climb(hybrids: Hybrids, gains: Gains, start: Hybrid, end: Hybrid) -> Iterator[Hybrid]:
+    while start != end:
+        yield (start := _next(hybrids, gains, start, end))
+
+
+def _next(hybrids: Hybrids, gains: Gains, start: Hybrid, end: Hybrid) -> Hybrid:
+    """The step with the most gain for each change. Of changes that also help alone, only one."""
+    singles = [each for each in hybrids.closures if not each <= start]
+    leaders = [each for at in gains.leaders if (each := hybrids.closures[at]) in singles]
+    sizes = range(2, SETTINGS.most_together + 1)
+    groups = (each for size in sizes for each in combinations(leaders, size))
+    wanted = [*(start | each for each in singles), *(start.union(*each) for each in groups)]
+    options = [each for each in dict.fromkeys([*wanted, end]) if each <= end]
+    gain = dict(zip(options, gains(options) - gains([start]), strict=True))
+    options.sort(key=lambda each: -gain[each] / len(each - start))
+    step = next(filter(hybrids.is_valid, options))
+    for part in options:
+        helps_alone = gain[part] >= min(SETTINGS.least_part_alone * gain[step], gain[step])
+        if part < step and helps_alone and hybrids.is_valid(part):
+            step = part
+    return step
