@@ -20,6 +20,7 @@ class Options(TypedDict, total=False):
     rule: str | Mapping[str, Any] | Rule
     capping: bool
     validation: int
+    ablation: int
     hold_back: bool
     group_size: int
     width: int

@@ -71,10 +71,17 @@ def add_spec_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--search", choices=("model", "sampling", "iterated"), help="how a tuning searches"
     )
+    parser.add_argument(
+        "--ablation",
+        type=whole_number(0),
+        metavar="N",
+        help="evaluations, on top, that find which changes gave the gain",
+    )
 
 
 def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {key: getattr(arguments, key) for key in ("budget", "seed", "width", "search")}
+    keys = ("budget", "seed", "width", "search", "ablation")
+    return {key: getattr(arguments, key) for key in keys}
 
 
 def chosen_file(arguments: argparse.Namespace) -> Path:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
+from racing._ablation import Ablator
 from racing._backends import Backend
 from racing._backends.protocol import Finished
 from racing._controller import found_files, stops
@@ -17,6 +18,7 @@ from racing._controller.resume import awaits_a_mended_target, resume
 from racing._controller.retries import Retries
 from racing._controller.setup import Setup
 from racing._controller.strategies import build_engine
+from racing._engine import Engine
 from racing._engine.width import better_width
 from racing._evaluation import Task
 from racing._history.records import Record
@@ -49,6 +51,7 @@ class Controller:
             for source, account in self.run.header.plan.warm_start.items():
                 listener.notice(f"Warm start from {source}: {account}")
         self._engine = build_engine(setup.spec, self.run.header.plan, setup.rule, self.run.history)
+        self._ablator = Ablator(setup.spec, self.run.header.plan, self.run.history)
         self._again: list[Task] = []
         self._retries = Retries(setup.spec.target.retries)
         self._longest = 0.0
@@ -81,15 +84,15 @@ class Controller:
 
     @property
     def done(self) -> bool:
-        return self._engine.done
+        return self._engine.done and self._ablator.done
 
     def drive(self, backend: Backend) -> None:
         """Run to the end. After an interrupt or an error in the callback, `done` is false."""
         self._clock, decisions = time.monotonic(), self.run.history.decisions
         with Interrupts() as interrupts, suppress(KeyboardInterrupt):
             while not self.done:
-                if self._engine.purse.is_out_of_time:  # at once, since deciding may take a while
-                    backend.cancel()
+                if self._engine.purse.is_out_of_time and not self._engine.done:
+                    backend.cancel()  # at once, since deciding may take a while
                 decided = len(decisions)
                 tasks = self.ask()
                 if self._callback and self._callback.error:
@@ -107,12 +110,15 @@ class Controller:
         engine, callback = self._engine, self._callback
         steps = callback.advance(engine, self.run) if callback else engine.advance()
         self._record(steps)
-        self._listener.update(self.run, steps)
+        self._record(planned := self._ablator.advance())
+        self._listener.update(self.run, steps + planned)
         again, self._again = self._again, []
-        return [task for task in again if self.wants(task)] + self._engine.ask()
+        return [task for task in again if self.wants(task)] + self._stage.ask()
 
     def wants(self, task: Task) -> bool:
         """False once a task has been told, or the budget has cut its round short."""
+        if self._engine.done:
+            return self._ablator.wants(task)
         history = self.run.history
         is_open = task.round > len(history.decisions)
         return is_open and (task.candidate, task.block) not in history.finished[task.round]
@@ -128,7 +134,7 @@ class Controller:
                 # It is not stored, so that a resumed run tries it again.
                 fatal = fatal or stops.asked_to_stop(self.run, task, attempt)
             else:
-                records.append(self._engine.tell(task, attempt))
+                records.append(self._stage.tell(task, attempt))
                 self._longest = max(self._longest, attempt.seconds)
         self._keep_time(slots)
         self._record(records)
@@ -142,6 +148,10 @@ class Controller:
                 self._store.forget_evaluations()
             raise error
         stops.check_that_the_budget_runs_down(self.run, self.setup.spec)
+
+    @property
+    def _stage(self) -> Engine | Ablator:
+        return self._ablator if self._engine.done else self._engine
 
     def _open(self, folder: Path, given: Setup) -> None:
         store = Store(folder, self._listener.notice)
@@ -186,6 +196,8 @@ class Controller:
             )
 
     def _keep_time(self, slots: int) -> None:
+        if self._engine.done:  # an ablation comes on top of the budget
+            return
         progress, now = self.run.progress, time.monotonic()
         progress.wall_seconds += now - self._clock
         progress.slot_seconds += (now - self._clock) * slots

@@ -9,7 +9,9 @@ from racing._controller.identity import changes_between, stored_form
 from racing._controller.setup import Setup
 from racing._controller.warm_start import new_sources
 from racing._errors import InputError, SpecError
-from racing._history import Plan
+from racing._evaluation import Config
+from racing._history import History, Plan
+from racing._history.ablation import AblationLog
 from racing._history.records import Candidate, Extension, Record
 from racing._spec import Budget, Spec
 from racing._store import Header, Run
@@ -32,12 +34,15 @@ def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
     # Under a new version of Python the code has a new digest, which counts from now on.
     code = header.identity["code"] | identity["code"]
     header = replace(header, identity=header.identity | {"code": code})
-    history.candidates[:] = _with_live_values(history.candidates, spec)
+    _put_back_live_values(history, spec)
     is_extended = _allows_more(spec.budget, header.spec.budget)
     records: list[Record] = [Extension(str(spec.budget))] if is_extended else []
     if history.verdict_round is None or is_extended:
         _check_room(found, spec.budget.evaluations)
         header = replace(header, spec=header.spec.changed(budget=spec.budget.model_dump()))
+    if spec.ablation != header.spec.ablation:
+        _check_ablation(history.ablation, spec.ablation)
+        header = replace(header, spec=header.spec.changed(ablation=spec.ablation))
     history.currency = header.spec.currency
     for record in records:
         history.apply(record)
@@ -63,7 +68,8 @@ def _gains_a_harmless_timeout(run: Run, spec: Spec) -> bool:
     timeout = spec.target.timeout
     if timeout is None or run.header.spec.target.timeout is not None:
         return False
-    return all(each.seconds <= timeout for each in run.history.calls())
+    probed = (each for log in run.history.ablations.values() for each in log.attempts.values())
+    return all(each.seconds <= timeout for each in (*run.history.calls(), *probed))
 
 
 def _with_timeout(header: Header, timeout: float | None) -> Header:
@@ -108,18 +114,30 @@ def _check_room(run: Run, budget: int | None) -> None:
         )
 
 
-def _with_live_values(stored: Sequence[Candidate], spec: Spec) -> list[Candidate]:
-    """Stored configs are plain data, but a target must get the user's own objects."""
+def _check_ablation(log: AblationLog, budget: int) -> None:
+    begun = log.rounds[-1].budget if log.rounds else 0
+    if 0 < budget < begun and not log.is_finished(budget):
+        raise SpecError.at(
+            ("ablation",),
+            f"this run is in the middle of an ablation of {begun:,} evaluations, more than "
+            f"{budget:,}. Give at least {begun:,} to finish it, or 0 to leave it.",
+        )
+
+
+def _put_back_live_values(history: History, spec: Spec) -> None:
+    """Stored configs are plain data, but the target and the user must get their own objects."""
     objects = {
         name: {stored_form(choice): choice for choice in parameter.choices or ()}
         for name, parameter in spec.parameters.items()
     }
 
-    def revive(candidate: Candidate) -> Candidate:
-        config = spec.starting_candidates.get(candidate.name) or {
-            name: objects[name].get(stored_form(value), value)
-            for name, value in candidate.config.items()
-        }
-        return Candidate(candidate.name, config)
+    def revived(config: Config) -> Config:
+        return {name: objects[name].get(stored_form(each), each) for name, each in config.items()}
 
-    return [revive(each) for each in stored]
+    history.candidates[:] = [
+        Candidate(each.name, spec.starting_candidates.get(each.name) or revived(each.config))
+        for each in history.candidates
+    ]
+    paths = (each.path for log in history.ablations.values() for each in log.rounds if each.path)
+    for config in (config for path in paths for config in path.configs):
+        config.update(revived(config))

@@ -49,7 +49,7 @@ def check_that_the_budget_runs_down(run: Run, spec: Spec) -> None:
 def _target_error(
     run: Run, headline: str, where: Task | Evaluation, attempt: Attempt
 ) -> TargetError:
-    name = run.history.candidates[where.candidate].name
+    name = where.name if isinstance(where, Task) else run.history.candidates[where.candidate].name
     instance = run.header.instance_ids[where.instance]
     return TargetError(
         f"{headline}\nCandidate {name} on instance {instance} with seed {where.seed}:\n"

@@ -10,6 +10,7 @@ from typing import Self, TextIO
 from racing._controller import Listener
 from racing._history.records import Decision, Ending, Record
 from racing._report.run_time import capped_share, is_about_speed, speed_up, where_the_time_went
+from racing._result.ablation_text import ablation_progress
 from racing._result.description import (
     busy_share,
     describe_duration,
@@ -91,6 +92,8 @@ class PlainProgress(Listener):
 
     def state(self, run: Run) -> str:
         history = run.history
+        if history.is_finished and not run.is_finished:
+            return f"Finding which changes gave the gain, {ablation_progress(run)}"
         if history.ending:
             left = history.planned_count - history.evaluation_count
             may_end_early = (
@@ -112,8 +115,8 @@ class PlainProgress(Listener):
     def _hint_at_a_hang(self, run: Run) -> None:
         """Once, after a silence of ten times the longest evaluation."""
         evaluations, now = run.history.evaluations.values(), time.monotonic()
-        if run.history.evaluation_count != self._count or not run.progress.slot_seconds:
-            self._quiet_since, self._count = now, run.history.evaluation_count
+        if run.history.call_count != self._count or not run.progress.slot_seconds:
+            self._quiet_since, self._count = now, run.history.call_count
         silence = now - self._quiet_since
         if self._has_hinted or run.header.spec.target.timeout:
             return
@@ -136,6 +139,8 @@ def closing_line(run: Run) -> str:
     ended = (
         f"{progress.state.capitalize()} after {made} in {describe_duration(progress.wall_seconds)}."
     )
+    if count := run.history.ablation.evaluation_count:
+        ended += f" The ablation made {count:,} more."
     return " ".join([ended, *_best_line(run)])
 
 

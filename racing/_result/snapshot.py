@@ -25,7 +25,7 @@ class Snapshot:
     def run(self) -> Run:
         """Read it at once and do not keep it, since it may be the run that is still going."""
         original = self._original
-        may_move = original.progress.state == "running" and not original.history.is_finished
+        may_move = original.progress.state == "running" and not original.is_finished
         is_shared = may_move and threading.current_thread() is not self._thread
         if is_shared or len(original.history.records) != self._count:
             return _earlier_run(self)

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from racing._evaluation import Config, copy_config
 from racing._history import History
 from racing._plain import plain
+from racing._result.ablation import COLUMNS, Ablation, ablation_of
+from racing._result.ablation_text import ablation_lines, config_lines
 from racing._result.evaluations import EvaluationTable
 from racing._result.judge import judge
 from racing._result.snapshot import Snapshot
@@ -120,7 +122,7 @@ class Summary:
 
     @cached_property
     def finished(self) -> bool:
-        return self._run.history.is_finished
+        return self._run.is_finished
 
     @cached_property
     def stop_reason(self) -> str:
@@ -140,12 +142,35 @@ class Summary:
         numbers = dict.fromkeys(("cost", "counted_cost", "cap"), float)
         return pd.DataFrame(rows, columns=header).astype(numbers)
 
+    @cached_property
+    def ablation(self) -> "pd.DataFrame | None":
+        """A row for each change on the path from the default to the winner. It takes `ablation`."""
+        import pandas as pd
+
+        if self._ablation is None:
+            return None
+        table = pd.DataFrame(self._ablation.rows(), columns=COLUMNS, dtype=object)
+        kinds = {"cost": float, "share": float, "step": int, "failures": int, "in_simplest": bool}
+        return table.astype(kinds)
+
+    @cached_property
+    def simplest(self) -> Config | None:
+        """The config with the fewest changes that keeps 90% of the gain. It takes `ablation`."""
+        return self._ablation and self._ablation.simplest
+
+    @cached_property
+    def _ablation(self) -> Ablation | None:
+        return ablation_of(self._run)
+
     def to_dict(self) -> dict[str, Any]:
         """What `racing run --json` prints. It has no timings, so a second run gives the same."""
         data = self._parts() | {
             "best": self.best and {"name": self.best.name, "config": self.best.config},
             "verdict": asdict(self.verdict),
             "eliminations": [vars(each) for each in self.eliminations],
+            "ablation": self._ablation and self._ablation.rows(),
+            "ablation_check": self._ablation and self._ablation.check(),
+            "simplest": self.simplest,
         }
         return plain(data, finite=True)
 
@@ -163,7 +188,7 @@ class Summary:
         lines = ["Best: none yet."]
         if self.best:
             lines = [f"Best: {self.best.name}, by {self.criterion}"]
-            lines += [f"  {name}: {plain(value)}" for name, value in self.best.config.items()]
+            lines += config_lines(self._run, self.best.config)
         paragraphs = [
             self.verdict.text,
             f"Stopped after {self.evaluation_count:,} evaluations: {self.stop_reason}.",
@@ -173,7 +198,8 @@ class Summary:
             more = f" and {len(self.survivors) - 8:,} more" if len(self.survivors) > 8 else ""
             paragraphs.insert(2, f"Survivors: {', '.join(self.survivors[:8])}{more}.")
         wrapper = textwrap.TextWrapper(100, break_long_words=False, break_on_hyphens=False)
-        return "\n".join([*lines, "", *map(wrapper.fill, paragraphs)])
+        lines += ["", *map(wrapper.fill, paragraphs)]
+        return "\n".join([*lines, *ablation_lines(self._run, self._ablation, wrapper.fill)])
 
 
 def summarize(run: Run) -> Summary:

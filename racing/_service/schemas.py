@@ -81,6 +81,9 @@ class Result:
     survivors: list[str]
     eliminations: list[Eliminated]
     warnings: list[str]
+    ablation: list[dict[str, Any]] | None
+    ablation_check: dict[str, Any] | None
+    simplest: dict[str, Any] | None
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,9 @@ from racing._spec.target import TargetSpec
 
 DEFAULT = "default"
 """The name of the candidate that the verdict takes as its baseline."""
+_LEAST_ABLATION, _MOST_ABLATION = 20, 10_000
+_MOST_ABLATED = 500
+"""Parameters. The time to plan an ablation grows with the cube of their number."""
 
 
 class Budget(Section):
@@ -73,6 +76,7 @@ class Spec(Section):
     capping: bool = False
     budget: Budget
     validation: Whole | None = Field(None, ge=0, le=10**6)
+    ablation: Whole = Field(0, ge=0, le=_MOST_ABLATION)
     hold_back: bool = True
     group_size: Whole = Field(1, ge=1, le=10**6)
     width: Whole | None = Field(None, ge=1, le=10**6)
@@ -154,6 +158,30 @@ class Spec(Section):
                 "the cost is seconds, or `max_cap` or `par` for a count of work.",
             )
         return self
+
+    @model_validator(mode="after")
+    def _ablation_has_a_start(self) -> Self:
+        if not self.ablation:
+            return self
+        if self.ablation < _LEAST_ABLATION:
+            problem = f"give at least {_LEAST_ABLATION} evaluations, or 0 for none. 200 is usual."
+        elif self.space is None:
+            problem = (
+                "this mixes the values of the default and the winner, so it needs `parameters` "
+                "with a `default` each. Add them, or remove this key."
+            )
+        elif len(self.parameters) > _MOST_ABLATED:
+            problem = f"this takes at most {_MOST_ABLATED} parameters. Remove some, or this key."
+        elif DEFAULT not in self.starting_candidates:
+            lacking = [name for name, each in self.parameters.items() if not each.has_default]
+            problem = (
+                f"this starts from the default config. Give a `default` to {', '.join(lacking[:5])}"
+                f"{' and the rest' * (len(lacking) > 5)}, or name a config `{DEFAULT}` under "
+                "`candidates`. A run that began without one cannot gain it."
+            )
+        else:
+            return self
+        raise SpecError.at(("ablation",), problem)
 
     @property
     def measures_speed(self) -> bool:
