@@ -42,6 +42,12 @@ class Assessor:
         evidence = self._history.evidence
         return Guide(self._spec, evidence, self.by_mean) if evidence else None
 
+    @cached_property
+    def unaided(self) -> "Assessor":
+        """One that knows only this run's evaluations. It is the one to name the winner."""
+        is_warm = bool(self._history.evidence)
+        return _Unaided(self._spec, self._history, self.by_mean) if is_warm else self
+
     @property
     def criterion(self) -> str:
         return f"{self._model.criterion} {'cost' if self.by_mean else 'score'}"
@@ -126,7 +132,7 @@ class Assessor:
         """Up to `count` untried configs. Those that did well in earlier runs come first."""
         if not self._guide:
             return starting_sample(self.space, self.anchors, count, rng).without(self.known)
-        wanted = math.ceil(SETTINGS.share_of_favourites * count)
+        wanted = min(math.ceil(SETTINGS.share_of_favourites * count), SETTINGS.most_favourites)
         favourites = self._guide.favourites(wanted, self.anchors, self.known, rng)
         spread = starting_sample(self.space, self.anchors, count - len(favourites), rng)
         return favourites.joined(spread).without(self.known)
@@ -175,3 +181,12 @@ class Assessor:
         return Observations(
             points, candidates[kept], blocks[kept], losses[kept], self.by_mean, limit, caps
         )
+
+
+class _Unaided(Assessor):
+    """It fits a kernel of its own, since the stored one was fitted beside the earlier runs."""
+
+    _guide = None
+
+    def _stored_notes(self) -> dict[str, Any]:
+        return {}

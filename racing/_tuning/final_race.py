@@ -49,7 +49,7 @@ class FinalRace:
 
     def recommendation(self, field: list[int]) -> list[int]:
         """Among the survivors the model chooses, since the best raw score is also the luckiest."""
-        return self._assessor.recommendation(field)
+        return self._assessor.unaided.recommendation(field)
 
     def _finalists(self, allowance: Allowance) -> tuple[int, ...]:
         """As many leaders as can be told apart, and the default if it may be as good."""

@@ -66,12 +66,16 @@ class Settings:
     # Warm starts
     trust_in_earlier_runs: float = 0.7
     doubt_of_earlier_runs: float = 0.6
-    """The prior mean and deviation of the factor by which earlier scores carry over."""
+    """The prior mean and deviation of the factor by which earlier scores carry over. It is wide
+    enough for a few rounds to bring the factor to 0. More trust was no better."""
     inherited_relevance: float = 0.5
     """The share of a parameter's earlier log relevance that its prior starts from."""
     share_of_favourites: float = 0.5
     """Of the start. The rest is spread out as ever, which shows whether they are better."""
+    most_favourites: int = 10
+    """They are much alike, so more would add little, and would be lost if the source misleads."""
     boldness_of_favourites: float = 2.0
+    """Less would pick near-copies of the earlier winner."""
 
     # The answer
     chance_to_replace_default: float = 0.9

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from racing import Result
 from racing import tune as racing_tune
 
 from ..problem import Problem, Target
@@ -12,7 +13,11 @@ from ..space import Config
 def tune(
     problem: Problem, target: Target, budget: int, seed: int, **options: Any
 ) -> Iterator[Config]:
-    result = racing_tune(
+    yield dict(result_of(problem, target, budget, seed, **options).best.config)
+
+
+def result_of(problem: Problem, target: Target, budget: int, seed: int, **options: Any) -> Result:
+    return racing_tune(
         lambda config, instance, seed: target.unpriced(config, instance, seed),
         problem.parameters_with_default,
         list(problem.instances),
@@ -23,4 +28,3 @@ def tune(
         workers=0,
         **options,
     )
-    yield dict(result.best.config)

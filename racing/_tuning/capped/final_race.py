@@ -70,7 +70,7 @@ class CappedFinalRace(FinalRace):
 
     def recommendation(self, field: list[int]) -> list[int]:
         """A few noisy runs say less than the model, while many, or a disaster, overrule it."""
-        assessor, table = self._assessor, self._history.losses
+        assessor, table = self._assessor.unaided, self._history.losses
         losses, beliefs = table.common(field), assessor.beliefs()
         is_modelled = max(field) < len(beliefs.means) and np.isfinite(beliefs.means[field]).all()
         if not len(losses) or not is_modelled or not any(map(assessor.has_worked, field)):
