@@ -85,3 +85,11 @@ def test_the_page_has_the_verdict_the_best_config_and_the_leaders_and_text_stays
     assert escape(result.verdict.text.partition(". ")[0]) in page
     assert "Best: &lt;name&gt;" in page and "first 8 of 22 candidates" in page
     assert len(page) < 15_000
+
+
+def test_a_stopped_search_goes_on_to_its_ablation_and_the_page_has_that_too():
+    options = {"candidates": {"default": {"x0": 0.9, "x1": 0.9}}, "ablation": 30, "workers": 0}
+    result = racing.tune(bowl, cube(2), range(8), budget=100, callback=lambda _: True, **options)
+    assert result.finished and "callback" in result.stop_reason
+    assert set(result.ablation.parameter) == {"x0", "x1"}
+    assert "Simplest: " in result._repr_html_()
