@@ -41,6 +41,7 @@ def seconds_to_first_evaluation(spec: str) -> float:
 def main() -> None:
     cases: dict[str, Callable[[], float]] = {
         "racing --help": lambda: seconds_of(RACING, "--help"),
+        "import racing": lambda: seconds_of(sys.executable, "-c", "import racing"),
         "Importing pandas": lambda: seconds_of(sys.executable, "-c", "import pandas"),
         "To the first evaluation of a race": lambda: seconds_to_first_evaluation(RACE),
         "To the first evaluation of a tuning": lambda: seconds_to_first_evaluation(TUNING),
