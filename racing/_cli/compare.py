@@ -18,6 +18,12 @@ if TYPE_CHECKING:
     from stats import Comparison
     from stats._input import Direction
 
+# Those of `stats.compare`, which takes too long to import for `racing --help`.
+_METHODS = (
+    "wilcoxon pairwise-wilcoxon paired-t sign multiple-sign friedman nemenyi bonferroni-dunn "
+    "conover exact aligned aligned-published quade quade-t quade-published anova tukey dunnett "
+    "correlated-t poisson mann-whitney bayesian bayesian-signed-rank page all"
+)
 _CHOSEN_ON_THESE = (
     "A race chose which of these evaluations to run, which flatters its winner. "
     "The verdict in the run's report uses fresh data."
@@ -38,6 +44,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--control", metavar="NAME", help="compare each algorithm with this one")
     parser.add_argument(
         "--alpha", type=float, default=0.05, help="the chance of any false difference (0.05)"
+    )
+    parser.add_argument(
+        "--cutoff", type=float, metavar="TIME", help="the time limit: adds solved counts and PAR"
+    )
+    parser.add_argument("--margin", help="a difference too small to matter, such as 0.5 or 1%%")
+    parser.add_argument(
+        "--method",
+        choices=_METHODS.split(),
+        metavar="NAME",
+        help="the test, in place of the automatic choice: %(choices)s",
+    )
+    parser.add_argument(
+        "--adjust", metavar="NAME", help="its adjustment, such as holm, hommel, shaffer or none"
     )
     parser.add_argument(
         "--format", choices=["text", "json", "html", "latex", "markdown"], default="text"
@@ -108,12 +127,20 @@ def _compare(results: Results, arguments: argparse.Namespace) -> Comparison:
     import stats
 
     table = _source(arguments.tables)
-    direction = arguments.direction or _implied_direction(results, table)
+    stated = arguments.direction or (None if arguments.cutoff is None else "minimize")
+    direction = stated or _implied_direction(results, table)
     scores = results.scores.copy()
     scores.loc[results.failed, "score"] = math.inf if direction == "minimize" else -math.inf
     try:
         comparison = stats.compare(
-            scores, direction=direction, control=arguments.control, alpha=arguments.alpha
+            scores,
+            direction=direction,
+            control=arguments.control,
+            alpha=arguments.alpha,
+            method=arguments.method,
+            adjust=arguments.adjust,
+            margin=arguments.margin,
+            cutoff=arguments.cutoff,
         )
     except ValueError as error:
         raise InputError(f"{table}: {error}") from None

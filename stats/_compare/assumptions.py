@@ -42,7 +42,7 @@ def objection_to_means(table: Prepared, checks: dict[str, CheckResult]) -> str |
     if table.has_infinities:
         return "some scores are infinite"
     if n < _ENOUGH_TO_CHECK:
-        return f"{n} problems are too few to confirm the normality that tests on means assume"
+        return f"{n} {table.unit}s are too few to confirm the normality that tests on means assume"
     if not checks:
         return "the differences between algorithms do not vary"
     for name, check in checks.items():

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stats._bayesian_sign import bayesian_sign_test, chance_of_no_lead
+from stats._compare.question import Ranking
 from stats._compare.result import Posterior, Quantity
 from stats._compare.table import Prepared
 from stats._cross_validation import (
@@ -21,21 +22,34 @@ from stats._cross_validation import (
 from stats._families import Pairs
 from stats._input import Direction, Floats, as_costs
 from stats._paired import paired_t
-from stats._ranks import mean_ranks
+from stats._ranks import differences, mean_ranks
 
+EFFECTS = [
+    "wins",
+    "ties",
+    "losses",
+    "median_difference",
+    "mean_difference",
+    "low",
+    "high",
+    "probability",
+]
 _BINS = 60
 _DRAWS = 100_000
 _REACH = 5
 
 
-def standings(table: Prepared, direction: Direction) -> pd.DataFrame:
+def standings(table: Prepared, direction: Direction, ranking: Ranking) -> pd.DataFrame:
     scores = table.scores
     costs = as_costs(scores.to_numpy(), direction)
+    ranks = _head_to_head_ranks(costs) if table.has_gaps else mean_ranks(costs, ranking=ranking)
+    with np.errstate(invalid="ignore"):
+        medians = table.measured.median()
     return pd.DataFrame(
         {
-            "mean_rank": _head_to_head_ranks(costs) if np.isnan(costs).any() else mean_ranks(costs),
-            "mean": scores.mean(),
-            "median": scores.median(),
+            "mean_rank": ranks,
+            "mean": scores.mean().mask(np.isinf(table.measured).any()),
+            "median": medians.where(np.isfinite(medians)),
             "problems": scores.count(),
             "failures": table.failures,
         },
@@ -60,8 +74,17 @@ def _head_to_head_ranks(costs: Floats) -> Floats:
 
 def effect_sizes(table: Prepared, pairs: Pairs, direction: Direction, alpha: float) -> pd.DataFrame:
     rows = [_effect(table, a, b, direction, alpha) for a, b in zip(pairs.a, pairs.b, strict=True)]
-    columns = "wins ties losses median_difference mean_difference low high probability"
-    return pd.DataFrame(rows, columns=columns.split())
+    effects = pd.DataFrame(rows, columns=EFFECTS)
+    values = table.measured.to_numpy()
+    for row in range(len(effects)) if table.has_infinities else ():
+        both = values[:, [pairs.a[row], pairs.b[row]]]
+        both = both[~np.isnan(both).any(axis=1)]
+        if np.isinf(both).any():
+            with np.errstate(invalid="ignore"):
+                median = np.median(differences(both[:, 0], both[:, 1]))
+            effects.loc[row, "median_difference"] = median if np.isfinite(median) else math.nan
+            effects.loc[row, ["mean_difference", "low", "high"]] = math.nan
+    return effects
 
 
 def _effect(

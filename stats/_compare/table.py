@@ -1,18 +1,18 @@
-"""Any results DataFrame as one score for each problem and algorithm, and its folds if any."""
+"""A long table as one score for each problem and algorithm, and its folds if any."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from stats._compare.long import KEYS
+from stats._compare.result import Unit
 from stats._compare.words import counted, joined
-from stats._input import Direction, Floats, algorithm_names, as_numbers
+from stats._input import Direction, Floats
 
-_KEYS = ("problem", "run", "seed", "fold")
 _MAX_CELLS = 20_000_000
 # Solvers report the largest float for a failure, and sums of such scores would overflow.
 _AS_GOOD_AS_INFINITE = 1e300
@@ -29,40 +29,49 @@ class Folds:
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """`scores` has a gap only if the table has so many that pairs must be compared one by one."""
+    """`scores` has a gap only if pairs are to be compared one by one.
+
+    In `scores` and `folds`, a finite number stands in for each infinite score. That may steer a
+    test, but is never shown. `measured` is `scores` without stand-ins, and so are the `runs`.
+    """
 
     scores: pd.DataFrame
+    measured: pd.DataFrame
+    runs: pd.DataFrame
     folds: list[Folds]
     failures: pd.Series
     has_infinities: bool
     repeats: bool
+    unit: Unit
     warnings: tuple[str, ...]
 
+    @property
+    def has_gaps(self) -> bool:
+        return bool(self.scores.isna().any(axis=None))
 
-def prepare(table: Any, direction: Direction) -> Prepared:
-    long = _as_long(table if isinstance(table, pd.DataFrame) else pd.DataFrame(table))
+    @property
+    def is_runs_of_one_problem(self) -> bool:
+        return len(self.scores) == 1 and not self.folds
+
+
+def prepare(
+    long: pd.DataFrame, direction: Direction, *, keeps_gaps: bool, unit: Unit = "problem"
+) -> Prepared:
+    """Unless the method `keeps_gaps`, a few incomplete problems are left out."""
     problems, algorithms = (pd.Index(long[key].unique()) for key in ("problem", "algorithm"))
     long = long.dropna(subset="score")
     warnings = []
     if len(unscored := algorithms[~algorithms.isin(long["algorithm"].unique())]):
         warnings.append(f"Left out for want of any score: {joined(unscored)}.")
         algorithms = algorithms.drop(unscored)
-    _check_size(len(problems), len(algorithms))
+    check_size(len(problems), len(algorithms))
 
     infinite = long["score"].abs() >= _AS_GOOD_AS_INFINITE
     failed = infinite & ((long["score"] > 0) == (direction == "minimize"))
+    runs = long.assign(score=long["score"].mask(infinite, np.copysign(np.inf, long["score"])))
     if infinite.any():
         long = long.assign(score=_finite(long, infinite))
-        warnings.append(
-            f"The table has {counted(infinite.sum(), 'failed or infinite score')}. Each stands in "
-            "as its problem's most extreme finite score, moved out by that problem's range, so "
-            "trust ranks and wins more than means."
-        )
-    if unbeatable := (infinite & ~failed).sum():
-        warnings.append(
-            f"{counted(unbeatable, 'infinite score')} counted as the best possible. For a failed "
-            f"run, write {'inf' if direction == 'minimize' else '-inf'}."
-        )
+        warnings += _on_infinities(long["algorithm"], infinite, failed, direction)
 
     folds: dict[Hashable, Folds] = {}
     if "fold" in long and long["fold"].nunique() > 1:
@@ -73,58 +82,65 @@ def prepare(table: Any, direction: Direction) -> Prepared:
             warnings.append(f"Left out {counted(lost, 'fold')} where some algorithm has no score.")
     else:
         scores = _means(long, ["problem"], algorithms).reindex(problems)
-        scores = _without_sparse_problems(scores)
+        scores = _without_sparse_problems(scores, keeps_gaps=keeps_gaps)
     if len(dropped := problems[~problems.isin(scores.index)]):
         warnings.append(
-            f"Left out {counted(len(dropped), 'problem')} with missing scores: {joined(dropped)}."
+            f"Left out {counted(len(dropped), unit)} with missing scores: {joined(dropped)}."
         )
-    if not folds:
-        _check_problems(scores, len(dropped))
-    failed &= long["problem"].isin(scores.index)
+    repeats = bool(long.duplicated(["problem", "algorithm"]).any())
+    if not folds and not (repeats and len(problems) == 1):
+        _check_problems(scores, len(dropped), unit)
+    kept = long["problem"].isin(scores.index)
+    scores = scores.rename_axis(index="problem", columns=None)
     return Prepared(
-        scores=scores.rename_axis(index="problem", columns=None),
+        scores=scores,
+        measured=_measured(scores, runs[infinite & kept]),
+        runs=runs[kept],
         folds=list(folds.values()),
-        failures=failed.groupby(long["algorithm"], sort=False).sum().reindex(algorithms),
+        failures=(failed & kept).groupby(long["algorithm"], sort=False).sum().reindex(algorithms),
         has_infinities=bool(infinite.any()),
-        repeats=bool(long.duplicated(["problem", "algorithm"]).any()),
+        repeats=repeats,
+        unit="fold" if len(folds) == 1 else unit,
         warnings=tuple(warnings),
     )
 
 
-def _as_long(table: pd.DataFrame) -> pd.DataFrame:
-    """The columns problem, algorithm and score, and those of run, seed and fold that it has."""
-    algorithm_names(table, table.shape[1])
-    levels = [name for name in table.index.names if name in (*_KEYS, "algorithm")]
-    table = table.reset_index([name for name in levels if name not in table.columns] or [])
-    keys = [key for key in _KEYS if key in table.columns]
-    is_long = "algorithm" in table.columns and "score" in table.columns
-    rest = table.drop(columns=keys + ["algorithm", "score"] * is_long)
-    labels = {key: table[key].to_numpy() for key in keys}
-    if "problem" not in labels:
-        texts = [name for name in rest.columns if pd.api.types.is_string_dtype(rest[name])]
-        if len(texts) == 1:
-            labels["problem"] = rest.pop(texts[0]).to_numpy()
-        elif table.index.name is None and table.index.nlevels == 1 and (keys or is_long):
-            labels["problem"] = np.full(len(table), "all")
-        else:
-            labels["problem"] = table.index.to_flat_index().to_numpy()
-
-    if is_long:
-        scores = as_numbers(table["score"], "The column 'score'")
-        long = pd.DataFrame({**labels, "algorithm": table["algorithm"].to_numpy(), "score": scores})
-    else:
-        long = pd.DataFrame({key: np.tile(each, rest.shape[1]) for key, each in labels.items()})
-        long["algorithm"] = rest.columns.to_flat_index().to_numpy().repeat(len(rest))
-        long["score"] = as_numbers(rest, "The table").T.ravel()
-    for key in long.columns.drop("score"):
-        if long[key].isna().any():
-            raise ValueError(
-                f"Some row has no {key}. If one is named NA, read it with keep_default_na=False."
-            )
-    return long
+def paired_by_run(table: Prepared, direction: Direction, *, keeps_gaps: bool) -> Prepared:
+    """One problem's runs as the rows. They pair up by their names, or else by their order."""
+    runs = table.runs
+    names = [key for key in ("run", "seed") if key in runs]
+    order = runs.groupby([*names, "algorithm"], sort=False).cumcount()
+    rows = order.groupby([*(runs[name] for name in names), order], sort=False).ngroup() + 1
+    long = runs[["algorithm", "score"]].assign(problem=rows)
+    return prepare(long, direction, keeps_gaps=keeps_gaps, unit="run")
 
 
-def _check_size(problems: int, algorithms: int) -> None:
+def _on_infinities(
+    algorithms: pd.Series, infinite: pd.Series, failed: pd.Series, direction: Direction
+) -> list[str]:
+    counts = algorithms[infinite].value_counts(sort=False)
+    owners = joined(f"{count:,} of {name}" for name, count in counts.items())
+    warnings = [
+        f"The table has {counted(infinite.sum(), 'failed or infinite score')} ({owners}). A "
+        "failure counts as worse than any score on its problem, and no mean is given that "
+        "would include one."
+    ]
+    if unbeatable := (infinite & ~failed).sum():
+        warnings.append(
+            f"{counted(unbeatable, 'infinite score')} counted as the best possible. For a failed "
+            f"run, write {'inf' if direction == 'minimize' else '-inf'}."
+        )
+    return warnings
+
+
+def _measured(scores: pd.DataFrame, infinite: pd.DataFrame) -> pd.DataFrame:
+    values = scores.to_numpy(copy=True)
+    rows = scores.index.get_indexer(infinite["problem"])
+    values[rows, scores.columns.get_indexer(infinite["algorithm"])] = infinite["score"]
+    return pd.DataFrame(values, scores.index, scores.columns)
+
+
+def check_size(problems: int, algorithms: int) -> None:
     if algorithms < 2:
         raise ValueError(f"A comparison needs at least 2 algorithms with scores, got {algorithms}.")
     if problems * algorithms > _MAX_CELLS:
@@ -134,16 +150,14 @@ def _check_size(problems: int, algorithms: int) -> None:
         )
 
 
-def _check_problems(scores: pd.DataFrame, dropped: int) -> None:
-    if len(scores) >= 2:
-        return
-    advice = (
-        "The others have scores for one algorithm at most."
-        if dropped
-        else "Repeated runs of one problem are averaged. For an answer about that problem alone, "
-        "make the runs the problems."
-    )
-    raise ValueError(f"A comparison needs at least 2 problems, got {len(scores)}. {advice}")
+def _check_problems(scores: pd.DataFrame, dropped: int, unit: Unit) -> None:
+    if len(scores) < 2:
+        advice = (
+            "The others have scores for one algorithm at most."
+            if dropped
+            else "Add problems, or repeated runs of this one."
+        )
+        raise ValueError(f"A comparison needs at least 2 {unit}s, got {len(scores)}. {advice}")
 
 
 def _finite(long: pd.DataFrame, infinite: pd.Series) -> pd.Series:
@@ -173,10 +187,10 @@ def _rounded(means: pd.DataFrame) -> pd.DataFrame:
     return means.map(lambda mean: float(f"{mean:.15g}"))
 
 
-def _without_sparse_problems(scores: pd.DataFrame) -> pd.DataFrame:
+def _without_sparse_problems(scores: pd.DataFrame, *, keeps_gaps: bool) -> pd.DataFrame:
     scores = scores.dropna(thresh=2)
     complete = scores.dropna()
-    if len(complete) >= _MOSTLY_COMPLETE * len(scores):
+    if len(complete) >= (1 if keeps_gaps else _MOSTLY_COMPLETE) * len(scores):
         return complete
     if len(strangers := scores.columns[scores.count() == 0]):
         raise ValueError(
@@ -188,7 +202,7 @@ def _without_sparse_problems(scores: pd.DataFrame) -> pd.DataFrame:
 
 def _folds(long: pd.DataFrame, algorithms: pd.Index) -> tuple[dict[Hashable, Folds], int]:
     """Each problem's complete folds, and the number of incomplete ones."""
-    keys = [key for key in _KEYS if key in long]
+    keys = [key for key in KEYS if key in long]
     table = _means(long, keys, algorithms)
     folds = {}
     for problem, rows in table.groupby(level="problem", sort=False):

@@ -1,7 +1,8 @@
-"""A comparison's finding and its caveats, in plain sentences."""
+"""A comparison's finding, in plain sentences."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -34,12 +35,19 @@ def best_first(result: Comparison) -> list[Hashable]:
     return [result.best, *(name for name in order.index if name != result.best)]
 
 
-def answer(result: Comparison) -> tuple[str, ...]:
+def subject_and_rivals(result: Comparison) -> tuple[Hashable, list[Hashable]]:
+    """The control, or else the best, and the others from the strongest down."""
+    subject = result.best if result.control is None else result.control
+    return subject, [name for name in best_first(result) if name != subject]
+
+
+def answer(result: Comparison, asides: Iterable[str] = ()) -> tuple[str, ...]:
+    """`asides` qualify the finding, and stand before the size of the effect."""
     scores = result.scores
     if not result.pairs[["wins", "losses"]].any(axis=None) and scores.nunique(axis=1).max() == 1:
-        return ("No difference was shown: all algorithms have the same score on every problem.",)
-    subject = result.best if result.control is None else result.control
-    rivals = [name for name in best_first(result) if name != subject]
+        unit = "run" if result.unit.startswith("run") else "problem"
+        return (f"No difference was shown: all algorithms have the same score on every {unit}.",)
+    subject, rivals = subject_and_rivals(result)
     if len(rivals) == 1:
         finding = [_of_two(result)]
     elif result.control is None:
@@ -47,12 +55,13 @@ def answer(result: Comparison) -> tuple[str, ...]:
     else:
         finding = _with_control(result, rivals)
     leader, other = (subject, rivals[0]) if result.best == subject else (rivals[0], subject)
-    return (*finding, *_omnibus(result), *_effect(result, leader, other))
+    return (*finding, *asides, *_omnibus(result), *_effect(result, leader, other))
 
 
 def _of_two(result: Comparison) -> str:
     pair = next(result.pairs.itertuples())
-    evidence = f"{result.test}, {p_text(pair.adjusted_p_value)}"
+    p_value = pair.adjusted_p_value
+    evidence = result.test if math.isnan(p_value) else f"{result.test}, {p_text(p_value)}"
     if pair.better is None:
         return f"No difference was shown between {pair.a} and {pair.b} ({evidence})."
     return (
@@ -144,15 +153,19 @@ def _effect(result: Comparison, leader: Hashable, other: Hashable) -> list[str]:
     if count < 2:
         return []
     wins, losses = (pair.wins, pair.losses) if pair.a == leader else (pair.losses, pair.wins)
+    tally = (
+        f"Against {other}, {leader} wins on {wins:,} of {counted(count, result.unit)} and loses on "
+        f"{losses:,}"
+    )
+    if math.isnan(pair.low):
+        return [f"{tally}."]
     higher = (pair.mean_difference >= 0) == (pair.a == leader)
     sign = 1 if pair.mean_difference >= 0 else -1
     low, high = sorted((sign * pair.low, sign * pair.high))
     is_worse = pair.mean_difference and higher == (result.direction == "minimize")
     aside = ", which is worse," if is_worse else ""
-    unit = "fold" if result.method == "correlated-t" else "problem"
     return [
-        f"Against {other}, {leader} wins on {wins:,} of {counted(count, unit)} and loses on "
-        f"{losses:,}, and its score is {_size(abs(pair.mean_difference))} "
+        f"{tally}, and its score is {_size(abs(pair.mean_difference))} "
         f"{'higher' if higher else 'lower'}{aside} on average "
         f"({100 * (1 - result.alpha):g}% interval {_size(low)} to {_size(high)})."
     ]
@@ -160,54 +173,3 @@ def _effect(result: Comparison, leader: Hashable, other: Hashable) -> list[str]:
 
 def _size(value: float) -> str:
     return f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value + 0.0:.3g}"
-
-
-def caveats(result: Comparison) -> list[str]:
-    return [*_too_few(result), *_gaps(result), *_other_bests(result)]
-
-
-def _too_few(result: Comparison) -> list[str]:
-    n, k = result.scores.shape
-    if result.method == "friedman":
-        hopeless = (result.critical_difference or 0) > k - 1
-    else:
-        hopeless = "wilcoxon" in result.method and len(result.pairs) * 2.0 ** (1 - n) > result.alpha
-    if not hopeless:
-        return []
-    return [f"With only {n} problems, no scores at all could have shown a difference. Add more."]
-
-
-def _gaps(result: Comparison) -> list[str]:
-    if result.method != "pairwise-wilcoxon":
-        return []
-    sentences = ["Each mean and median is over that algorithm's own problems. Compare pairs."]
-    if strangers := int(result.pairs["low"].isna().sum()):
-        sentences.append(f"Fewer than 2 problems are shared by {counted(strangers, 'pair')}.")
-    return sentences
-
-
-def _other_bests(result: Comparison) -> list[str]:
-    """Rank, mean and head-to-head wins can each name another algorithm."""
-    sentences = []
-    ranks = result.algorithms["mean_rank"]
-    means = result.algorithms["mean"] * (1 if result.direction == "minimize" else -1)
-    agree = ((ranks == ranks.min()) & (means == means.min())).any()
-    if not agree and result.method != "pairwise-wilcoxon":
-        place = int((means < means[ranks.idxmin()]).sum()) + 1
-        sentences.append(
-            f"Rank and mean disagree: {ranks.idxmin()} has the best mean rank but is number "
-            f"{place} by mean, where {means.idxmin()} is best. Ranks reward winning often, and "
-            "means reward winning by much."
-        )
-    if result.control is None and len(ranks) > 2 and result.method != "correlated-t":
-        ahead = [
-            rival
-            for rival, pair in meetings(result, result.best).items()
-            if (pair.losses - pair.wins) * (1 if pair.a == result.best else -1) > 0
-        ]
-        if ahead:
-            sentences.append(
-                f"Head to head, {result.best} loses more problems than it wins against "
-                f"{joined(ahead)}."
-            )
-    return sentences

@@ -1,13 +1,15 @@
 """Text split into cells at commas, semicolons, tabs, bars or spaces."""
 
 import csv
+import itertools
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 
 from racing._errors import InputError
 from racing._formats.encodings import guess_notes
-from racing._formats.tables.grid import Grid, Row, tidy
+from racing._formats.tables.grid import Grid, Row
 from racing._formats.tables.numbers import is_number
 from racing._formats.text import decode
 
@@ -27,6 +29,7 @@ _SAMPLE_LINES = 200
 def read_delimited(data: bytes, source: str, encoding: str | None) -> Grid:
     notes = [] if encoding else guess_notes(data)
     text = _COLOUR_CODE.sub("", decode(data, source, encoding=encoding))
+    text = unicodedata.normalize("NFC", text)
     if text.lstrip().startswith(('{"', "{\n", "[{", "[\n", "<?xml", "<!DOCTYPE", "<html")):
         raise InputError(f"{source}: this is JSON or markup. Save the table as CSV or xlsx.")
 
@@ -34,7 +37,8 @@ def read_delimited(data: bytes, source: str, encoding: str | None) -> Grid:
     if hint := _EXCEL_HINT.fullmatch(lines[0]):
         separator, lines[0] = hint[1], ""
     else:
-        sample = [line for line in lines if line.strip() and not _is_comment(line)][:_SAMPLE_LINES]
+        filled = (line for line in lines if line.strip() and not _is_comment(line))
+        sample = list(itertools.islice(filled, _SAMPLE_LINES))
         separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
     rows = list(_rows(_without_comments(lines, separator), separator, source))
     return Grid(source, rows, separator[0], tuple(notes))
@@ -62,7 +66,7 @@ def _is_comment(line: str) -> bool:
 
 def _without_comments(lines: list[str], separator: str) -> list[str]:
     """Blank the comments, but keep one that stands for the header, as NumPy writes it."""
-    kept = ["" if _is_comment(line) else line for line in lines]
+    kept = ["" if "#" in line and _is_comment(line) else line for line in lines]
     first = next((index for index, line in enumerate(kept) if line.strip()), 0)
     if first > 0 and _is_comment(lines[first - 1]):
         pair = [lines[first - 1].lstrip("# "), lines[first]]
@@ -76,7 +80,7 @@ def _rows(lines: list[str], separator: str, source: str, *, strict: bool = True)
     if separator in _SPACED_CELL:
         for number, line in enumerate(lines, start=1):
             found = _SPACED_CELL[separator].findall(line)
-            cells = tidy(quoted.replace('""', '"') or bare for quoted, bare in found)
+            cells = [(quoted.replace('""', '"') or bare).strip() for quoted, bare in found]
             if any(cells):
                 yield Row(number, cells)
         return
@@ -87,7 +91,7 @@ def _rows(lines: list[str], separator: str, source: str, *, strict: bool = True)
         for raw in reader:
             if strict and reader.line_num > start and _swallowed_rows(raw, separator, width):
                 raise csv.Error
-            if any(cells := tidy(raw)):
+            if any(cells := list(map(str.strip, raw))):
                 yield Row(start, cells)
                 width = len(cells)
             start = reader.line_num + 1

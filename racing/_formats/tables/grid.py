@@ -1,6 +1,5 @@
 """The cells of a file, before anything is known of their meaning."""
 
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,17 +12,15 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows that hold anything. `separator` is " " for spaces, and "" for a workbook."""
+    """The rows that hold anything. `separator` is " " for spaces, and "" for a workbook.
+
+    Cells have no outer spaces, and each accented letter is spelled one way (NFC).
+    """
 
     source: str
     rows: list[Row]
     separator: str = ""
     notes: tuple[str, ...] = ()
-
-
-def tidy(cells: Iterable[str]) -> list[str]:
-    """Cells without outer spaces, and with each accented letter spelled one way."""
-    return [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

@@ -17,7 +17,8 @@ def find_table(grid: Grid) -> Sheet:
     rows = _without_left_margin(grid.rows)
     if not rows:
         raise InputError(f"{grid.source}: the file is empty.")
-    widths = Counter(width for row in rows if (width := _width(row)) > 1)
+    widths = Counter(map(_width, rows))
+    del widths[1]
     if not widths:
         raise InputError(
             f"{grid.source}: found only one column. "
@@ -36,11 +37,10 @@ def find_table(grid: Grid) -> Sheet:
     if _has_row_names(header, body, grid.separator):
         names.insert(0, "")
     for row in body:
-        _check_width(row, len(names), grid)
-    columns = [
-        Column(name, [row.cells[index] if index < len(row.cells) else "" for row in body])
-        for index, name in enumerate(names)
-    ]
+        if len(row.cells) != len(names) or grid.separator == " ":
+            _check_width(row, len(names), grid)
+    cells = (row.cells[: len(names)] for row in [Row(0, names), *body])
+    columns = [Column(name, rest) for name, *rest in itertools.zip_longest(*cells, fillvalue="")]
     columns = [column for column in columns if column.name or any(column.cells)]
     return Sheet(grid.source, header.line, [row.line for row in body], columns, notes)
 
@@ -54,8 +54,10 @@ def _width(row: Row) -> int:
 
 
 def _without_left_margin(rows: list[Row]) -> list[Row]:
+    if any(row.cells[0] for row in rows):
+        return rows
     margin = min((row.cells.index(next(filter(None, row.cells))) for row in rows), default=0)
-    return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
+    return [Row(row.line, row.cells[margin:]) for row in rows]
 
 
 def _is_words(row: Row) -> bool:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from racing._formats.tables.failures import failure_in_cell
 from racing._formats.tables.grid import listed
 from racing._formats.tables.layout import Layout, is_export
-from racing._formats.tables.numbers import has_spread
+from racing._formats.tables.numbers import has_spread, is_number
 from racing._formats.tables.options import TableOptions
 from racing._formats.tables.sheet import Sheet
 from racing._formats.tables.statuses import status_notes, status_of
@@ -70,8 +70,8 @@ def _cell_notes(layout: Layout, options: TableOptions) -> list[str]:
     if words:
         count = sum(cell in words for column in layout.scores for cell in column.cells)
         notes.append(f"Cells that hold {listed(sorted(words))} are failures ({count:,}).")
-    spreads = (c for column in layout.scores for c in column.cells if has_spread(c))
-    if example := next((cell for cell in spreads if cell not in words), None):
+    spreads = (c for column in layout.scores for c in column.unusual if has_spread(c))
+    if example := next((cell for cell in spreads if is_number(cell)), None):
         notes.append(f"Of cells such as {example!r}, only the first number was read.")
     return notes
 

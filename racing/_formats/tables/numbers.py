@@ -1,5 +1,6 @@
 """Numbers as people write them: with a decimal point or comma, and groups of thousands."""
 
+import itertools
 import math
 import re
 import unicodedata
@@ -44,12 +45,17 @@ def is_number(cell: str) -> bool:
     return bool(_ORDINARY.fullmatch(cell)) or any(_value(cell, m) is not None for m in _PATTERNS)
 
 
+def unusual(cells: Iterable[str]) -> list[str]:
+    """The cells that are not plain numbers. In a large table, only these few need a closer look."""
+    return list(itertools.filterfalse(_ORDINARY.fullmatch, cells))
+
+
 def has_spread(cell: str) -> bool:
     """
     >>> [has_spread(cell) for cell in ("68.4(7.1)", "1e-3 ± 2e-4 +", "5 [4, 7]", "68.4")]
     [True, True, True, False]
     """
-    return not _ORDINARY.fullmatch(cell) and _bare(cell) != _normal(cell)
+    return _bare(cell) != _normal(cell)
 
 
 def parse_scores(
@@ -60,9 +66,11 @@ def parse_scores(
     `locate` says where a cell's text first stands in the file.
     """
     distinct = dict.fromkeys(cells)
+    others = unusual(distinct)
+    if decimal is None and separator != ";" and all(map(is_missing, others)):
+        gaps = dict.fromkeys(others, math.nan)
+        return gaps | {cell: float(cell) for cell in distinct if cell not in gaps}
     filled = [cell for cell in distinct if not is_missing(cell)]
-    if decimal is None and separator != ";" and all(map(_ORDINARY.fullmatch, filled)):
-        return dict.fromkeys(distinct, math.nan) | {cell: float(cell) for cell in filled}
     readings = {
         mark: {cell: _value(cell, mark) for cell in filled}
         for mark in ([decimal] if decimal else _PATTERNS)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+import gc
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,6 +22,19 @@ if TYPE_CHECKING:
 _MAX_BYTES = 128 << 20
 
 
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """A table's rows hold no cycles, and searching them for some takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
 def read_results(paths: Path | Sequence[Path], options: TableOptions) -> Results:
     """Several files make one table. A file that names no algorithm lends its own name."""
     paths = [paths] if isinstance(paths, Path) else paths

@@ -154,4 +154,5 @@ def _names(sheet: Sheet, layout: Layout, column: Column) -> list[str]:
             f"{sheet.source}:{sheet.lines[column.cells.index('')]}: "
             f"this row has no name in column {column.name or 1!r}. Name it or remove it."
         )
-    return list(map(unguard, column.filled))
+    names = {cell: unguard(cell) for cell in set(column.filled)}
+    return list(map(names.__getitem__, column.filled))

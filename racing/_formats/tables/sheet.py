@@ -10,7 +10,7 @@ from functools import cached_property
 from racing._errors import InputError
 from racing._formats.tables.failures import failure_in_cell
 from racing._formats.tables.grid import listed
-from racing._formats.tables.numbers import is_missing, is_number
+from racing._formats.tables.numbers import is_missing, is_number, unusual
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,12 +21,17 @@ class Column:
     @cached_property
     def values(self) -> set[str]:
         """The distinct cells, less the missing ones."""
-        return {cell for cell in set(self.cells) if not is_missing(cell)}
+        return set(self.cells).difference(filter(is_missing, self.unusual))
+
+    @cached_property
+    def unusual(self) -> list[str]:
+        """The distinct cells that are not plain numbers, in order."""
+        return unusual(dict.fromkeys(self.cells))
 
     @cached_property
     def words(self) -> set[str]:
         """The values that are not numbers."""
-        return set(itertools.filterfalse(is_number, self.values))
+        return {cell for cell in self.unusual if not is_missing(cell) and not is_number(cell)}
 
     @property
     def has_numbers(self) -> bool:
@@ -42,7 +47,7 @@ class Column:
         """As the column of an algorithm that never finished. One of remarks is mostly blank."""
         if self.has_numbers or self.has_text:
             return False
-        return not any(map(is_missing, set(self.cells)))
+        return not any(map(is_missing, self.unusual))
 
     @cached_property
     def filled(self) -> list[str]:

@@ -1,13 +1,14 @@
 """The cells of one sheet of an xlsx workbook."""
 
 import io
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from racing._errors import InputError
-from racing._formats.tables.grid import Grid, Row, listed, tidy
+from racing._formats.tables.grid import Grid, Row, listed
 from racing._formats.tables.numbers import is_number
 
 _MAX_UNPACKED_BYTES = 128 << 20
@@ -73,14 +74,15 @@ def _rows(values: Any, formulas: Any, source: str) -> Iterator[Row]:
         seen += len(row) + 1
         if seen > _MAX_CELLS:
             raise InputError(f"{source}: more than {_MAX_CELLS:,} cells. Save the table as CSV.")
-        if any(cells := tidy(map(_text, row, typed))):
+        if any(cells := list(map(_text, row, typed))):
             yield Row(line, cells)
 
 
 def _text(cell: Any, typed: object) -> str:
     """A formula that was never calculated stays a formula, and so is not taken for a gap."""
     value = typed if cell.value is None and cell.data_type == "n" else cell.value
-    return "" if value is None else str(value).removesuffix(" 00:00:00")
+    text = "" if value is None else str(value).removesuffix(" 00:00:00")
+    return unicodedata.normalize("NFC", text.strip())
 
 
 def _has_scores(rows: list[Row]) -> bool:

@@ -1,35 +1,28 @@
 """The headings and tables that every readable format shows, as plain strings."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
+from racing._report.comparison import kinds, procedures
+from racing._report.comparison.cells import (
+    NOTHING,
+    cells_of_test,
+    chance,
+    number,
+    one_line,
+    p_value,
+    same_decimals,
+)
+from racing._report.comparison.table import Table
 from stats import Comparison
 
-NOTHING = "–"
 _CONVINCING_WINS = 10
 _MEANING_OF_BETTER = {
     "correlated-t": "has the better mean",
     "poisson": "is better on most of these problems",
 }
-
-
-@dataclass(frozen=True, kw_only=True)
-class Table:
-    """The first `names` columns hold users' names. The `marked` rows deserve the eye."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    names: int = 1
-    marked: frozenset[int] = frozenset()
-    note: str = ""
-
-
-def one_line(text: object) -> str:
-    """Text without line breaks, or characters that would steer a terminal."""
-    return "".join(c if c.isprintable() else " " for c in str(text))
 
 
 def title(source: str) -> str:
@@ -39,19 +32,28 @@ def title(source: str) -> str:
 def subtitle(comparison: Comparison) -> str:
     n, k = comparison.scores.shape
     side = "lower" if comparison.direction == "minimize" else "higher"
-    problems = "1 problem" if n == 1 else f"{n:,} problems"
+    problems = "1 problem" if n == 1 or comparison.unit == "run" else f"{n:,} problems"
     return f"{k:,} algorithms on {problems}; {side} is better; alpha = {comparison.alpha:g}"
 
 
-def tables(comparison: Comparison, *, most_pairs: float = math.inf) -> list[Table]:
-    """Past `most_pairs`, only the pairs that hold the best algorithm are listed."""
-    found = [standings(comparison), pairs(comparison, most_pairs), overall_tests(comparison)]
-    return [table for table in found if table.rows]
+def tables(comparison: Comparison, *, most_rows: float = math.inf) -> list[Table]:
+    """Past `most_rows`, only the best algorithm's pairs and the totals of repeats are listed."""
+    found = [
+        kinds.solvers(comparison),
+        standings(comparison),
+        kinds.repeats(comparison, most_rows),
+        pairs(comparison, most_rows),
+        margins(comparison, most_rows),
+        convergence(comparison, most_rows),
+        overall_tests(comparison),
+        *procedures.tables(comparison),
+    ]
+    return [table for table in found if table and table.rows]
 
 
 def standings(comparison: Comparison) -> Table:
     frame = comparison.algorithms
-    score = _same_decimals([*frame["mean"], *frame["median"]])
+    score = same_decimals([*frame["mean"], *frame["median"]])
     columns = {
         "Algorithm": frame.index.map(one_line),
         "Mean rank": frame["mean_rank"].map("{:.2f}".format),
@@ -59,80 +61,94 @@ def standings(comparison: Comparison) -> Table:
         "Median": frame["median"].map(score),
     }
     if comparison.scores.isna().any(axis=None):
-        columns["Problems"] = frame["problems"].map(str)
-    if frame["failures"].any():
+        columns[f"{comparison.unit.title()}s"] = frame["problems"].map(str)
+    if frame["failures"].any() and not comparison.solvers:
         columns["Failures"] = frame["failures"].map(str)
-    return Table(
-        title="Standings",
-        header=list(columns),
-        rows=[list(row) for row in zip(*columns.values(), strict=True)],
+    return Table.of(
+        columns,
+        title="Standings by PAR10" if comparison.solvers else "Standings",
         marked=frozenset([frame.index.get_loc(comparison.best)]),
     )
 
 
-def pairs(comparison: Comparison, most: float = math.inf) -> Table:
-    frame = comparison.pairs
-    heading = "All pairs" if comparison.control is None else "Against the control"
-    if len(frame) > most and comparison.control is None:
-        heading = f"Against the best, of {len(frame):,} pairs in all"
-        frame = frame[(frame["a"] == comparison.best) | (frame["b"] == comparison.best)]
-    interval = f"{100 * (1 - comparison.alpha):g}% interval"
-    header = ["First", "Second", "Better", "W/T/L", "Median", "Mean", interval]
-    header += ["Belief", "p", "Adj. p"]
-    rows = [_pair_row(comparison, pair) for pair in frame.itertuples()]
-    width = len(header) - (len(comparison.pairs) == 1)
-    unit = "folds" if comparison.method == "correlated-t" else "problems"
-    meaning = _MEANING_OF_BETTER.get(comparison.method, "wins more often than it loses")
-    return Table(
-        title=heading,
-        header=header[:width],
-        rows=[row[:width] for row in rows],
+def pairs(comparison: Comparison, most: float = math.inf) -> Table | None:
+    if comparison.method == "page":
+        return None
+    frame, scope = _listed(comparison, comparison.pairs, most)
+    intervals = zip(frame["low"].map(number), frame["high"].map(number), strict=True)
+    columns = {
+        **_names(frame),
+        "Better": _sides(frame, "better"),
+        "W/T/L": [f"{pair.wins}/{pair.ties}/{pair.losses}" for pair in frame.itertuples()],
+        "Median": frame["median_difference"].map(number),
+        "Mean": frame["mean_difference"].map(number),
+        f"{100 * (1 - comparison.alpha):g}% interval": [
+            NOTHING if low == NOTHING else f"{low} to {high}" for low, high in intervals
+        ],
+    }
+    note = (
+        f"Better follows the {comparison.test}; a dash means that no difference was shown. "
+        f"W/T/L counts the {comparison.unit}s that the first wins, ties and loses. Median and mean "
+        "are of the first's score less the second's, and the interval is the mean's, unadjusted."
+    )
+    if frame["probability"].notna().any():
+        columns["Belief"] = [belief(comparison, p, p.probability) for p in frame.itertuples()]
+        meaning = _MEANING_OF_BETTER.get(comparison.method, "wins more often than it loses")
+        note += f" Belief is the posterior probability that the first {meaning}."
+    return Table.of(
+        columns | _p_values(comparison, frame),
+        title=scope.capitalize(),
         names=2,
-        marked=frozenset(index for index, row in enumerate(rows) if row[2] != NOTHING),
-        note=f"Better follows the {comparison.test}; a dash means that no difference was shown. "
-        f"W/T/L counts the {unit} that the first wins, ties and loses. Median and mean are of the "
-        "first's score less the second's, and the interval is the mean's, unadjusted. "
-        f"Belief is the posterior probability that the first {meaning}.",
+        marked=_decided(frame, "better"),
+        note=note,
     )
 
 
-def _pair_row(comparison: Comparison, pair: Any) -> list[str]:
-    return [
-        one_line(pair.a),
-        one_line(pair.b),
-        NOTHING if pair.better is None else "first" if pair.better == pair.a else "second",
-        f"{pair.wins}/{pair.ties}/{pair.losses}",
-        _number(pair.median_difference),
-        _number(pair.mean_difference),
-        NOTHING if math.isnan(pair.low) else f"{_number(pair.low)} to {_number(pair.high)}",
-        belief(comparison, pair, pair.probability),
-        _p_value(pair.p_value),
-        _p_value(pair.adjusted_p_value),
-    ]
+def margins(comparison: Comparison, most: float = math.inf) -> Table | None:
+    if comparison.margin is None:
+        return None
+    frame, scope = _listed(comparison, comparison.pairs.dropna(subset="probability_better"), most)
+    outcomes = ("better", "equivalent", "worse")
+    return Table.of(
+        _names(frame) | {x.title(): frame[f"probability_{x}"].map(chance) for x in outcomes},
+        title=f"With a margin of {comparison.margin}: {scope}",
+        names=2,
+        note="The posterior probabilities that the first is better than the second by more than "
+        "the margin, equivalent to it, and worse. Each pair stands alone.",
+    )
+
+
+def convergence(comparison: Comparison, most: float = math.inf) -> Table | None:
+    if comparison.convergence is None:
+        return None
+    frame, scope = _listed(comparison, comparison.convergence.pairs, most)
+    columns = {
+        **_names(frame),
+        "Gains": _sides(frame, "gains"),
+        "Ahead": frame["ahead"].map("{:.0%}".format),
+        "z": frame["statistic"].map(number),
+    }
+    return Table.of(
+        columns | _p_values(comparison, frame),
+        title=f"Convergence: {scope}",
+        names=2,
+        marked=_decided(frame, "gains"),
+        note="Page's test shows which of the two gains on the other as the runs go on. Ahead is "
+        "the share of checkpoints at which the first has the better mean. One that is mostly "
+        "behind may gain only because the other has already converged.",
+    )
 
 
 def overall_tests(comparison: Comparison) -> Table:
-    omnibus = [(name, "All are alike", test) for name, test in comparison.omnibus.items()]
-    checks = [
-        (name, "Equal variances" if name == "Levene" else "Normal residuals", check)
+    rows = [
+        [name, "All are alike", *cells_of_test(test)] for name, test in comparison.omnibus.items()
+    ]
+    rows += [
+        [name, "Equal variances" if name == "Levene" else "Normal residuals", *cells_of_test(check)]
         for name, check in comparison.checks.items()
     ]
-    found: list[tuple[str, str, Any]] = [*omnibus, *checks]
-    return Table(
-        title="Tests of the whole table",
-        header=["Test", "Hypothesis", "Statistic", "df", "p"],
-        rows=[
-            [
-                name,
-                hypothesis,
-                _number(test.statistic, digits=4),
-                ", ".join(f"{round(df, 1):g}" for df in getattr(test, "df", ())) or NOTHING,
-                _p_value(test.p_value),
-            ]
-            for name, hypothesis, test in found
-        ],
-        names=2,
-    )
+    header = ["Test", "Hypothesis", "Statistic", "df", "p"]
+    return Table(title="Tests of the whole table", header=header, rows=rows, names=2)
 
 
 def belief(comparison: Comparison, pair: Any, value: float) -> str:
@@ -143,22 +159,34 @@ def belief(comparison: Comparison, pair: Any, value: float) -> str:
     is_one_sided = min(pair.wins, pair.losses) == 0 and pair.wins + pair.losses < _CONVINCING_WINS
     if is_one_sided and comparison.by_problem is None:
         return NOTHING
-    return ">0.999" if value > 0.999 else "<0.001" if value < 0.001 else f"{value:.3f}"
+    return chance(value)
 
 
-def _p_value(value: float) -> str:
-    return "<1e-300" if value < 1e-300 else f"{value:.1e}" if value < 1e-4 else f"{value:.4f}"
+def _listed(comparison: Comparison, frame: pd.DataFrame, most: float) -> tuple[pd.DataFrame, str]:
+    """The pairs to list, and which these are."""
+    if comparison.control is not None:
+        return frame, "against the control"
+    if len(comparison.pairs) <= most and len(frame) == len(comparison.pairs):
+        return frame, "all pairs"
+    has_best = (frame["a"] == comparison.best) | (frame["b"] == comparison.best)
+    return frame[has_best], f"against the best, of {len(comparison.pairs):,} pairs in all"
 
 
-def _number(value: float, digits: int = 3) -> str:
-    if math.isnan(value):
-        return NOTHING
-    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e7 else f"{value + 0.0:.{digits}g}"
+def _names(frame: pd.DataFrame) -> dict[str, Any]:
+    return {"First": frame["a"].map(one_line), "Second": frame["b"].map(one_line)}
 
 
-def _same_decimals(values: Iterable[float]) -> Callable[[float], str]:
-    """A format under which a column lines up and its values can be told apart."""
-    sizes = sorted({abs(value) for value in values} - {0}) or [1.0]
-    detail = min(sizes[0] / 10, sizes[-1] - sizes[0] or math.inf)
-    decimals = max(2 - math.floor(math.log10(max(detail, sizes[-1] * 1e-12, 1e-300))), 0)
-    return "{:.6g}".format if decimals > 7 or sizes[-1] >= 1e12 else f"{{:.{decimals}f}}".format
+def _sides(frame: pd.DataFrame, winner: str) -> list[str]:
+    found = zip(frame[winner], frame["a"], strict=True)
+    return [NOTHING if name is None else "first" if name == a else "second" for name, a in found]
+
+
+def _decided(frame: pd.DataFrame, winner: str) -> frozenset[int]:
+    return frozenset(row for row, name in enumerate(frame[winner]) if name is not None)
+
+
+def _p_values(comparison: Comparison, frame: pd.DataFrame) -> dict[str, Any]:
+    if frame["p_value"].isna().all():
+        return {}
+    adjusted = {"Adj. p": frame["adjusted_p_value"].map(p_value)}
+    return {"p": frame["p_value"].map(p_value)} | (adjusted if len(comparison.pairs) > 1 else {})

@@ -3,14 +3,20 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
+import pandas as pd
 from matplotlib.figure import Figure
 
+from racing._report.comparison import solver_curves
+from racing._report.comparison.cells import chance
 from racing._report.comparison.content import belief
 from racing._report.figures import style
 from racing._report.figures.critical_difference import Axis, Entry, critical_difference_diagram
+from racing._report.figures.curves import Curve, cactus_plot, performance_profile, rank_plot
 from racing._report.figures.posterior import Ridge, posterior_plot
 from racing._report.figures.residuals import histogram_plot, qq_plot
+from racing._report.figures.triangle import Panel, triangle_plot
 from stats import Comparison
+from stats._compare.margin import chances_of
 
 MOST_IN_A_DIAGRAM = 100
 _QUANTITIES = {
@@ -28,11 +34,15 @@ class Illustration:
 
 def illustrations(comparison: Comparison) -> dict[str, Illustration]:
     """By the stem of the file that each is saved as."""
-    found = {}
-    if len(comparison.algorithms) <= MOST_IN_A_DIAGRAM:
+    found = _of_solvers(comparison)
+    if len(comparison.algorithms) <= MOST_IN_A_DIAGRAM and comparison.method != "page":
         found["critical-difference"] = _diagram(comparison)
     if comparison.posteriors:
         found["posterior"] = _posteriors(comparison)
+    if comparison.triangles:
+        found["triangle"] = _triangles(comparison)
+    if comparison.convergence:
+        found["convergence"] = _ranks_along_runs(comparison.convergence.mean_ranks)
     if comparison.residuals is not None:
         title = "Difference" if len(comparison.algorithms) == 2 else "Residual"
         found["histogram"] = Illustration(
@@ -46,6 +56,50 @@ def illustrations(comparison: Comparison) -> dict[str, Illustration]:
     return found
 
 
+def _of_solvers(comparison: Comparison) -> dict[str, Illustration]:
+    if comparison.solvers is None:
+        return {}
+    runs, cutoff = comparison.solvers.runs, comparison.solvers.cutoff
+    names = comparison.algorithms.sort_values("par2", kind="stable").index
+    ideal = solver_curves.cactus("Virtual best", runs[runs["is_best"]])
+    return {
+        "cactus": Illustration(
+            cactus_plot(solver_curves.cacti(runs, names), ideal, cutoff=cutoff),
+            "How many problems each algorithm solves, given so much time for each. Further right "
+            "is better.",
+        ),
+        "performance-profile": Illustration(
+            performance_profile(solver_curves.profiles(runs, names)),
+            "The share of problems that each algorithm solves within so many times the fastest "
+            "run's time. Higher is better.",
+        ),
+    }
+
+
+def _ranks_along_runs(ranks: pd.DataFrame) -> Illustration:
+    names = ranks.iloc[-1].sort_values(kind="stable").index
+    curves = [Curve(str(n), ranks.index.to_numpy(float), ranks[n].to_numpy()) for n in names]
+    return Illustration(
+        rank_plot(curves, along=ranks.index.name.capitalize()),
+        "Each algorithm's mean rank over the problems, as the runs go on.",
+    )
+
+
+def _triangles(comparison: Comparison) -> Illustration:
+    subject = comparison.triangles[0].a
+    chances = chances_of(comparison, subject)
+    panels = [
+        Panel(f"{subject} against {each.b}", each.points, list(map(chance, chances[each.b])))
+        for each in comparison.triangles
+    ]
+    return Illustration(
+        triangle_plot(panels),
+        f"Posterior draws of how often {subject} is better than its rival by more than "
+        f"{comparison.margin}, equivalent to it, and worse. Each probability is the share of draws "
+        "in that corner's region.",
+    )
+
+
 def _diagram(comparison: Comparison) -> Illustration:
     by_rank = comparison.ranked_by == "mean_rank"
     ascending = by_rank or comparison.direction == "minimize"
@@ -53,7 +107,9 @@ def _diagram(comparison: Comparison) -> Illustration:
     positions = positions.sort_values(ascending=ascending, kind="stable")
     names = positions.index.tolist()
     difference = comparison.critical_difference
-    if by_rank:
+    if comparison.method.startswith("aligned"):
+        axis = Axis("Mean aligned rank (best on the left)", 1, comparison.scores.size)
+    elif by_rank:
         axis = Axis("Mean rank (best on the left)", 1, len(names), integer=True)
     else:
         best, worst = positions.iloc[0], positions.iloc[-1]

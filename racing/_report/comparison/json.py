@@ -6,22 +6,37 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from stats import Comparison
 
 _FIELDS = (
     "answer reasons warnings direction alpha control method test best ranked_by "
-    "critical_difference omnibus checks"
+    "critical_difference omnibus checks unit margin"
 )
 
 
 def as_json(comparison: Comparison) -> str:
-    by_problem = comparison.by_problem
+    solvers, convergence = comparison.solvers, comparison.convergence
+    procedures = comparison.procedures
+    contrasts = procedures.contrasts if procedures else None
     document = {
         **{name: getattr(comparison, name) for name in _FIELDS.split()},
         "problems": comparison.scores.index.tolist(),
-        "algorithms": comparison.algorithms.reset_index().to_dict("records"),
-        "pairs": comparison.pairs.to_dict("records"),
-        "by_problem": None if by_problem is None else by_problem.to_dict("records"),
+        "algorithms": comparison.algorithms,
+        "pairs": comparison.pairs,
+        "by_problem": comparison.by_problem,
+        "solvers": solvers and {"cutoff": solvers.cutoff, "virtual_best": solvers.virtual_best},
+        "repeats": comparison.repeats,
+        "convergence": convergence
+        and {
+            "pairs": convergence.pairs,
+            "checkpoints": convergence.mean_ranks.index.tolist(),
+            "mean_ranks": convergence.mean_ranks.to_dict("list"),
+        },
+        "procedures": procedures
+        and vars(procedures)
+        | {"contrasts": None if contrasts is None else contrasts.to_dict("index")},
     }
     return json.dumps(_plain(document), indent=2, allow_nan=False) + "\n"
 
@@ -30,6 +45,8 @@ def _plain(value: Any) -> Any:
     """JSON has no NaN or infinity: they become null, and "Infinity" or "-Infinity"."""
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else json.dumps(value)
+    if isinstance(value, pd.DataFrame):
+        return _plain((value.reset_index() if value.index.name else value).to_dict("records"))
     if dataclasses.is_dataclass(value):
         return _plain(vars(value))
     if isinstance(value, Mapping):

@@ -3,6 +3,8 @@
 import re
 
 from racing._report.comparison import content
+from racing._report.comparison.cells import one_line
+from racing._report.comparison.table import Table
 from stats import Comparison
 
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
@@ -24,12 +26,15 @@ def as_markdown(comparison: Comparison, source: str) -> str:
 
 
 def _escape(text: str) -> str:
-    escaped = _MARKUP.sub(r"\\\g<0>", content.one_line(text)).translate(_ENTITIES)
+    escaped = _MARKUP.sub(r"\\\g<0>", one_line(text)).translate(_ENTITIES)
     return _LIST_MARK.sub(r"\1\\\2", escaped)
 
 
-def _table(table: content.Table) -> str:
+def _table(table: Table) -> str:
     rule = [":--" if column < table.names else "--:" for column in range(len(table.header))]
-    rows = [table.header, rule, *([_escape(cell) for cell in row] for row in table.rows)]
+    cells = [[_escape(cell) for cell in row] for row in table.rows]
+    for row, column in table.bold:
+        cells[row][column] = f"**{cells[row][column]}**"
+    rows = [list(map(_escape, table.header)), rule, *cells]
     lines = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    return "\n\n".join(filter(None, [f"## {table.title}", lines, _escape(table.note)]))
+    return "\n\n".join(filter(None, [f"## {_escape(table.title)}", lines, _escape(table.note)]))

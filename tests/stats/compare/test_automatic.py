@@ -8,16 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats as scipy_stats
 
 import stats
-
-
-def noisy(n, shifts, seed=0):
-    rng = np.random.default_rng(seed)
-    scores = rng.normal(size=(n, 1)) + rng.normal(size=(n, len(shifts))) + shifts
-    return pd.DataFrame(scores, columns=list("DCBAEFGH")[: len(shifts)])
-
-
-def compare(table, direction="minimize", **options):
-    return stats.compare(table, direction=direction, **options)
+from tests.stats.compare.tables import compare, cross_validated, noisy
 
 
 @pytest.mark.parametrize(
@@ -138,6 +129,46 @@ def test_an_infinite_score_ranks_last_and_is_counted(failure):
     assert result.scores["A"][0] == 9
 
 
+def test_a_stand_in_for_a_failure_is_never_given_as_a_mean():
+    table = pd.DataFrame({"A": [math.inf, 1, 2], "B": [5, 2, 4], "C": [7, 3, 5]})
+    result = compare(table)
+    assert result.algorithms["mean"].fillna(-1).tolist() == pytest.approx([-1, 11 / 3, 5])
+    assert result.algorithms["median"].tolist() == [2, 4, 5]
+    assert result.pairs["mean_difference"].isna().tolist() == [True, True, False]
+    assert result.pairs["median_difference"].tolist() == [-1, -2, -1]
+    assert "on average" not in " ".join(result.answer)
+
+
+def close_at_the_top():
+    """Nine classifiers on 85 data sets. The best beats the second on 58 and loses on 24."""
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(0.8 - rng.uniform(0.05, 0.3, (85, 9))).add_prefix("c")
+    lead = np.repeat([1, -1, 0], [58, 24, 3]) * rng.uniform(0.001, 0.02, 85)
+    return table.assign(c0=0.8 + lead, c1=0.8)
+
+
+@pytest.mark.parametrize("control", [None, "c1"])
+def test_a_difference_that_mean_ranks_hide_is_named_with_the_reason(control):
+    result = compare(close_at_the_top(), "maximize", control=control)
+    answer = " ".join(result.answer)
+    assert (result.method, result.pairs["better"][0]) == ("friedman", None)
+    assert "c0 and c1 differ: c0 wins on 58 problems and loses on 24" in answer
+    assert "depend on the other algorithms" in answer
+
+
+def test_nothing_is_hidden_where_mean_ranks_show_it():
+    result = compare(close_at_the_top()[["c0", "c1", "c2"]], "maximize")
+    assert result.pairs["better"][0] == "c0"
+    assert "Head to head" not in " ".join(result.answer)
+
+
+def test_a_large_table_has_its_strongest_pairs_checked_head_to_head(monkeypatch):
+    monkeypatch.setattr("stats._compare.head_to_head._MOST_DIFFERENCES", 2 * 85)
+    result = compare(close_at_the_top().iloc[:, ::-1], "maximize")
+    assert "c0 and c1 differ" in " ".join(result.answer)
+    assert "only 2 of the 22 undecided pairs" in result.warnings[-1]
+
+
 def test_a_constant_table_shows_no_difference():
     result = compare(np.ones((40, 3)))
     assert "the same score on every problem" in result.answer[0]
@@ -152,13 +183,6 @@ def test_a_table_too_small_to_show_anything_says_so():
 def test_rank_and_mean_are_said_to_disagree():
     result = compare(pd.DataFrame({"often": [1] * 9 + [100], "steady": [2] * 10}))
     assert "often has the best mean rank but is number 2 by mean" in result.warnings[0]
-
-
-def cross_validated(problems):
-    index = pd.MultiIndex.from_product(
-        [problems, range(3), range(5)], names=["problem", "run", "fold"]
-    )
-    return noisy(len(index), [0, 1.5]).set_axis(index)
 
 
 def test_folds_of_one_problem_select_the_correlated_t_test():
@@ -198,7 +222,7 @@ def test_a_posterior_is_repeatable_and_has_its_probability_on_the_better_side(ta
     [
         (noisy(9, [0]), {}, "at least 2 algorithms"),
         (noisy(0, [0, 0]), {}, "at least 2 algorithms"),
-        (noisy(9, [0, 1]).assign(run=range(9)), {}, "at least 2 problems, got 1. Repeated runs"),
+        (noisy(1, [0, 1]), {}, "at least 2 problems, got 1. Add problems, or repeated runs"),
         (noisy(9, [0, 1]), {"control": "Z"}, "'Z' is not a column.*'D', 'C'"),
         (noisy(9, [0, 1]), {"direction": "up"}, "direction must be"),
         (noisy(9, [0, 1]), {"alpha": 5}, "alpha must be"),

@@ -1,0 +1,62 @@
+"""What limits a comparison's finding, in plain sentences."""
+
+from stats._compare.result import Comparison
+from stats._compare.words import counted, joined, meetings
+
+_ON_SIGNS = ("wilcoxon", "pairwise-wilcoxon", "sign")
+
+
+def caveats(result: Comparison) -> list[str]:
+    return [*_too_few(result), *_gaps(result), *_other_bests(result)]
+
+
+def _too_few(result: Comparison) -> list[str]:
+    n, k = result.scores.shape
+    family = len(result.pairs) if "Holm" in result.test else 1
+    if result.ranked_by == "mean_rank" and result.critical_difference:
+        hopeless = result.critical_difference > k - 1
+    else:
+        hopeless = result.method in _ON_SIGNS and family * 2.0 ** (1 - n) > result.alpha
+    if not hopeless:
+        return []
+    return [
+        f"With only {n} {result.unit}s, no scores at all could have shown a difference. Add more."
+    ]
+
+
+def _gaps(result: Comparison) -> list[str]:
+    if not result.scores.isna().any(axis=None):
+        return []
+    sentences = [
+        f"Each mean and median is over that algorithm's own {result.unit}s. Compare pairs."
+    ]
+    if strangers := int((result.pairs[["wins", "ties", "losses"]].sum(axis=1) < 2).sum()):
+        sentences.append(f"Fewer than 2 {result.unit}s are shared by {counted(strangers, 'pair')}.")
+    return sentences
+
+
+def _other_bests(result: Comparison) -> list[str]:
+    """Rank, mean and head-to-head wins can each name another algorithm."""
+    sentences = []
+    ranks = result.algorithms["mean_rank"]
+    means = result.algorithms["mean"] * (1 if result.direction == "minimize" else -1)
+    agree = ((ranks == ranks.min()) & (means == means.min())).any()
+    if not agree and means.notna().all() and result.scores.notna().all(axis=None):
+        place = int((means < means[ranks.idxmin()]).sum()) + 1
+        sentences.append(
+            f"Rank and mean disagree: {ranks.idxmin()} has the best mean rank but is number "
+            f"{place} by mean, where {means.idxmin()} is best. Ranks reward winning often, and "
+            "means reward winning by much."
+        )
+    if result.control is None and len(ranks) > 2 and result.method != "correlated-t":
+        ahead = [
+            rival
+            for rival, pair in meetings(result, result.best).items()
+            if (pair.losses - pair.wins) * (1 if pair.a == result.best else -1) > 0
+        ]
+        if ahead:
+            sentences.append(
+                f"Head to head, {result.best} loses more {result.unit}s than it wins against "
+                f"{joined(ahead)}."
+            )
+    return sentences

@@ -1,0 +1,151 @@
+"""The probabilities that an algorithm is better, equivalent or worse, given a margin."""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stats._bayesian_signed_rank import bayesian_signed_rank
+from stats._compare.question import Question
+from stats._compare.result import Comparison, Triangle
+from stats._compare.table import paired_by_run
+from stats._compare.words import joined, meetings, subject_and_rivals
+from stats._cross_validation import bayesian_correlated_t
+from stats._input import Floats, as_costs
+
+CHANCES = ["probability_better", "probability_equivalent", "probability_worse"]
+# A pair takes about a tenth of a second. This is all pairs of 15 algorithms.
+MOST_PAIRS = 105
+_MOST_RIVALS = 50
+_MOST_TRIANGLES = 6
+_POINTS = 5_000
+
+
+def checked_margin(margin: float | str) -> float | str:
+    """A number in the unit of the scores, or a percentage as text.
+
+    >>> checked_margin("0.5"), checked_margin(" 1.0 %")
+    (0.5, '1%')
+    """
+    text = str(margin).strip()
+    try:
+        size = float(text.removesuffix("%"))
+    except ValueError:
+        size = math.nan
+    if not 0 <= size < math.inf:
+        raise ValueError(
+            "margin must be a difference of scores, such as 0.5, or a percentage, such as 1%, "
+            f"and not negative, got {margin!r}."
+        )
+    if text.endswith("%"):
+        return f"{size:.12g}%"
+    return int(size) if size.is_integer() and size < 1e9 else size
+
+
+def with_margin(result: Comparison, question: Question) -> Comparison:
+    if question.table.is_runs_of_one_problem:
+        table = paired_by_run(question.table, question.direction, keeps_gaps=True)
+        question = replace(question, table=table)
+    subject, rivals = subject_and_rivals(result)
+    rows = {rival: pair.Index for rival, pair in meetings(result, subject).items()}
+    pairs, warnings = result.pairs, result.warnings
+    if CHANCES[0] not in pairs:
+        chosen: Iterable[int] = range(len(pairs))
+        if len(pairs) > MOST_PAIRS:
+            chosen = [rows[rival] for rival in rivals[:_MOST_RIVALS]]
+            warnings += (
+                f"With over {MOST_PAIRS} pairs, the margin is applied only to {subject} and its "
+                f"{min(len(rivals), _MOST_RIVALS)} strongest rivals.",
+            )
+        pairs = pairs.join(probabilities(question, chosen))
+    result = replace(result, pairs=pairs, warnings=warnings, margin=question.margin)
+    judged = [rival for rival in rivals if pairs[CHANCES[0]].notna()[rows[rival]]]
+    on_folds = len(question.table.folds) == 1
+    test = "correlated t-test" if on_folds else "signed-rank test"
+    drawn = [] if on_folds else judged[:_MOST_TRIANGLES]
+    return replace(
+        result,
+        answer=(*result.answer, *_sentences(result, subject, judged)),
+        reasons=(*result.reasons, f"The Bayesian {test} applies the margin to each pair."),
+        triangles=tuple(_triangle(question, subject, rival) for rival in drawn),
+    )
+
+
+def probabilities(question: Question, rows: Iterable[int]) -> pd.DataFrame:
+    """For these rows of the pairs, that a is better than b, equivalent to it, and worse."""
+    costs, margin = _costs(question)
+    found = {}
+    for row in rows:
+        a, b = _shared(costs, question.pairs.a[row], question.pairs.b[row])
+        if len(question.table.folds) == 1:
+            t = bayesian_correlated_t(a, b, folds=question.table.folds[0].count)
+            within = t.probability_between(-margin, margin)
+            sides = [
+                t.probability_between(-math.inf, -margin),
+                t.probability_between(margin, math.inf),
+            ]
+            # Without any spread, a difference on the margin would count twice.
+            found[row] = (min(sides[0], 1 - within), within, min(sides[1], 1 - within))
+        elif len(a):
+            ranks = bayesian_signed_rank(a, b, margin=margin)
+            found[row] = (ranks.right, ranks.rope, ranks.left)
+    return pd.DataFrame(list(found.values()), list(found), CHANCES, float).reindex(
+        range(len(question.pairs.a))
+    )
+
+
+def _costs(question: Question) -> tuple[Floats, float]:
+    """The scores, so that lower is better and the margin is a difference."""
+    table, margin = question.table, question.margin or 0.0
+    values = table.folds[0].scores if len(table.folds) == 1 else table.measured.to_numpy()
+    if not isinstance(margin, str):
+        return as_costs(values, question.direction), margin
+    finite = np.isfinite(values)
+    if (values[finite] <= 0).any():
+        raise ValueError(
+            f"A margin of {margin} needs scores above 0, got {values[finite].min():g}. "
+            "Give the margin in the unit of the scores."
+        )
+    logs = np.log(values, out=values.copy(), where=finite)
+    return as_costs(logs, question.direction), math.log1p(float(margin.removesuffix("%")) / 100)
+
+
+def _shared(costs: Floats, a: int, b: int) -> Floats:
+    both = costs[:, [a, b]]
+    return both[~np.isnan(both).any(axis=1)].T
+
+
+def _triangle(question: Question, a: Hashable, b: Hashable) -> Triangle:
+    costs, margin = _costs(question)
+    first, second = _shared(costs, *map(question.pairs.names.index, (a, b)))
+    posterior = bayesian_signed_rank(first, second, margin=margin, draws=1)
+    return Triangle(a=a, b=b, points=posterior.sample(_POINTS)[:, ::-1])
+
+
+def chances_of(result: Comparison, subject: Hashable) -> dict[Hashable, list[float]]:
+    """That the subject is better than each rival, equivalent to it, and worse."""
+    return {
+        rival: [getattr(pair, name) for name in CHANCES][:: 1 if pair.a == subject else -1]
+        for rival, pair in meetings(result, subject).items()
+    }
+
+
+def _sentences(result: Comparison, subject: Hashable, rivals: list[Hashable]) -> list[str]:
+    if not rivals:
+        return []
+    chances = chances_of(result, subject)
+    better, equivalent, worse = map(_percent, chances[rivals[0]])
+    sentences = [
+        f"If differences within {result.margin} do not matter, {subject} is better than "
+        f"{rivals[0]} with probability {better}, equivalent with {equivalent}, and worse with "
+        f"{worse}."
+    ]
+    if alike := [rival for rival in rivals if chances[rival][1] > 1 - result.alpha]:
+        sentences.append(f"{subject} is practically equivalent to {joined(alike)}.")
+    return sentences
+
+
+def _percent(chance: float) -> str:
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"

@@ -1,0 +1,63 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats as scipy_stats
+
+import stats
+from tests.stats.compare.tables import compare, cross_validated, indexed, noisy
+
+CHANCES = ["probability_better", "probability_equivalent", "probability_worse"]
+
+
+@pytest.mark.parametrize(("direction", "order"), [("maximize", 1), ("minimize", -1)])
+def test_the_probabilities_and_the_triangle_follow_the_direction(direction, order):
+    table = noisy(15, [0, 0.6])
+    test = stats.bayesian_signed_rank(table["D"], table["C"], margin=0.5)
+    result = compare(table, direction, margin=0.5, control="D")
+    expected = [test.left, test.rope, test.right][::order]
+    assert result.pairs.loc[0, CHANCES].tolist() == pytest.approx(expected, abs=0.01)
+    nearest = np.bincount(result.triangles[0].points.argmax(axis=1), minlength=3) / 5000
+    assert nearest == pytest.approx(expected, abs=0.03)
+
+
+def test_a_percentage_is_of_each_problems_own_scale():
+    table = noisy(12, [0]).assign(D=10.0 ** np.arange(12))
+    result = compare(table.assign(C=table["D"] * 1.005, B=table["D"] * 1.02), margin="1%")
+    assert result.pairs["better"][0] == "D"
+    assert result.answer[-1] == "D is practically equivalent to C."
+    assert result.pairs["probability_better"][1] > 0.99
+
+
+def test_as_a_method_it_calls_better_only_what_leads_by_the_margin():
+    table = noisy(12, [0]).assign(C=lambda t: t.D + 0.1, B=lambda t: t.D - 2)
+    result = compare(table, margin=1, method="bayesian-signed-rank")
+    assert result.pairs["better"].tolist() == [None, "B", "B"]
+
+
+def test_the_folds_of_one_problem_get_the_correlated_t_test():
+    table = cross_validated(["p"])
+    gaps = table["D"] - table["C"]
+    posterior = scipy_stats.t(14, gaps.mean(), math.sqrt(gaps.var() * (1 / 15 + 1 / 4)))
+    expected = np.diff(posterior.cdf([-math.inf, -1, 1, math.inf]))
+    assert compare(table, margin=1).pairs.loc[0, CHANCES].tolist() == pytest.approx(expected)
+
+
+def test_the_runs_of_one_problem_and_failures_get_a_margin_too():
+    table = indexed([0, 0], run=range(12)).assign(C=math.inf)
+    assert compare(table, margin=1e6).pairs["probability_better"][0] > 0.99
+
+
+def test_with_many_pairs_only_those_of_the_best_get_the_margin(monkeypatch):
+    monkeypatch.setattr("stats._compare.margin.MOST_PAIRS", 2)
+    result = compare(noisy(6, [3, 0, 6]), margin=1)
+    assert result.pairs["probability_worse"].notna().tolist() == [True, False, True]
+    assert "applied only to C" in result.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("margin", "message"), [(-1, "not negative"), ("tiny", "such as 1%"), ("1%", "scores above 0")]
+)
+def test_a_margin_that_makes_no_sense_is_refused(margin, message):
+    with pytest.raises(ValueError, match=message):
+        compare(noisy(9, [0, 1]), margin=margin)
