@@ -2,9 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install install-oldest demo test lint dist
+.PHONY: install install-lint install-oldest demo test test-slurm lint dist
 
 install: $(VENV)/.installed-test
+
+install-lint: $(VENV)/.installed-lint
 
 # The lower bounds of pyproject.toml. Then: make test VENV=.venv-oldest
 install-oldest:
@@ -13,8 +15,17 @@ install-oldest:
 demo: $(VENV)/.installed
 	$(BIN)/racing run configs/tsp-tune.yaml
 
+# The tests start hundreds of interpreters, each of which would compile racing anew wherever Python
+# is told to write no byte code. A third of their time is waiting, so there are two workers a core.
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m compileall -q racing stats benchmarks examples
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+# Needs root, and Debian's iproute2, munge, slurm-client, slurmctld and slurmd. The daemons get
+# loopback alone, on which Slurm resolves nothing without a second address, and end with the tests.
+test-slurm: $(VENV)/.installed-test
+	RACING_TEST_SLURM=1 unshare --net --mount --pid --fork --kill-child --mount-proc sh -ec \
+		'ip link set lo up; ip addr add 127.0.0.2/8 dev lo; "$$@"; exit' sh $(BIN)/pytest tests/slurm $(ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
