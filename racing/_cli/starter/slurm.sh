@@ -52,6 +52,7 @@ start_nodes() {
 stop_nodes() {
   scancel --signal TERM "$SLURM_JOB_ID" 2>/dev/null || true # reaches the steps, and not this script
   wait
+  rm -rf "$scratch-h0" # after scancel, a step may be killed before it has cleaned up
 }
 
 out_of_time=false run=
