@@ -29,6 +29,7 @@ from tests.scenes import (
     noisy,
     outcome_of,
     wait_until,
+    work,
 )
 
 RAY = pytest.param({"workers": None, "ray": True}, id="ray", marks=pytest.mark.ray)
@@ -102,6 +103,19 @@ def test_a_crash_is_reported_and_the_next_task_runs(place):
     assert "last words" in crashed.extras["output"]
 
 
+@in_workers
+def test_a_run_above_its_limit_of_memory_is_killed_and_the_next_task_runs(place):
+    def target(config, instance, seed):
+        held = b"x" * config["size"]
+        time.sleep(len(held))
+        return 1.0
+
+    with backend_for(place, PythonTarget(target, Limits(memory=80 * 10**6))) as backend:
+        killed, fine = attempts(backend, tasks({"size": 90 * 10**6}, {"size": 0}))
+    assert (killed.status, fine.cost) == ("failed", 1.0)
+    assert "`memory_limit` of 80 MB" in killed.extras["error"]
+
+
 def stubborn(kind, script, limit):
     if kind == "python":
         return PythonTarget(Reference.parse("tree.py:solve", script.parent), Limits(limit))
@@ -147,3 +161,19 @@ def test_a_tuning_gives_the_same_answer_under_random_delays(place):
     expected = racing.tune(bowl, cube(3), range(9), workers=0, **options)
     found = racing.tune(delayed(bowl), cube(3), range(9), **place, **options)
     assert outcome_of(found) == outcome_of(expected)
+
+
+@pytest.mark.parametrize("place", [RAY])
+@pytest.mark.parametrize(
+    ("run", "subject"), [(racing.race, field(12)), (racing.tune, cube(3))], ids=["race", "tuning"]
+)
+def test_counted_work_under_capping_gives_the_same_answer_under_random_delays(place, run, subject):
+    def solve(config, instance, seed, *, context):
+        return min(slow_work(config, instance, seed), context.cap)
+
+    options = {"budget": {"total_cost": 30_000}, "capping": True, "max_cap": 100_000}
+    options |= {"width": 10, "lookahead": 1}
+    slow_work = delayed(work)
+    expected = run(solve, subject, range(4), workers=0, **options)
+    assert "capped" in set(expected.evaluations.status)
+    assert outcome_of(run(solve, subject, range(4), **place, **options)) == outcome_of(expected)

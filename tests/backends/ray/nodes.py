@@ -14,6 +14,7 @@ from racing._targets.process_tree import kill_tree, new_mark
 from tests.scenes import is_gone, wait_until
 
 _HIDING = 'mount -t tmpfs hidden "$0" && exec "$@"'
+_IN_A_CGROUP = 'mount --bind "$0" /sys/fs/cgroup && exec "$@"'
 _SETTINGS = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_enable_worker_prestart": "0",
@@ -28,9 +29,30 @@ def can_hide_folders():
     return False
 
 
+def without_thread_limits():
+    return {name: value for name, value in os.environ.items() if not name.endswith("_THREADS")}
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as server:
         return server.getsockname()[1]
+
+
+class Memory:
+    """The files from which Ray learns how full a container's memory is, for a test to write."""
+
+    SIZE = 10**9
+
+    def __init__(self, folder):
+        self.folder = folder
+        (folder / "memory.max").write_text(f"{self.SIZE}\n")
+        (folder / "memory.stat").write_text("inactive_file 0\nactive_file 0\n")
+        self.fill(False)
+
+    def fill(self, is_full):
+        used = self.SIZE * (99 if is_full else 1) // 100
+        (self.folder / "next").write_text(f"{used}\n")
+        (self.folder / "next").replace(self.folder / "memory.current")
 
 
 class Node:
@@ -46,7 +68,7 @@ class Node:
             self._process = subprocess.Popen(
                 [*prefix, *start, "--node-ip-address=127.0.0.1", "--object-store-memory=200000000"],
                 cwd=folder,
-                env=os.environ | _SETTINGS | own | environment,
+                env=without_thread_limits() | _SETTINGS | own | environment,
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
@@ -92,10 +114,13 @@ class Cluster:
         flags += ["--include-dashboard=false", f"--temp-dir={self._folder}"]
         self.head = self._start([], flags, {})
 
-    def add_node(self, cpus=2, gpus=0, environment=None, **resources):
+    def add_node(self, cpus=2, gpus=0, environment=None, memory=None, **resources):
         flags = [f"--address={self.address}", f"--num-cpus={cpus}", f"--num-gpus={gpus}"]
         flags.append(f"--resources={json.dumps(resources)}")
         hiding = ["unshare", "--mount", "sh", "-c", _HIDING, self._hidden]
+        if memory:
+            hiding += ["sh", "-c", _IN_A_CGROUP, memory.folder]
+            environment = {"RAY_memory_monitor_refresh_ms": "100"}
         return self._start(hiding, flags, environment or {})
 
     def status(self):

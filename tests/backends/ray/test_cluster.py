@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections import Counter
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,37 +20,20 @@ import pytest
 import racing
 from racing._api.execution import open_backend
 from racing._backends import Workload
+from racing._backends.ray import pressure
+from racing._backends.ray.census import Census
 from racing._evaluation import Instance, Task
 from racing._targets.python import PythonTarget
-from tests.backends.ray.nodes import Cluster, can_hide_folders
-from tests.scenes import field, is_gone, lines_of, outcome_of, wait_until
+from tests.backends.ray.held_solver import Watch, wait_until_gone, write_race
+from tests.backends.ray.nodes import Cluster, Memory, can_hide_folders, without_thread_limits
+from tests.backends.test_contract import tasks
+from tests.scenes import field, is_gone, outcome_of, wait_until
 
 pytestmark = [
     pytest.mark.ray,
     pytest.mark.timeout(600),
     pytest.mark.skipif(not can_hide_folders(), reason="needs root, for a mount namespace"),
 ]
-
-# It reads a file beside it and its instance. From call number `hold` on, it waits.
-SOLVER = """
-    #!/bin/sh
-    echo "$1 $3" >> {watch}/calls
-    if [ "$(wc -l < {watch}/calls)" -ge "$(cat {watch}/hold)" ]; then
-        echo $$ >> {watch}/held
-        exec sleep 600
-    fi
-    echo $(( $1 * $(cat data/weight) + ($3 + $1 * $1 * $(cat "$2")) % 17 ))
-"""
-SPEC = """
-    target:
-      command: ./solver {config.x} {instance} {seed}
-      resources: RESOURCES
-    instances: ../instances/*
-    candidates: [{x: 1}, {x: 2}, {x: 3}, {x: 4}]
-    budget: 120
-    width: 8
-    lookahead: 1
-"""
 
 
 @pytest.fixture(scope="module")
@@ -88,28 +72,6 @@ def tmp_path(home):
     return Path(tempfile.mkdtemp(dir=home))
 
 
-class Watch:
-    """A folder that every node sees, through which a test follows and holds the solver."""
-
-    def __init__(self, folder):
-        self.folder = folder
-        self.hold_after(10**6)
-
-    @property
-    def calls(self):
-        return lines_of(self.folder / "calls")
-
-    def hold_after(self, count):
-        (self.folder / "held").unlink(missing_ok=True)
-        (self.folder / "next").write_text(str(len(self.calls) + count))
-        (self.folder / "next").replace(self.folder / "hold")
-
-    def held(self, count=2):
-        """The solvers, once one waits in every slot."""
-        wait_until(lambda: len(lines_of(self.folder / "held")) >= count)
-        return [int(pid) for pid in lines_of(self.folder / "held")]
-
-
 @pytest.fixture
 def watch(tmp_path_factory):
     return Watch(tmp_path_factory.mktemp("watch"))
@@ -117,22 +79,11 @@ def watch(tmp_path_factory):
 
 @pytest.fixture
 def spec(project, watch):
-    def write(resources="{cpus: 1}"):
-        project("work/solver", SOLVER.format(watch=watch.folder), executable=True)
-        project("work/data/weight", "1")
-        for number in range(3):
-            project(f"instances/{number}.txt", str(number + 3))
-        return project("work/race.yaml", SPEC.replace("RESOURCES", resources))
-
-    return write
+    return partial(write_race, project, watch)
 
 
 def ray_worker_of(pid):
     return psutil.Process(pid).parent().parent()
-
-
-def wait_until_gone(pids):
-    wait_until(lambda: all(map(is_gone, pids)))
 
 
 def read_until(process, text):
@@ -276,6 +227,110 @@ def test_a_config_that_kills_rays_worker_is_the_only_one_blamed(joined, project,
     found = run_after_quick_ones(target, [{}, {}, {"kills": True}, *[{}] * 17], until=20)
     assert [found[place].status for place in range(20)] == ["ok"] * 2 + ["crashed"] + ["ok"] * 17
     assert len(watch.calls) <= 4
+
+
+def test_a_target_sees_the_packages_and_thread_limits_that_it_sees_at_home(
+    joined, project, monkeypatch
+):
+    def target(*_):
+        from importlib.util import find_spec
+
+        names = [name for name in os.environ if name.endswith(("_THREADS", "BREAKPOINT"))]
+        seen = {name: os.environ[name] for name in names}
+        return racing.Outcome(0, metrics=seen | {"psutil": find_spec("psutil").origin})
+
+    def seen(**place):
+        table = racing.race(target, field(2), [1], budget=2, resources={"cpus": 2}, **place)
+        return table.evaluations.filter(like="metrics.").iloc[0].to_dict()
+
+    on_ray = seen(ray=True)
+    for name in os.environ.keys() - without_thread_limits().keys():
+        monkeypatch.delenv(name)
+    assert on_ray == seen(workers=1)
+    assert on_ray["metrics.OPENBLAS_NUM_THREADS"] == on_ray["metrics.OMP_NUM_THREADS"] == "2"
+    assert "ray" not in Path(on_ray["metrics.psutil"]).parts
+
+
+class TestANodeThatRunsOutOfMemory:
+    @pytest.fixture(scope="class")
+    @classmethod
+    def memory(cls, cluster, tmp_path_factory):
+        """That of one more node, which alone has the resource `small`."""
+        memory = Memory(tmp_path_factory.mktemp("cgroup"))
+        node = cluster.add_node(cpus=1, memory=memory, small=1)
+        yield memory
+        node.leave()
+
+    @pytest.fixture(autouse=True)
+    def _empty_again(self, memory, joined, project):
+        yield
+        memory.fill(False)
+
+    def backend(self, target, notices, **needs):
+        workload = Workload(PythonTarget(target), [Instance("i", 0)], needs=needs)
+        return closing(open_backend(workload, None, True, notices.append))
+
+    def gated(self, folder):
+        def target(config, instance, seed):
+            (folder / f"started-{seed}-{os.getpid()}").touch()
+            while not (folder / "go").exists():
+                time.sleep(0.02)
+            return 1.0
+
+        return target
+
+    def test_work_waits_for_it_however_often_ray_kills_it(self, memory, watch, monkeypatch):
+        monkeypatch.setattr(pressure, "_FIRST_PAUSE_SECONDS", 0.25)
+        notices = []
+        with self.backend(self.gated(watch.folder), notices, small=1) as backend:
+            memory.fill(True)
+            backend.submit(tasks({}))
+            assert wait_until(lambda: backend.collect(0.1) or len(notices) == 3) is True
+            memory.fill(False)
+            (watch.folder / "go").touch()
+            ((_, attempt),) = wait_until(lambda: backend.collect(0.1))
+        assert attempt.status == "ok"
+        assert "is out of memory, so it gets no new work for 1 s" in notices[2]
+
+    def test_work_keeps_off_it_until_no_other_node_is_left(self, memory, watch, monkeypatch):
+        def starts():
+            assert backend.collect(0.1) == []
+            return len(list(watch.folder.glob("started-*")))
+
+        monkeypatch.setattr(pressure, "_FIRST_PAUSE_SECONDS", 3)
+        notices = []
+        with self.backend(self.gated(watch.folder), notices) as backend:
+            backend.submit(tasks({}, {}, {}))
+            wait_until(lambda: starts() == 3)
+            memory.fill(True)
+            wait_until(lambda: starts() and notices)
+            memory.fill(False)
+            end = time.monotonic() + 4  # its slot is the only free one
+            wait_until(lambda: starts() and time.monotonic() > end)
+            assert (starts(), len(notices)) == (3, 1)
+            monkeypatch.setattr(Census, "slots_on", lambda _, node: "small" in node.resources)
+            wait_until(lambda: starts() == 4)
+
+    def test_a_config_that_fills_it_is_blamed(self, memory, watch):
+        def target(config, instance, seed):
+            held = b"x" * (size // 4)
+            time.sleep(1)
+            with log.open("a") as file:
+                print(os.getpid(), file=file)
+            time.sleep(len(held))
+
+        def follow():
+            memory.fill(not all(is_gone(int(pid)) for pid in watch.calls))
+            return backend.collect(0.05)
+
+        log, size = watch.folder / "calls", Memory.SIZE
+        with self.backend(target, [], small=1) as backend:
+            backend.submit(tasks({}))
+            ((_, attempt),) = wait_until(follow)
+        assert (attempt.status, len(watch.calls)) == ("crashed", 3)
+        assert re.search(
+            r"ran out of memory each time, and it held 2\d\d MB", attempt.extras["error"]
+        )
 
 
 def test_a_wrong_token_is_named(cluster, spec, start):
