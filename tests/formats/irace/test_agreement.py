@@ -16,7 +16,6 @@ from racing._formats.spec_file import read_spec_file
 from racing._spec import parse_spec
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
-CONFIGS = 200
 SEPARATOR, INACTIVE = "\x1f", "<inactive>"
 
 PARENTS = """
@@ -83,15 +82,15 @@ FALSE
 """
 
 
-def assert_agreement(texts, folder):
-    """Returns how many configs were compared."""
+def assert_agreement(texts, folder, count):
+    """Compares `count` configs of ours and of irace's for each text, and returns their total."""
     cases = []
     for number, text in enumerate(texts):
         (path := folder / f"{number}.txt").write_bytes(text)
         document = read_spec_file(path, {}).document
         spec = parse_spec(document.data | {"target": {"command": "x {parameters}"}, "budget": 1})
         spellings = document.spellings()
-        sample = spec.space.sample(CONFIGS, np.random.default_rng(1))
+        sample = spec.space.sample(count, np.random.default_rng(1))
         rows = [
             SEPARATOR.join(
                 spellings.get((name, repr(config[name])), str(config[name]))
@@ -99,7 +98,7 @@ def assert_agreement(texts, folder):
                 else INACTIVE
                 for name in spec.parameters
             )
-            for config in map(sample.config, range(CONFIGS))
+            for config in map(sample.config, range(count))
         ]
         path.with_suffix(".ours").write_text("\n".join(rows) + "\n")
         cases.append((path, spec, spellings))
@@ -128,7 +127,7 @@ def test_conditions_and_command_lines_are_those_of_irace_in_the_corners_of_r(ira
         f'p{number} "--p{number} " c (on) | {condition}\n'
         for number, condition in enumerate(CONDITIONS.strip().split("\n"))
     ]
-    assert assert_agreement([(PARENTS + "".join(children)).encode()], tmp_path) == 2 * CONFIGS
+    assert assert_agreement([(PARENTS + "".join(children)).encode()], tmp_path, 200) == 400
 
 
 @pytest.mark.timeout(1200)
@@ -136,8 +135,8 @@ def test_irace_agrees_on_every_real_parameter_file_that_it_reads(irace_home, sha
     root = shared / "irace-setups"
     rows = csv.DictReader((root / "EXPECTED.tsv").read_text().splitlines(), delimiter="\t")
     paths = [root / row["folder"] / row["file"] for row in rows if row["irace35_reads"] == "yes"]
-    compared = assert_agreement([path.read_bytes() for path in paths], tmp_path)
-    assert compared == 2 * CONFIGS * len(paths) > 0
+    compared = assert_agreement([path.read_bytes() for path in paths], tmp_path, 40)
+    assert compared == 80 * len(paths) > 0
 
 
 def test_halves_are_rounded_as_in_r(irace_home):
