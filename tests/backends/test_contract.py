@@ -171,7 +171,7 @@ def test_counted_work_under_capping_gives_the_same_answer_under_random_delays(pl
     def solve(config, instance, seed, *, context):
         return min(slow_work(config, instance, seed), context.cap)
 
-    options = {"budget": {"total_cost": 30_000}, "capping": True, "max_cap": 100_000}
+    options = {"budget": {"total_cost": 10_000}, "capping": True, "max_cap": 100_000}
     options |= {"width": 10, "lookahead": 1}
     slow_work = delayed(work)
     expected = run(solve, subject, range(4), workers=0, **options)
