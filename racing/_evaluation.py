@@ -10,9 +10,12 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 Config = dict[str, Any]
+Cell = tuple[int, int]
+"""A candidate and a block."""
 Clock = Literal["time", "cpu-time"]
-Status = Literal["ok", "capped", "failed", "timeout", "crashed", "rejected"]
-"""All but the first two are failures. A target that rejects a config takes it out of the race."""
+Status = Literal["ok", "capped", "failed", "timeout", "crashed", "rejected", "cancelled"]
+"""The middle four are failures. A target that rejects a config takes it out of the race. An attempt
+that we cancelled is no evaluation, so that status is never stored."""
 
 
 def copy_config(config: Config) -> Config:
@@ -114,6 +117,11 @@ class Attempt(NamedTuple):
         return cls(status, None, seconds, {"error": error, **known})
 
     @classmethod
+    def cancelled(cls, seconds: float = 0.0) -> "Attempt":
+        """With no seconds, it had not begun."""
+        return cls("cancelled", None, seconds)
+
+    @classmethod
     def timed_out(cls, seconds: float, limit: float, **details: Any) -> "Attempt":
         error = f"The target ran past its time limit of {limit:g} s."
         return cls.failure("timeout", seconds, error, **details)
@@ -121,7 +129,7 @@ class Attempt(NamedTuple):
     @property
     def has_failed(self) -> bool:
         """Rejecting a config is an answer that the target means to give."""
-        return self.status not in ("ok", "capped", "rejected")
+        return self.status not in ("ok", "capped", "rejected", "cancelled")
 
     def describe_failure(self) -> str:
         """The cause, how to repeat the call, and the end of the output."""

@@ -9,6 +9,8 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
+from racing._evaluation import Attempt, Task
+
 SIGMA = 1.0
 INSTANCES = range(1, 101)
 Config = dict[str, Any]
@@ -32,6 +34,9 @@ class Scenario:
         rng = random.Random(f"{sorted(config.items())} {instance} {seed}")
         cost = self.true_cost(config) + 5 * math.sin(instance) + rng.gauss(0, 1)
         return cost, self.mean_seconds * rng.lognormvariate(-(SIGMA**2) / 2, SIGMA)
+
+    def attempt(self, task: Task) -> Attempt:
+        return Attempt("ok", *self.draw(task.config, INSTANCES[task.instance], task.seed))
 
     def __call__(self, config: Config, instance: int, seed: int) -> float:
         cost, seconds = self.draw(config, instance, seed)

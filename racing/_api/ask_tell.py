@@ -2,6 +2,7 @@
 
 import weakref
 from dataclasses import dataclass, field
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Self, Unpack
 
@@ -17,10 +18,14 @@ from racing._api.options import (
 from racing._api.reporting import leave_report
 from racing._api.result import Result
 from racing._api.setups import ASK_AND_TELL, setup_from_arguments
+from racing._backends.protocol import Finished
 from racing._controller import Controller, Listener
 from racing._errors import InputError
 from racing._evaluation import Attempt, Config, Outcome, Task, copy_config
 from racing._targets.returned import attempt_from
+
+_UNKNOWN_SECONDS = 1e-9
+"""For a job that was handed out and never told. It has begun, so it counts as an evaluation."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +59,8 @@ class _AskAndTell:
             self, _finish, self._controller, folder and folder.absolute()
         )
         self._handed_out: dict[tuple[int, int, int], Task] = {}
-        self._ready = self._controller.ask()
-        if self.done:
-            self.close()
+        self._ready: list[Task] = []
+        self._step([])
 
     def __enter__(self) -> Self:
         return self
@@ -68,10 +72,21 @@ class _AskAndTell:
     def done(self) -> bool:
         return self._controller.done
 
-    def ask(self) -> list[Job]:
-        """The jobs that are planned and not yet handed out. Empty while others are awaited."""
+    def ask(self, count: int | None = None) -> list[Job]:
+        """At most `count` jobs to run now. The list is empty while others must be awaited.
+
+        By default these are all that are planned, or under `schedule="eager"` a single one.
+        """
         self._require_open()
-        tasks, self._ready = filter(self._controller.wants, self._ready), []
+        if count is not None and (not isinstance(count, Integral) or count < 0):
+            raise InputError(f"count: must be a whole number from 0 up, got {count!r}.")
+        if self._controller.is_eager:
+            count = 1 if count is None else count
+            self._controller.note_slots(len(self._handed_out) + count)
+            self._step([])
+        ready = [task for task in self._ready if self._controller.wants(task)]
+        tasks = ready[:count]
+        self._ready = ready[len(tasks) :]
         return [self._hand_out(task) for task in tasks]
 
     def tell(self, job: Job, cost: float | Outcome | Exception | None) -> None:
@@ -85,15 +100,7 @@ class _AskAndTell:
         attempt = attempt_from(cost, 0.0)
         if isinstance(cost, Exception):
             attempt = Attempt.failure("failed", 0.0, f"The target raised {cost!r:.500}")
-        try:
-            self._controller.tell([(task, attempt)])
-            self._ready += self._controller.ask()
-        except Exception as error:
-            self._controller.close(error)
-            self.close()
-            raise
-        if self.done:
-            self.close()
+        self._step([(task, attempt)])
 
     def result(self) -> Result:
         """The result, or the result so far."""
@@ -102,6 +109,34 @@ class _AskAndTell:
     def close(self) -> None:
         """Free the run folder of an unfinished run. A finished run frees it by itself."""
         self._close()
+
+    def _step(self, outcomes: list[Finished]) -> None:
+        controller = self._controller
+        try:
+            while not controller.done:
+                controller.tell(outcomes)
+                self._ready += controller.ask()
+                if not (outcomes := self._given_up()):
+                    return
+        except Exception as error:
+            controller.close(error)
+            self.close()
+            raise
+        finally:
+            if self.done:
+                self.close()
+
+    def _given_up(self) -> list[Finished]:
+        """We cannot stop a job that is out, so its result is welcome until nothing else is."""
+        if not (unwanted := self._controller.unwanted()):
+            return []
+        unasked = [task for task in self._ready if task[:2] in unwanted]
+        self._ready = [task for task in self._ready if task[:2] not in unwanted]
+        outcomes = [(task, Attempt.cancelled()) for task in unasked]
+        if len(unwanted) == len(self._controller.run.history.unfinished) and not unasked:
+            out = filter(self._controller.wants, self._handed_out.values())
+            outcomes = [(task, Attempt.cancelled(_UNKNOWN_SECONDS)) for task in out]
+        return outcomes
 
     def _require_open(self) -> None:
         if not self._close.alive and not self.done:

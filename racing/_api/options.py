@@ -23,6 +23,7 @@ class Options(TypedDict, total=False):
     ablation: int
     hold_back: bool
     group_size: int
+    schedule: Literal["rounds", "eager"]
     width: int
     lookahead: int
     seed: int

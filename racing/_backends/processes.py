@@ -1,15 +1,14 @@
 """The default backend: worker processes on this machine."""
 
-import threading
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from racing._backends.packing import pack
 from racing._backends.protocol import Finished, Workload
+from racing._backends.tender import Tender
 from racing._backends.worker import Worker
-from racing._errors import RunError
-from racing._evaluation import Task
+from racing._evaluation import Cell, Task
 from racing._targets.command import CommandTarget
 
 _RETRY_SECONDS = 0.02
@@ -22,6 +21,8 @@ class ProcessBackend:
         self.slots = workers or workload.local_workers
         self._workload = workload
         self._packed = pack(workload, "The target or an instance")
+        self._is_command = isinstance(workload.target, CommandTarget)
+        self._unwanted: Set[Cell] = set()
         self._resting: list[Worker] = []
         self._reset()
 
@@ -29,13 +30,11 @@ class ProcessBackend:
         for task in tasks:
             self._tasks.put(task)
         self._unfinished += len(tasks)
-        while len(self._workers) < min(self.slots, self._unfinished):
+        while len(self._tenders) < min(self.slots, self._unfinished):
             worker = self._resting.pop() if self._resting else self._new_worker()
-            thread = threading.Thread(
-                target=_tend, args=(worker, self._tasks, self._finished), daemon=True
-            )
-            self._workers.append((worker, thread))
-            thread.start()
+            self._tenders.append(Tender(worker, self._tasks, self._finished))
+            self._tenders[-1].unwanted = self._unwanted
+            self._tenders[-1].start()
 
     def collect(self, timeout: float) -> list[Finished]:
         try:
@@ -52,26 +51,36 @@ class ProcessBackend:
         self._unfinished -= len(finished)
         return finished
 
+    def running(self) -> dict[Cell, float]:
+        return dict(filter(None, (tender.running() for tender in self._tenders)))
+
+    def give_up(self, cells: Set[Cell]) -> None:
+        if cells or self._unwanted:
+            self._unwanted = cells
+            for tender in self._tenders:
+                tender.unwanted = cells
+                tender.stop_if_unwanted(is_command=self._is_command)
+
     def cancel(self) -> None:
         """A command's workers live on, and with them any server that an earlier call started."""
-        if not isinstance(self._workload.target, CommandTarget):
+        if not self._is_command:
             self.close()
             return
         self._withdraw_tasks()
-        while busy := [(worker, thread) for worker, thread in self._workers if thread.is_alive()]:
-            for worker, _ in busy:  # again and again, since a command may be about to start
-                worker.kill_command()
-            busy[0][1].join(_RETRY_SECONDS)
-        self._resting += [worker for worker, _ in self._workers]
+        while busy := [tender for tender in self._tenders if tender.is_alive()]:
+            for tender in busy:  # again and again, since a command may be about to start
+                tender.worker.kill_command()
+            busy[0].join(_RETRY_SECONDS)
+        self._resting += [tender.worker for tender in self._tenders]
         self._reset()
 
     def close(self) -> None:
         self._withdraw_tasks()
-        workers = [*self._resting, *(worker for worker, _ in self._workers)]
+        workers = [*self._resting, *(tender.worker for tender in self._tenders)]
         for worker in workers:
             worker.close()
-        for _, thread in self._workers:
-            thread.join()
+        for tender in self._tenders:
+            tender.join()
         for worker in workers:
             worker.release()
         self._resting = []
@@ -84,23 +93,11 @@ class ProcessBackend:
         with suppress(Empty):
             while True:
                 self._tasks.get_nowait()
-        for _ in self._workers:
+        for _ in self._tenders:
             self._tasks.put(None)
 
     def _reset(self) -> None:
         self._tasks: SimpleQueue[Task | None] = SimpleQueue()
         self._finished: SimpleQueue[Finished | Exception] = SimpleQueue()
-        self._workers: list[tuple[Worker, threading.Thread]] = []
+        self._tenders: list[Tender] = []
         self._unfinished = 0
-
-
-def _tend(
-    worker: Worker, tasks: SimpleQueue[Task | None], finished: SimpleQueue[Finished | Exception]
-) -> None:
-    try:
-        while (task := tasks.get()) is not None:
-            finished.put((task, worker.run(task)))
-    except OSError as error:
-        finished.put(RunError(f"A worker could not be started: {error}. Try fewer workers."))
-    except Exception as error:
-        finished.put(error)

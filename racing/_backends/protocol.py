@@ -1,12 +1,12 @@
 """What every backend offers, and what it is given."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
 from racing._backends.cpus import usable_cores, usable_cpus
-from racing._evaluation import Attempt, Clock, Instance, Task
+from racing._evaluation import Attempt, Cell, Clock, Instance, Task
 from racing._targets import Target
 
 Finished = tuple[Task, Attempt]
@@ -53,6 +53,15 @@ class Backend(Protocol):
         """What has finished since the last call, after waiting up to `timeout` for the first.
 
         Each task comes back once. If its process died, its status is `crashed`.
+        """
+
+    def running(self) -> dict[Cell, float]:
+        """The seconds that each running task has taken so far."""
+
+    def give_up(self, cells: Set[Cell]) -> None:
+        """Stop these tasks where that is worth it. Each call replaces the last one's `cells`.
+
+        A task that was stopped, or was never started, comes back with the status `cancelled`.
         """
 
     def cancel(self) -> None:

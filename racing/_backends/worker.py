@@ -43,6 +43,8 @@ class Worker:
         self._process: _Process | None = None
         self._lock = threading.Lock()
         self.is_closed = False
+        self.ready_at = self.start_seconds = 0.0
+        """When its process had loaded the target, or 0 until then, and how long that took."""
         self.last_seconds = 0.0
         """How long the last evaluation really took, whatever seconds its target reported."""
 
@@ -53,7 +55,7 @@ class Worker:
         cap, message = task
         start = time.perf_counter()
         try:
-            process = self._process or self._start()
+            process = self._process or self._timed_start()
             process.log.take()  # so that a failure shows only the output of its own evaluation
             if self._limits.clock == "cpu-time":
                 process.tree.restart()
@@ -82,6 +84,12 @@ class Worker:
             if self._process:
                 self._process.kill()
 
+    def kill(self) -> None:
+        """After `release`, the next task gets a new process."""
+        with self._lock:
+            if self._process:
+                self._process.kill()
+
     def kill_command(self) -> None:
         with self._lock:
             if self._process:
@@ -95,6 +103,13 @@ class Worker:
     def release(self) -> None:
         """Free the descriptors of a closed worker, once no thread is in `run`."""
         self._stop()
+
+    def _timed_start(self) -> "_Process":
+        self.ready_at, began = 0.0, time.perf_counter()
+        process = self._start()
+        self.ready_at = time.perf_counter()
+        self.start_seconds = self.ready_at - began
+        return process
 
     def _answer_of(self, process: "_Process") -> Attempt:
         """The worker is replaced if an interrupted function has left threads or processes."""

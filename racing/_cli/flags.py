@@ -66,6 +66,11 @@ def add_spec_arguments(parser: argparse.ArgumentParser) -> None:
         "--seed", type=whole_number(0), metavar="N", help="replaces the file's seed"
     )
     parser.add_argument(
+        "--schedule",
+        choices=("rounds", "eager"),
+        help="eager keeps every worker busy, and rounds always gives the same answer",
+    )
+    parser.add_argument(
         "--width", type=whole_number(1), metavar="N", help="the least evaluations in a round"
     )
     parser.add_argument(
@@ -80,7 +85,7 @@ def add_spec_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
-    keys = ("budget", "seed", "width", "search", "ablation")
+    keys = ("budget", "seed", "schedule", "width", "search", "ablation")
     return {key: getattr(arguments, key) for key in keys}
 
 

@@ -26,6 +26,9 @@ class Callback:
         while self.error is None and (new := engine.advance(one_decision=True)):
             steps += new
             is_searching = history.leader is not None and history.ending is None
+            if run.header.plan.is_eager:  # it may close rounds unjudged, and stops in several steps
+                is_judged = isinstance(new[-1], Decision) and new[-1].leader is not None
+                is_searching &= is_judged
             if isinstance(new[-1], Decision) and is_searching and self._asks_to_stop(run):
                 steps += engine.stop(_STOP_REASON)
         return steps

@@ -1,7 +1,7 @@
 """The controller. Every way in goes through it."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence, Set
 from contextlib import suppress
 from pathlib import Path
 from typing import Self
@@ -18,9 +18,9 @@ from racing._controller.resume import awaits_a_mended_target, resume
 from racing._controller.retries import Retries
 from racing._controller.setup import Setup
 from racing._controller.strategies import build_engine
-from racing._engine import Engine
-from racing._engine.width import better_width
-from racing._evaluation import Task
+from racing._engine import Engine, Workers
+from racing._engine.width import advice_on_idle_workers
+from racing._evaluation import Cell, Task
 from racing._history.records import Record
 from racing._result.warnings import penalty_warning
 from racing._store import Store
@@ -40,8 +40,10 @@ class Controller:
         folder: Path | None,
         listener: Listener,
         callback: Callback | None = None,
+        *,
+        now: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._listener, self._callback = listener, callback
+        self._listener, self._callback, self._now = listener, callback, now
         self.setup = setup if folder is None else found_files.without_own_files(setup, folder)
         self._store: Store | None = None
         self.run = self.setup.new_run(stored=folder is not None, folder=folder)
@@ -57,7 +59,7 @@ class Controller:
         self._longest = 0.0
         self._advised_slots = 0
         self._has_warned_of_penalty = False
-        self._clock = time.monotonic()
+        self._clock = self._now()
         self._keep_time(slots=0)
         listener.start(self.run)
 
@@ -86,20 +88,27 @@ class Controller:
     def done(self) -> bool:
         return self._engine.done and self._ablator.done
 
+    @property
+    def is_eager(self) -> bool:
+        return self.run.header.plan.is_eager
+
     def drive(self, backend: Backend) -> None:
         """Run to the end. After an interrupt or an error in the callback, `done` is false."""
-        self._clock, decisions = time.monotonic(), self.run.history.decisions
+        self._clock, decisions, thinking = self._now(), self.run.history.decisions, 0.0
         with Interrupts() as interrupts, suppress(KeyboardInterrupt):
             while not self.done:
-                if self._engine.purse.is_out_of_time and not self._engine.done:
+                self._engine.note_workers(Workers(backend.slots, thinking, backend.running))
+                if self._engine.purse.is_out_of_time and not (self.is_eager or self._engine.done):
                     backend.cancel()  # at once, since deciding may take a while
-                decided = len(decisions)
+                decided, began = len(decisions), self._now()
                 tasks = self.ask()
+                thinking = max(thinking, self._now() - began)
                 if self._callback and self._callback.error:
                     self.tell(backend.collect(0), backend.slots)  # what finished while it ran
                     break
                 if any(each.part is not None for each in decisions[decided:]):
                     backend.cancel()
+                backend.give_up(self.unwanted())
                 backend.submit(tasks)
                 self._advise_on_width(backend.slots)
                 if not self.done:
@@ -119,23 +128,34 @@ class Controller:
         """False once a task has been told, or the budget has cut its round short."""
         if self._engine.done:
             return self._ablator.wants(task)
-        history = self.run.history
-        is_open = task.round > len(history.decisions)
-        return is_open and (task.candidate, task.block) not in history.finished[task.round]
+        return self.run.history.unfinished.get(task[:2]) == task.round
+
+    def unwanted(self) -> Set[Cell]:
+        """The evaluations that are still out, and can no longer matter."""
+        return self._engine.unwanted()
+
+    def note_slots(self, slots: int) -> None:
+        """For a caller that asks and tells by hand."""
+        self._engine.note_workers(Workers(slots))
 
     def tell(self, finished: Sequence[Finished], slots: int = 0) -> None:
         fatal = None
         records: list[Record] = []
+        cancelled: list[Finished] = []
         for task, latest in finished:
             attempt = self._retries.settle(task, latest)
             if attempt is None:
                 self._again.append(task)
+            elif attempt.status == "cancelled":
+                cancelled.append((task, attempt))
             elif attempt.has_failed and self.setup.spec.target.on_failure == "stop":
                 # It is not stored, so that a resumed run tries it again.
                 fatal = fatal or stops.asked_to_stop(self.run, task, attempt)
             else:
                 records.append(self._stage.tell(task, attempt))
                 self._longest = max(self._longest, attempt.seconds)
+        if cancelled:
+            records.append(self._engine.cancel(cancelled))
         self._keep_time(slots)
         self._record(records)
         if not self._has_warned_of_penalty and (warning := penalty_warning(self.run.history)):
@@ -186,23 +206,18 @@ class Controller:
         """At the start, and again whenever a cluster has doubled."""
         if slots < max(2 * self._advised_slots, 1) or self.run.history.ending:
             return
-        plan = self.run.header.plan
         self._advised_slots = slots
-        if width := better_width(self.setup.spec, plan, slots):
-            self._listener.notice(
-                f"Width {plan.width:,} with lookahead {plan.lookahead} will leave many of "
-                f"{slots:,} workers idle. To finish sooner, start again with --width {width} and "
-                "a new --out folder, since a run keeps its width. Wider rounds adapt less often."
-            )
+        if advice := advice_on_idle_workers(self.setup.spec, self.run.header.plan, slots):
+            self._listener.notice(advice)
 
     def _keep_time(self, slots: int) -> None:
         if self._engine.done:  # an ablation comes on top of the budget
             return
-        progress, now = self.run.progress, time.monotonic()
+        progress, now = self.run.progress, self._now()
         progress.wall_seconds += now - self._clock
         progress.slot_seconds += (now - self._clock) * slots
         self._clock = now
         if self.setup.spec.budget.is_timed:
             limit = self.setup.spec.budget.target_seconds
             in_flight = self._longest * max(slots, 1) / limit if limit else 0.0
-            self._engine.purse.note_time(self.run.time_used, in_flight)
+            self._engine.note_time(self.run.time_used, in_flight)

@@ -26,6 +26,7 @@ _MOST_DEPTH = 8
 _FREE_TO_CHANGE = {
     "budget": True,
     "ablation": True,
+    "schedule": True,
     "width": True,
     "lookahead": True,
     "target": {"resources", "ship"},

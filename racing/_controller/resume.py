@@ -34,6 +34,9 @@ def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
     # Under a new version of Python the code has a new digest, which counts from now on.
     code = header.identity["code"] | identity["code"]
     header = replace(header, identity=header.identity | {"code": code})
+    if spec.schedule == "eager":  # a run in rounds can go on eagerly from any point
+        plan, stored = replace(header.plan, is_eager=True), header.spec.changed(schedule="eager")
+        header = replace(header, plan=plan, spec=stored)
     _put_back_live_values(history, spec)
     is_extended = _allows_more(spec.budget, header.spec.budget)
     records: list[Record] = [Extension(str(spec.budget))] if is_extended else []
@@ -94,7 +97,9 @@ def _lost_choices(stored: Sequence[Candidate], spec: Spec) -> list[str]:
 
 
 def _plan_changes(plan: Plan, spec: Spec) -> Iterator[str]:
-    for key in ("width", "lookahead"):
+    if plan.is_eager and spec.schedule == "rounds":
+        yield "schedule: was eager, is now rounds"
+    for key in () if plan.is_eager or spec.schedule == "eager" else ("width", "lookahead"):
         was, now = getattr(plan, key), getattr(spec, key)
         if now is not None and now != was:
             yield f"{key}: was {was}, is now {now}"

@@ -15,7 +15,9 @@ def asked_to_stop(run: Run, task: Task, attempt: Attempt) -> TargetError:
 
 def failed_first_round(run: Run) -> TargetError | None:
     history = run.history
-    if history.decisions or not history.failure_count or not history.is_complete(history.rounds[0]):
+    if history.decisions or not history.failure_count:
+        return None
+    if len(history.finished[1]) < len(history.rounds[0].cells):
         return None
     evaluations = [history.finished[1][cell] for cell in history.rounds[0].cells]
     if any(each.cost is not None or each.status == "capped" for each in evaluations):

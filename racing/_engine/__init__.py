@@ -2,6 +2,7 @@
 
 from racing._engine.engine import Engine
 from racing._engine.planning import make_plan
+from racing._engine.schedule import Schedule, Workers
 from racing._engine.strategy import Allowance, Strategy
 
-__all__ = ["Allowance", "Engine", "Strategy", "make_plan"]
+__all__ = ["Allowance", "Engine", "Schedule", "Strategy", "Workers", "make_plan"]

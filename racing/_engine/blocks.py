@@ -9,6 +9,9 @@ from hashlib import blake2b
 
 import numpy as np
 
+from racing._history import Plan
+from racing._spec import Spec
+
 _SEEDS = 2**31 - 2  # so that a seed is positive and fits a signed 32-bit integer
 
 
@@ -48,3 +51,7 @@ class Blocks:
                 for block, instance in enumerate(order, start)
             ]
         return self._blocks[position]
+
+
+def race_blocks(spec: Spec, plan: Plan) -> Blocks:
+    return Blocks(plan.race_instances, spec.seed, "race", spec.group_size)

@@ -2,18 +2,27 @@
 
 import math
 import sys
+from itertools import islice
+
+import numpy as np
 
 from racing._engine.planning import UNKNOWN_BUDGET
 from racing._engine.strategy import Allowance
 from racing._history.history import History
+from racing._history.ledger import Currency
 from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan
 from racing._history.records import FULL_RUN, Round
 from racing._spec import DEFAULT, Spec
 
+COST_IS_SPENT = "the budget of `total_cost` is spent"
 _MOST_MARGIN = 0.04
 _VERDICT_SHARE = 0.05
 _MOST_SHARE_UNASKED = 0.1
 _MOST_SHARE_ASKED = 0.5
+_UNKNOWN_WAVES = 8
+"""Until an evaluation has been timed, each worker is taken to have time for so many."""
+_SLOWEST_QUANTILE, _TIMED_SAMPLE = 0.999, 20_000
+"""Nine verdicts in ten have no evaluation above this quantile among their hundred."""
 _MOST_FREE_RUNS = 500
 """By so many, the runs of a capped search that cost nothing may outnumber the others."""
 
@@ -27,28 +36,41 @@ class Purse:
 
     def __init__(self, spec: Spec, plan: Plan, history: History) -> None:
         self._spec, self._plan, self._history = spec, plan, history
-        self._time_used = self._time_margin = 0.0
+        self.why_spent: str | None = None
+        """Once a budget has ended the race, no new estimate of the verdict's share reopens it."""
+        self.slots = 1
+        self._time_used = self._time_margin = self._running_seconds = 0.0
+        budget = spec.budget
+        is_only_timed = budget.wall_seconds and not (budget.target_seconds or budget.total_cost)
+        self._follows_the_clock = plan.is_eager and bool(is_only_timed)
+        """Whether all workers are kept busy until a time, so the clock alone tells progress."""
+        self._slowest = (0, 0.0)
+        """A number of evaluations, and the seconds of a very slow one among them."""
         self._counted = (0, 0, 0.0)
         """A round's number, how many of its first cells are in, and the cost spent with them."""
         names = [*spec.starting_candidates]
         self._default = names.index(DEFAULT) if DEFAULT in names else None
 
-    def note_time(self, used: float, in_flight: float) -> None:
-        """The shares of a time budget that are gone, and that running evaluations may yet take.
+    def note_time(self, used: float, in_flight: float, running_seconds: float) -> None:
+        """The run stops early by the share `in_flight`, since a length is known only at its end.
 
-        The run stops early by the second, since a length is known only once it has ended.
+        Under eager, the `running_seconds` of the unfinished evaluations count as spent.
         """
+        if limit := self._spec.budget.target_seconds:
+            used = max(used, (self._history.target_seconds + running_seconds) / limit)
         self._time_margin = min(in_flight, _MOST_MARGIN)
-        self._time_used = used + self._time_margin
+        self._time_used, self._running_seconds = used + self._time_margin, running_seconds
+
+    def check_the_limits(self) -> None:
+        if self.why_spent is None and self.is_out_of_time:
+            self.why_spent = "the time budget is spent"
+        elif self.why_spent is None and self._cost_spent() >= self._cost_limit():
+            self.why_spent = COST_IS_SPENT
 
     @property
     def is_out_of_time(self) -> bool:
         used = self._time_used - (self._time_margin if self._verdict_is_short() else 0)
         return used > 0 and used >= self._share_in_reach(self._time_share())
-
-    @property
-    def is_out_of_cost(self) -> bool:
-        return self._cost_spent() >= self._cost_limit()
 
     @property
     def is_out_of_free_runs(self) -> bool:
@@ -70,7 +92,10 @@ class Purse:
             spent += history.ledger.charge(finished[round.cells[count]], "cost")
             count += 1
         self._counted = (round.number, count, spent)
-        return count if spent >= limit else None
+        if spent < limit:
+            return None
+        self.why_spent = self.why_spent or COST_IS_SPENT
+        return count
 
     def allowance(self) -> Allowance:
         history, budget = self._history, self._spec.budget
@@ -78,13 +103,22 @@ class Purse:
         estimates = []
         if budget.total_cost and (mean := history.ledger.mean("cost")):
             rest = (self._cost_limit() - self._cost_spent()) / mean
-            estimates.append(spent - len(history.pending) + min(rest, sys.maxsize))
-        if history.evaluations and self._time_used > 0:
+            unpaid = history.unfinished if self._plan.is_eager else history.pending
+            estimates.append(spent - len(unpaid) + min(rest, sys.maxsize))
+        if self._follows_the_clock:
+            estimates.append(self._evaluations_by_the_clock(spent))
+        elif history.evaluations and self._time_used > 0:
             estimates.append(history.evaluation_count * self._time_share() / self._time_used)
         total = spent + left
         if budget.is_timed:
             total = min(total, max(int(min(estimates, default=UNKNOWN_BUDGET)), spent + 1))
         return Allowance(spent, left, total, *self._funds())
+
+    def _evaluations_by_the_clock(self, spent: int) -> float:
+        """Most of the first evaluations are still running, so the finished ones would mislead."""
+        if not self._history.evaluations or not self._time_used:
+            return spent + max(UNKNOWN_BUDGET, _UNKNOWN_WAVES * self.slots)
+        return min(spent * self._time_share() / self._time_used, sys.maxsize)
 
     def _evaluations_left(self) -> int:
         history, budget = self._history, self._spec.budget.evaluations
@@ -115,8 +149,11 @@ class Purse:
         """What the race has been charged in the budget's currency, and what it may be in all."""
         history, budget, ledger = self._history, self._spec.budget, self._history.ledger
         if budget.total_cost:
-            spent = ledger.race["cost"]
-            return spent, spent + self._cost_limit() - self._cost_spent()
+            spent = ledger.race["cost"] + self._unrevealed_cost()
+            return spent + self._in_flight("cost"), spent + self._cost_limit() - self._cost_spent()
+        if budget.wall_seconds and self._follows_the_clock:
+            whole = budget.wall_seconds * self.slots
+            return whole * self._time_used, whole * self._time_share()
         totals = []
         if budget.target_seconds:
             totals.append(budget.target_seconds * self._time_share() - ledger.verdict["seconds"])
@@ -124,11 +161,23 @@ class Purse:
             totals.append(history.target_seconds * self._time_share() / self._time_used)
         elif budget.wall_seconds:  # as on one worker, until the pace is known
             totals.append(budget.wall_seconds * self._time_share())
-        return (ledger.race["seconds"], min(totals)) if totals else (None, None)
+        charged = ledger.race["seconds"] + self._in_flight("seconds")
+        return (charged, min(totals)) if totals else (None, None)
+
+    def _in_flight(self, currency: Currency) -> float:
+        """What the running evaluations will probably be charged."""
+        history = self._history
+        return len(history.unfinished) * history.ledger.mean(currency) * self._plan.is_eager
+
+    def _unrevealed_cost(self) -> float:
+        """Under rounds it must not count, since it depends on what has finished first."""
+        ledger = self._history.ledger
+        return ledger.expected + ledger.work_in(self._running_seconds) if self._plan.is_eager else 0
 
     def _cost_spent(self) -> float:
         ledger = self._history.ledger
-        return ledger.race["cost"] + (0 if self._plan.verdict_is_on_top else ledger.verdict["cost"])
+        verdict = 0 if self._plan.verdict_is_on_top else ledger.verdict["cost"]
+        return ledger.race["cost"] + verdict + self._unrevealed_cost()
 
     def _cost_limit(self) -> float:
         total = self._spec.budget.total_cost
@@ -176,7 +225,20 @@ class Purse:
             wanted = min(reserve * share_of_one, _MOST_SHARE_ASKED)
         elif spec.capping or spec.budget.total_cost:
             wanted = min(2 * FEWEST_FRESH_BLOCKS * share_of_one, _MOST_SHARE_UNASKED - margin)
+        if self._follows_the_clock and self.slots > 1:
+            work = min(reserve * share_of_one, _VERDICT_SHARE)
+            least = _VERDICT_SHARE if spec.capping else work  # capped runs hide how slow some are
+            return 1 - max(max(wanted, work) + self._share_of_the_slowest(), least)
         return 1 - max(wanted, _VERDICT_SHARE)
+
+    def _share_of_the_slowest(self) -> float:
+        """On many workers the verdict's runs all start at once, and it ends with the slowest."""
+        history, (count, seconds) = self._history, self._slowest
+        if history.evaluation_count > 1.1 * count:
+            recent = islice(reversed(history.evaluations.values()), _TIMED_SAMPLE)
+            seconds = float(np.quantile([each.seconds for each in recent], _SLOWEST_QUANTILE))
+            self._slowest = (history.evaluation_count, seconds)
+        return min(seconds / (self._spec.budget.wall_seconds or math.inf), _MOST_SHARE_UNASKED)
 
     def _dearness_of_the_verdict(self) -> float:
         """A full run of the leader or its baseline, over the average run, which may be capped."""

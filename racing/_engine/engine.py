@@ -1,37 +1,57 @@
 """The engine: it says which evaluations it wants, and is told how they ended."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 
-from racing._engine.blocks import Blocks
+from racing._engine.blocks import race_blocks
 from racing._engine.budget import Purse
+from racing._engine.schedule import Closing, Schedule, Workers
 from racing._engine.strategy import Strategy
 from racing._engine.verdict_round import close_verdict_round, plan_verdict_round, verdict_blocks
 from racing._evaluation import Attempt, Task
 from racing._history.history import History
 from racing._history.plan import Plan
-from racing._history.records import Decision, Elimination, Ending, Evaluation, Record, Round
+from racing._history.records import (
+    Cancellation,
+    Cell,
+    Decision,
+    Elimination,
+    Ending,
+    Evaluation,
+    Record,
+    Round,
+)
 from racing._spec import Spec
 
-_COST_IS_SPENT = "the budget of `total_cost` is spent"
+_AT_THE_STOP = "the standings at the stop"
 _RUNS_ARE_FREE = "most runs cost nothing, so `total_cost` would never be spent"
 
 
 class Engine:
-    """Call `advance`, run what `ask` returns, `tell` each outcome, and repeat until `done`."""
+    """Call `advance`, run what `ask` returns, `tell` each outcome, and repeat until `done`.
 
-    def __init__(self, spec: Spec, plan: Plan, strategy: Strategy, history: History) -> None:
-        self.history = history
-        self.purse = Purse(spec, plan, history)
+    The strategy says what to run and whom to drop, and the schedule says when.
+    """
+
+    def __init__(
+        self,
+        spec: Spec,
+        plan: Plan,
+        history: History,
+        purse: Purse,
+        schedule: Schedule,
+        strategy: Strategy,
+    ) -> None:
+        self.history, self.purse, self.schedule = history, purse, schedule
         self._spec, self._plan = spec, plan
         self._strategy = strategy
-        self._blocks = Blocks(plan.race_instances, spec.seed, "race", spec.group_size)
+        self._blocks = race_blocks(spec, plan)
         self._fresh_blocks = verdict_blocks(spec, plan)
-        self._unasked = list(history.open_rounds)
-        self._can_plan = True
+        self._unasked = [history.rounds[at - 1] for at in sorted({*history.unfinished.values()})]
+        self._is_stuck = False
+        """Whether the strategy had nothing to plan. Only news can change that."""
+        self._winner_at_stop: int | None = None
         self._cutoff = spec.target.cutoff if spec.capping else None
-        self._why_spent: str | None = None
-        """Once a budget has ended the race, no new estimate of the verdict's share reopens it."""
 
     @property
     def done(self) -> bool:
@@ -45,13 +65,13 @@ class Engine:
         history = self.history
         records: list[Record] = []
         while not self.done:
-            oldest = history.open_rounds[0] if history.open_rounds else None
-            self._why_spent = self._why_spent or self._spent_budget()
+            self.purse.check_the_limits()
             if planned := self._plan_round():
                 new = planned
-            elif oldest and (part := self._part_to_decide(oldest)) is not None:
-                new = [self._decide(oldest, part)]
-            elif oldest:
+            elif closing := self.schedule.closing(self._is_stuck):
+                is_open = closing.round.number <= len(history.rounds)
+                new = [self._decide(closing) if is_open else closing.round]
+            elif history.pending:
                 break
             elif history.ending is None:
                 new = [self._conclude()]
@@ -68,31 +88,50 @@ class Engine:
     def stop(self, reason: str) -> list[Record]:
         """End the search now, with the leader as its winner. The verdict follows as usual.
 
-        The open rounds are set aside whole, so the answer is the same on any number of workers.
+        Under rounds, the open ones are set aside whole, so the answer is the same on any number of
+        workers. Under eager, the search ends once the running evaluations have been cancelled.
         """
-        history, winner = self.history, self.history.leader
-        assert winner is not None
+        history = self.history
+        self._winner_at_stop, self.purse.why_spent = history.leader, reason
+        if self._plan.is_eager:
+            return []
         cuts = [Decision(round.number, part=()) for round in history.open_rounds]
         for cut in cuts:
             history.apply(cut)
-        ending = self._conclude()
-        others = (each for each in ending.ranking if each != winner and history.losses.count(each))
-        criterion = ending.criterion if ending.ranking[0] == winner else "the standings at the stop"
-        ending = Ending((winner, *others), criterion, reason)
-        history.apply(ending)
+        history.apply(ending := self._conclude())
         return [*cuts, ending]
 
     def ask(self) -> list[Task]:
         """The planned evaluations that have not been handed out yet."""
-        history = self.history
+        unfinished = self.history.unfinished
         rounds, self._unasked = self._unasked, []
         return [
             self._task(round, at)
             for round in rounds
-            if round.number > len(history.decisions)
             for at, cell in enumerate(round.cells)
-            if cell not in history.finished[round.number]
+            if unfinished.get(cell) == round.number
         ]
+
+    def unwanted(self) -> Set[Cell]:
+        """Unfinished evaluations that can no longer matter. Each must be told or cancelled."""
+        return self.schedule.unwanted(self._is_stuck)
+
+    def note_workers(self, workers: Workers) -> None:
+        self.schedule.workers, self.purse.slots = workers, max(workers.slots, 1)
+
+    def note_time(self, used: float, in_flight: float) -> None:
+        """The shares of a time budget that are gone, and that running evaluations may yet take."""
+        budget = self._spec.budget
+        is_charged = budget.target_seconds or budget.total_cost
+        running = sum(self.schedule.running_seconds().values()) if is_charged else 0.0
+        self.purse.note_time(used, in_flight, running)
+
+    def cancel(self, stopped: Sequence[tuple[Task, Attempt]]) -> Cancellation:
+        cells = tuple(task[:2] for task, _ in stopped)
+        cancellation = Cancellation(cells, tuple(attempt.seconds for _, attempt in stopped))
+        self.history.apply(cancellation)
+        self._is_stuck = False
+        return cancellation
 
     def tell(self, task: Task, attempt: Attempt) -> Evaluation:
         """A cost that reaches a cap below the cut-off means that the run was stopped there."""
@@ -105,45 +144,30 @@ class Engine:
         self.history.apply(evaluation)
         return evaluation
 
-    def _spent_budget(self) -> str | None:
-        if self.purse.is_out_of_time:
-            return "the time budget is spent"
-        return _COST_IS_SPENT if self.purse.is_out_of_cost else None
-
-    def _part_to_decide(self, round: Round) -> Sequence[int] | None:
-        """The positions of the cells that count, or None if the round must be waited for."""
-        if self._why_spent == _COST_IS_SPENT:
-            return ()
-        if (count := self.purse.cut_by_cost(round)) is not None:
-            self._why_spent = self._why_spent or _COST_IS_SPENT
-            return range(count)
-        if self.history.is_complete(round):
-            return range(len(round.cells))
-        if not self._why_spent:
-            return None
-        finished = self.history.finished[round.number]
-        return [at for at, cell in enumerate(round.cells) if cell in finished]
-
     def _plan_round(self) -> list[Record]:
-        """Round r + lookahead + 1 is planned as soon as round r is decided, and no sooner."""
-        history = self.history
-        if history.ending or len(history.open_rounds) > self._plan.lookahead:
+        if self.history.ending or self.purse.why_spent or self._is_stuck:
             return []
-        if self._why_spent or not self._can_plan:
+        if not self.schedule.wants_a_round():
             return []
         records: list[Record] = [*self._strategy.plan(self.purse.allowance())]
-        self._can_plan = bool(records)  # if not, only the next decision can change that
+        self._is_stuck = not records
         return records
 
-    def _decide(self, round: Round, positions: Sequence[int]) -> Decision:
-        history = self.history
-        self._can_plan = True
-        part = tuple(positions) if len(positions) < len(round.cells) else None
-        history.reveal(round, part)
+    def _decide(self, closing: Closing) -> Decision:
+        round, outline = closing.round, closing.outline
+        self._is_stuck = False
+        self.history.reveal(round, outline)
+        if not closing.is_judged or self._winner_at_stop is not None:
+            return outline
         if round.stage == "validation":
-            is_spent = self._why_spent is not None
-            decision = close_verdict_round(self._spec, self._plan, history, round, is_spent)
-            return replace(decision, part=part)
+            is_spent = self.purse.why_spent is not None
+            decision = close_verdict_round(self._spec, self._plan, self.history, round, is_spent)
+        else:
+            decision = self._judge(round)
+        return replace(decision, part=outline.part, running=outline.running, late=outline.late)
+
+    def _judge(self, round: Round) -> Decision:
+        history = self.history
         decision = self._strategy.decide(round, self.purse.allowance())
         rejections = tuple(
             Elimination(each, round.number, "rejected", None, history.losses.count(each), {})
@@ -151,11 +175,17 @@ class Engine:
                 history.rejected.intersection(history.live) - {*history.field(round)}
             )
         )
-        return replace(decision, eliminations=rejections + decision.eliminations, part=part)
+        return replace(decision, eliminations=rejections + decision.eliminations)
 
     def _conclude(self) -> Ending:
         ending = self._strategy.conclude(self.purse.allowance())
-        reason, self._why_spent = self._why_spent, None  # the verdict has a share of its own
+        reason, self.purse.why_spent = self.purse.why_spent, None  # the verdict has its own share
+        winner, self._winner_at_stop = self._winner_at_stop, None
+        if winner is not None:
+            was_run = self.history.losses.count
+            others = (each for each in ending.ranking if each != winner and was_run(each))
+            criterion = ending.criterion if ending.ranking[0] == winner else _AT_THE_STOP
+            ending = replace(ending, ranking=(winner, *others), criterion=criterion)
         if not reason and self.purse.is_out_of_free_runs:
             reason = _RUNS_ARE_FREE
         return replace(ending, stop_reason=reason or ending.stop_reason)

@@ -28,6 +28,7 @@ def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: boo
         race_instances=tuple(race),
         fresh_instances=tuple(fresh),
         fresh_data=fresh_data,
+        is_eager=spec.schedule == "eager",
     )
     _check_budget(spec, plan)
     _check_capping(spec, plan)

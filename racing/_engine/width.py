@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 
+from racing._engine.eager_settings import EAGER
 from racing._history import Plan
 from racing._spec import Spec
 
@@ -36,10 +37,39 @@ def lookahead_for(spec: Spec, width: int) -> int:
     return 0 if spec.target.table else max(rounds, 0)
 
 
+def advice_on_idle_workers(spec: Spec, plan: Plan, workers: int) -> str | None:
+    if plan.is_eager:
+        most = int(EAGER.most_share_in_flight * (spec.budget.evaluations or 0))
+        if spec.budget.evaluations is None or workers <= max(most, 1):
+            return None
+        return (
+            f"A budget of {spec.budget.evaluations:,} evaluations keeps about {max(most, 1):,} of "
+            f"{workers:,} workers busy, since later evaluations must learn from earlier ones. A "
+            "budget in time, such as --budget 2h, uses them all."
+        )
+    if plan.width * (plan.lookahead + 1) >= _least_in_flight(workers):
+        return None
+    advice = (
+        f"Rounds of width {plan.width:,} with lookahead {plan.lookahead} will leave many of "
+        f"{workers:,} workers idle. To finish sooner, run the same command with --schedule eager. "
+        "It resumes this run, but the answer then depends on which evaluations end first."
+    )
+    if width := better_width(spec, plan, workers):
+        advice += (
+            f" For an answer that repeats, start again with --width {width} and a new --out "
+            "folder. Wider rounds adapt less often."
+        )
+    return advice
+
+
+def _least_in_flight(workers: int) -> int:
+    return workers * (_TOO_FEW_A_WORKER if workers >= _FEW_WORKERS else 1)
+
+
 def better_width(spec: Spec, plan: Plan, workers: int) -> int | None:
     """The width that a new run should have on so many workers, if this one's leaves them idle."""
     current = plan.width * (plan.lookahead + 1)
-    if current >= workers * (_TOO_FEW_A_WORKER if workers >= _FEW_WORKERS else 1):
+    if current >= _least_in_flight(workers):
         return None
     wanted = _ENOUGH_A_WORKER * workers
     if budget := spec.budget.evaluations:

@@ -10,6 +10,7 @@ from racing._history.ledger import Currency, Ledger
 from racing._history.losses import LossTable
 from racing._history.records import (
     VERDICT_GOES_ON,
+    Cancellation,
     Candidate,
     Cell,
     Decision,
@@ -60,7 +61,15 @@ class History:
         self.planned_count = 0
         """How many calls have been planned."""
         self.pending: set[Cell] = set()
-        """The cells of the rounds that are not yet revealed."""
+        """The planned cells that are not yet revealed."""
+        self.unfinished: dict[Cell, int] = {}
+        """Those of them that have no outcome yet, with their rounds."""
+        self.late: dict[Cell, int] = {}
+        """Those of them whose round has been decided without them, with that round."""
+        self.newly_revealed: list[Evaluation] = []
+        """What the latest decision saw for the first time."""
+        self.cancelled: dict[int, dict[Cell, float]] = {}
+        """The seconds that each cancelled cell had run, by its round."""
         self.validation_count = 0
         """How many of the planned evaluations are for the verdict."""
         self.planned_at_verdict = 0
@@ -98,6 +107,9 @@ class History:
                 self._open(record)
             case Decision():
                 self._close(record)
+            case Cancellation():
+                for cell, seconds in zip(record.cells, record.seconds, strict=True):
+                    self._cancel(cell, seconds)
             case Ending():
                 self._end(record)
             case Extension():
@@ -133,7 +145,17 @@ class History:
         return self._instance_count if self.repeats_itself else None
 
     def is_complete(self, round: Round) -> bool:
-        return len(self.finished[round.number]) == len(round.cells)
+        ended = len(self.finished[round.number]) + len(self.cancelled.get(round.number, ()))
+        return ended == len(round.cells)
+
+    def calls_in(self, round: Round) -> int:
+        """How many calls the round planned, less those that were cancelled before they began."""
+        cancelled = self.cancelled.get(round.number, {})
+        return len(round.cells) - sum(not seconds for seconds in cancelled.values())
+
+    def cancelled_calls(self) -> list[float]:
+        """The seconds of each call that was stopped because it could no longer matter."""
+        return [seconds for each in self.cancelled.values() for seconds in each.values() if seconds]
 
     def may_plan(self, cell: Cell, cap: float = math.inf) -> bool:
         """Whether a run under this cap could tell more than the runs planned so far."""
@@ -143,23 +165,31 @@ class History:
             return False
         return cap > self.losses.columns[cell[0]][cell[1]]
 
-    def reveal(self, round: Round, part: Iterable[int] | None = None) -> None:
-        """Let decisions see this round, or those positions of it. The rest is no longer planned."""
+    def reveal(self, round: Round, decision: Decision) -> None:
+        """Show what the decision sees. Cells that it cuts off are no longer planned."""
         if round.number <= self._revealed:
             return
         self._revealed = round.number
-        finished = self.finished[round.number]
-        if part is not None:
-            self._put_aside(round, finished.keys() - {round.cells[at] for at in part})
-        seen = [finished[cell] for cell in round.cells if cell in finished]
+        finished, running = (
+            self.finished[round.number],
+            [round.cells[at] for at in decision.running],
+        )
+        if decision.part is not None:
+            self._put_aside(round, finished.keys() - {round.cells[at] for at in decision.part})
+        absent = {*running, *self.cancelled.get(round.number, ())}
+        cells = [cell for cell in round.cells if cell not in absent] if absent else round.cells
+        seen = [self.finished[self.late.pop(cell)][cell] for cell in decision.late]
+        seen += [finished[cell] for cell in cells if cell in finished]
+        self.late.update(dict.fromkeys(running, round.number))
         self.ledger.enter(seen)
         for evaluation in seen:
             self._reveal_one(evaluation)
-        self.pending.difference_update(round.cells)
-        if unrun := [cell for cell in round.cells if cell not in finished]:
-            self.planned.difference_update(cell for cell in unrun if cell not in self.revealed)
-            self.planned_count -= len(unrun)
-            self.validation_count -= len(unrun) * (round.stage == "validation")
+        self.newly_revealed = seen
+        if unrun := [cell for cell in cells if cell not in finished]:
+            self._withdraw(unrun)
+            self._refund(round, len(unrun))
+        if not self.pending:
+            self.ledger.expect_nothing()
         self.losses.block_limit = self.block_limit
         self.front = min(self.front, self.block_limit or self.front)
 
@@ -201,6 +231,8 @@ class History:
 
     def _add_evaluation(self, evaluation: Evaluation) -> None:
         self.finished[evaluation.round][evaluation[:2]] = evaluation
+        self.unfinished.pop(evaluation[:2], None)
+        self.ledger.expect(evaluation)
         self._count(evaluation)
 
     def _count(self, evaluation: Evaluation) -> None:
@@ -218,9 +250,31 @@ class History:
         self.set_aside |= {cell: self.finished[round.number].pop(cell) for cell in cells}
         self.evaluations.clear()
         self.evaluation_count = self.failure_count = 0
-        self.target_seconds, self.penalty_is_too_good = 0.0, False
+        self.target_seconds, self.penalty_is_too_good = sum(self.cancelled_calls(), 0.0), False
         for evaluation in self.calls():
             self._count(evaluation)
+
+    def _cancel(self, cell: Cell, seconds: float) -> None:
+        number = self.unfinished[cell]
+        self.cancelled.setdefault(number, {})[cell] = seconds
+        self._withdraw([cell])
+        self.target_seconds += seconds
+        self.ledger.enter_cancelled(cell[1], seconds)
+        if not seconds:
+            self._refund(self.rounds[number - 1], 1)
+
+    def _withdraw(self, cells: Iterable[Cell]) -> None:
+        """They may be planned again."""
+        for cell in cells:
+            self.pending.discard(cell)
+            self.unfinished.pop(cell, None)
+            self.late.pop(cell, None)
+            if cell not in self.revealed:
+                self.planned.discard(cell)
+
+    def _refund(self, round: Round, count: int) -> None:
+        self.planned_count -= count
+        self.validation_count -= count * (round.stage == "validation")
 
     def _take_up(self, round: Round) -> None:
         """Use what was set aside, unless it was stopped at a lower cap than this round gives."""
@@ -233,6 +287,7 @@ class History:
         cell, cost = evaluation[:2], self.cost(evaluation)
         loss, is_capped = self.pricing.loss(cost), evaluation.status == "capped"
         self.revealed[cell] = evaluation
+        self.pending.discard(cell)
         table = self.fresh_losses if evaluation.block < 0 else self.losses
         table.add(*cell, loss, is_bound=cost.kind == "at least", is_capped=is_capped)
         if not is_capped:
@@ -246,6 +301,7 @@ class History:
         self.finished[round.number] = {}
         self.planned.update(round.cells)
         self.pending.update(round.cells)
+        self.unfinished.update(dict.fromkeys(round.cells, round.number))
         self.planned_count += len(round.cells)
         if self.set_aside:
             self._take_up(round)
@@ -260,7 +316,7 @@ class History:
 
     def _close(self, decision: Decision) -> None:
         round = self.open_rounds.popleft()
-        self.reveal(round, decision.part)
+        self.reveal(round, decision)
         if round.stage == "race":
             self.front = max(self.front, min(map(self.losses.reach, self.field(round))))
         self.decisions.append(decision)

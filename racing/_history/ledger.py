@@ -28,6 +28,9 @@ class Ledger:
         self.verdict: dict[Currency, float] = {"cost": 0.0, "seconds": 0.0}
         self.dearest = 0.0
         """The largest charge so far, in the cost's unit."""
+        self.expected = 0.0
+        """What has finished and is not yet entered will be charged about this much cost."""
+        self._expected: dict[tuple[int, int, int], float] = {}
         self._guesses: dict[tuple[int, int, int], float] = {}
         self._calls: Counter[int] = Counter()
         self._sums: dict[tuple[int, Currency], float] = {}
@@ -46,11 +49,19 @@ class Ledger:
             return self._sums[candidate, currency] / self._calls[candidate]
         return (self.race[currency] + self.verdict[currency]) / max(self.count, 1)
 
+    def expect(self, evaluation: Evaluation) -> None:
+        self._expected[evaluation[:3]] = charge = self.charge(evaluation, "cost")
+        self.expected += charge
+
+    def expect_nothing(self) -> None:
+        self._expected, self.expected = {}, 0.0
+
     def enter(self, evaluations: Sequence[Evaluation]) -> None:
         works = [self.charge(each, "cost") for each in evaluations]
         for each, work in zip(evaluations, works, strict=True):
             if each.status != "ok" or work != each.cost:
                 self._guesses[each[:3]] = work
+            self.expected -= self._expected.pop(each[:3], 0.0)
             account = self.race if each.block >= 0 else self.verdict
             account["cost"] += work
             account["seconds"] += each.seconds
@@ -61,6 +72,17 @@ class Ledger:
                 sums[who, "seconds"] = sums.get((who, "seconds"), 0.0) + each.seconds
         self.count += len(evaluations)
         self.dearest = max([self.dearest, *works])
+
+    def work_in(self, seconds: float) -> float:
+        """A run that has not ended has printed no count of work, so it goes by the pace so far."""
+        if self._pricing.cost_is_time:
+            return seconds
+        return seconds * self.mean("cost") / self.mean("seconds") if self.mean("seconds") else 0.0
+
+    def enter_cancelled(self, block: int, seconds: float) -> None:
+        account = self.race if block >= 0 else self.verdict
+        account["cost"] += min(self.work_in(seconds), self._pricing.cutoff or math.inf)
+        account["seconds"] += seconds
 
     def _guess(self, failure: Evaluation) -> float:
         """A failure that printed no count of work is charged like the evaluations before it."""

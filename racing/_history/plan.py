@@ -27,6 +27,8 @@ class Plan:
     fresh_instances: tuple[int, ...]
     fresh_data: FreshData
     warm_start: dict[str, str] = field(default_factory=dict)
+    is_eager: bool = False
+    """If so, `width` and `lookahead` are not used."""
 
     @property
     def verdict_is_on_top(self) -> bool:

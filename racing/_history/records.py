@@ -7,12 +7,11 @@ Candidates are named by their position, in the order in which they were created.
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from racing._evaluation import Cell as Cell
 from racing._evaluation import Config, Status
 from racing._history.ablation import AblationOutcome, AblationRound
 
 Stage = Literal["race", "search", "final", "validation"]
-Cell = tuple[int, int]
-"""A candidate and a block."""
 VERDICT_GOES_ON = "verdict_goes_on"
 """A note on the decision that closes a round of the verdict, if another round follows."""
 SPEED_UP, FULL_RUN = "speed_up", "full_run"
@@ -93,7 +92,9 @@ class Elimination:
 class Decision:
     """The close of a round. `notes` are what a search carries to its next step.
 
-    If it saw only a part of the round, `part` has the positions of those cells.
+    If a budget cut the round short, `part` has the positions of the cells that count. Under the
+    eager schedule a round may close while the cells at the positions `running` go on. The decision
+    that first sees such a cell lists it under `late`.
     """
 
     round: int
@@ -101,6 +102,19 @@ class Decision:
     leader: int | None = None
     notes: dict[str, Any] = field(default_factory=dict)
     part: tuple[int, ...] | None = None
+    running: tuple[int, ...] = ()
+    late: tuple[Cell, ...] = ()
+
+
+@dataclass(frozen=True)
+class Cancellation:
+    """Planned evaluations that were given up, and the seconds that each had run.
+
+    One that had begun counts as a call of the target. One with 0 seconds had not, and is free.
+    """
+
+    cells: tuple[Cell, ...]
+    seconds: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -123,5 +137,5 @@ class Extension:
     budget: str
 
 
-Step = Round | Decision | Ending | Extension | AblationRound | AblationOutcome
+Step = Round | Decision | Cancellation | Ending | Extension | AblationRound | AblationOutcome
 Record = Candidate | Evaluation | Evidence | Step

@@ -6,6 +6,7 @@ from itertools import count
 import numpy as np
 
 from racing._engine.blocks import stream
+from racing._engine.schedule import Schedule
 from racing._engine.strategy import Allowance
 from racing._errors import RunError
 from racing._evaluation import Config
@@ -24,10 +25,15 @@ _GROWTH = 0.02
 
 class RaceStrategy:
     def __init__(
-        self, entrants: Mapping[str, Config], rule: Rule, history: History, spec: Spec, width: int
+        self,
+        entrants: Mapping[str, Config],
+        rule: Rule,
+        history: History,
+        spec: Spec,
+        schedule: Schedule,
     ) -> None:
         self._entrants, self._rule, self._history = entrants, rule, history
-        self._spec, self._width = spec, width
+        self._spec, self.schedule = spec, schedule
         self.criterion = criterion_of(rule)
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
@@ -55,7 +61,7 @@ class RaceStrategy:
             if len(cells) + len(row) > most:
                 break
             cells += row
-            least = max(self._width, int(_GROWTH * block) * len(field))
+            least = max(self.schedule.race_width, int(_GROWTH * block) * len(field))
             ends_a_group = (block + 1) % self._spec.group_size == 0
             if len(cells) >= least and block + 1 >= self._spec.rule.first_test and ends_a_group:
                 break

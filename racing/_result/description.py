@@ -32,13 +32,14 @@ def describe_plan(run: Run) -> dict[str, str]:
     sources = " ".join(f"{name}: {account}" for name, account in plan.warm_start.items())
     ablation = f"{spec.ablation:,} evaluations on top" if spec.ablation else ""
     optional = {"Warm start": sources, "Ablation": ablation}
+    rounds = "eager" if plan.is_eager else f"width {plan.width}, lookahead {plan.lookahead}"
     return {
         "Job": f"{job}, to {spec.direction} the cost",
         "Target": f"{shown} ({kind})",
         "Instances": f"{len(plan.race_instances):,}",
         "Budget": str(spec.budget),
         "Rule": run.header.rule + (f", with a margin of {spec.margin}" if spec.margin else ""),
-        "Rounds": f"width {plan.width}, lookahead {plan.lookahead}, seed {spec.seed}",
+        "Rounds": f"{rounds}, seed {spec.seed}",
         "Verdict": fresh,
     } | {label: text for label, text in optional.items() if text}
 

@@ -221,10 +221,13 @@ def _stop_reason(run: Run) -> str:
         return "interrupted" if progress.state == "interrupted" else "unfinished"
     budget = run.header.spec.budget.evaluations
     on_top = history.validation_count if run.header.plan.verdict_is_on_top else 0
-    unspent = (budget or 0) - history.evaluation_count + on_top
+    cancelled = len(history.cancelled_calls())
+    unspent = (budget or 0) - history.evaluation_count - cancelled + on_top
     verb = "was" if unspent == 1 else "were"
     rest = f", so {unspent:,} of the {budget:,} evaluations {verb} not used" if unspent > 0 else ""
-    if rest and not on_top and _reuses_fresh_blocks(history):
+    if cancelled:
+        rest += f"; {cancelled:,} that could no longer matter were stopped early"
+    if unspent > 0 and not on_top and _reuses_fresh_blocks(history):
         return f"{history.ending.stop_reason}, and the verdict reused earlier runs{rest}"
     tests = f"; {on_top:,} on test instances came on top" if on_top else ""
     return history.ending.stop_reason + rest + tests

@@ -79,6 +79,7 @@ class Spec(Section):
     ablation: Whole = Field(0, ge=0, le=_MOST_ABLATION)
     hold_back: bool = True
     group_size: Whole = Field(1, ge=1, le=10**6)
+    schedule: Literal["rounds", "eager"] | None = None
     width: Whole | None = Field(None, ge=1, le=10**6)
     lookahead: Whole | None = Field(None, ge=0, le=64)
     seed: Whole = Field(0, ge=0)

@@ -12,6 +12,7 @@ from racing._evaluation import Attempt
 from racing._history import Plan, StoredSpec
 from racing._history.ablation import AblationOutcome, AblationPath, AblationRound, Probe
 from racing._history.records import (
+    Cancellation,
     Decision,
     Elimination,
     Ending,
@@ -27,6 +28,7 @@ from racing._store.run import Header, Progress
 VERSION = 2
 APPLICATION_ID = int.from_bytes(b"race")
 
+_ONLY_IF_EAGER = ("running", "late")
 _TEXT_OR_INFINITY = re.compile(r'("(?:[^"\\]|\\.)*+")|Infinity')
 
 _EVIDENCE = """CREATE TABLE evidence (
@@ -139,7 +141,8 @@ def evidence_from_row(row: tuple) -> Evidence:
 def step_to_row(step: Step) -> tuple[str, str]:
     data = vars(step)
     if isinstance(step, Decision):
-        data = data | {"eliminations": [vars(each) for each in step.eliminations]}
+        data = {key: value for key, value in data.items() if value or key not in _ONLY_IF_EAGER}
+        data["eliminations"] = [vars(each) for each in step.eliminations]
     elif isinstance(step, AblationRound | AblationOutcome):
         path = getattr(step, "path", None)
         data = plain(data | {"path": vars(path)} if path else data)
@@ -156,7 +159,11 @@ def step_from_row(kind: str, text: str) -> Step:
         case "decision":
             eliminations = tuple(Elimination(**each) for each in data["eliminations"])
             part = None if data.get("part") is None else tuple(data["part"])
-            return Decision(**data | {"eliminations": eliminations, "part": part})
+            running, late = tuple(data.get("running", ())), tuple(map(tuple, data.get("late", ())))
+            seen = {"part": part, "running": running, "late": late}
+            return Decision(**data | seen | {"eliminations": eliminations})
+        case "cancellation":
+            return Cancellation(tuple(map(tuple, data["cells"])), tuple(data["seconds"]))
         case "ending":
             return Ending(**data | {key: tuple(data.get(key, ())) for key in ("ranking", "front")})
         case "extension":

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from racing._engine import Allowance
+from racing._engine import Allowance, Schedule
 from racing._engine.planning import new_name
-from racing._history import History, Plan
+from racing._history import History
 from racing._history.records import Candidate, Cell, Round
 from racing._space import Sample
 from racing._spec import Spec
@@ -21,27 +21,34 @@ _LARGEST_BATCH = 500
 
 
 class Allocator:
-    def __init__(self, spec: Spec, plan: Plan, history: History, assessor: Assessor) -> None:
-        self._spec, self._width, self._history, self._assessor = spec, plan.width, history, assessor
+    def __init__(
+        self, spec: Spec, history: History, assessor: Assessor, schedule: Schedule
+    ) -> None:
+        self._spec, self._history, self._assessor = spec, history, assessor
+        self._schedule = schedule
         # A mean needs several blocks to see a rare disaster, and so does a search without a model.
         self._fewest_blocks = 2 if assessor.by_mean or spec.search == "sampling" else 1
 
     def is_starting(self, allowance: Allowance) -> bool:
-        """A time budget is known only once evaluations are timed, so its start may be reopened."""
+        """A time budget is known only once evaluations are timed, so its start may be reopened.
+
+        Under eager it also goes on until half of it is in, since the model would only be guessing.
+        """
         is_short = self._spec.budget.is_timed and 2 * allowance.spent < _whole_start(allowance)
-        return is_short or not self._history.losses.columns
+        is_blind = self._history.late and 2 * self._history.ledger.count < _whole_start(allowance)
+        return bool(is_short or is_blind or not self._history.losses.columns)
 
     def start_count(self, allowance: Allowance, room: int, given: int) -> int:
         """How many configs to sample, beside those that the user gave."""
         size = _whole_start(allowance) - allowance.spent
         if self._spec.budget.is_timed:
             size = min(size, max(allowance.spent, 2 * SETTINGS.start_limits[0]))
-        size = min(max(size, self._width), room, allowance.total // 2)
+        size = min(max(size, self._schedule.width), room, allowance.total // 2)
         return max((size - 2 * given) // self._blocks_each(), 2)
 
     def batch(self, allowance: Allowance, room: int) -> int:
         """How many configs the next round runs."""
-        size = max(self._width, int(SETTINGS.round_share * allowance.spent))
+        size = max(self._schedule.width, int(SETTINGS.round_share * allowance.spent))
         return math.ceil(min(size, room) / self._blocks_each())
 
     def progress(self, allowance: Allowance) -> float:
@@ -85,7 +92,7 @@ class Allocator:
         return {}
 
     def _blocks_each(self) -> int:
-        return blocks_each(self._history, self._width, self._fewest_blocks)
+        return blocks_each(self._history, self._schedule.width, self._fewest_blocks)
 
     def _uses(self, more: int) -> np.ndarray:
         """How often each block of the pool is planned, once the pool has grown for `more`."""

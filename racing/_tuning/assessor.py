@@ -1,7 +1,7 @@
 """The link between a run's history and the model."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,10 +9,11 @@ import numpy as np
 
 from racing._engine.blocks import stream
 from racing._history import History
-from racing._history.records import Candidate
+from racing._history.records import Candidate, Evaluation
 from racing._space import Sample
 from racing._spec import DEFAULT, Spec
-from racing._tuning.model import Beliefs, Model, Observations, build_model
+from racing._tuning.model import Beliefs, Model, build_model
+from racing._tuning.observations import observe
 from racing._tuning.proposer import propose, starting_sample
 from racing._tuning.settings import SETTINGS
 from racing._tuning.warm import Guide
@@ -22,11 +23,18 @@ _MOST_ANCHORS = 8
 
 
 class Assessor:
-    """Beliefs follow from the history alone. They are kept only to save the work."""
+    """Beliefs follow from the history and its `overdue` runs. They are kept only to save work."""
 
-    def __init__(self, spec: Spec, history: History, by_mean: bool) -> None:
+    def __init__(
+        self,
+        spec: Spec,
+        history: History,
+        by_mean: bool,
+        overdue: Callable[[], list[Evaluation]] = list,
+    ) -> None:
         assert spec.space is not None
         self.space, self._spec, self._history, self.by_mean = spec.space, spec, history, by_mean
+        self._overdue = overdue
         self._given = self._located(list(spec.starting_candidates.values()))
         self._points = self._located([])
         self._latest: tuple[int, Beliefs] | None = None
@@ -81,7 +89,8 @@ class Assessor:
     def beliefs(self) -> Beliefs:
         state = self._history.ledger.count
         if self._latest is None or self._latest[0] != state:
-            self._latest = (state, self._model.assess(self._observations(), self._stored_notes()))
+            seen = observe(self._spec, self._history, self.known, self.by_mean, self._overdue())
+            self._latest = (state, self._model.assess(seen, self._stored_notes()))
         return self._latest[1]
 
     def ranking(self, field: Sequence[int]) -> list[int]:
@@ -155,32 +164,6 @@ class Assessor:
     def _located(self, configs: list[dict[str, Any]]) -> np.ndarray:
         points = [self.space.locate(each) for each in configs]
         return np.array(points).reshape(-1, len(self.space.names))
-
-    def _observations(self) -> Observations:
-        table = self._history.losses
-        columns = table.columns.values()
-        candidates = np.repeat(list(table.columns), [len(column) for column in columns])
-        blocks = np.array([block for column in columns for block in column])
-        losses = np.array([loss for column in columns for loss in column.values()])
-        capping, kept, caps = self._spec.capping, np.arange(len(losses)), None
-        if self.by_mean and not capping:
-            losses = table.with_stand_ins(losses, blocks)
-        # If the target turned out to ignore its seed, a block is no more than its instance.
-        has_copies = table.block_limit and blocks.max() >= table.block_limit
-        if has_copies or capping:
-            cells = zip(candidates.tolist(), blocks.tolist(), strict=True)
-            runs = [self._history.revealed[cell] for cell in cells]
-            blocks = np.array([run.instance for run in runs])
-            if has_copies:
-                order = np.argsort([run.status == "capped" for run in runs], kind="stable")
-                pairs = np.c_[candidates, blocks][order]
-                kept = order[np.unique(pairs, axis=0, return_index=True)[1]]
-            if capping:
-                caps = np.array([run.cap or self._spec.target.cutoff for run in runs])[kept]
-        points, limit = self.known[: candidates.max() + 1], table.block_limit
-        return Observations(
-            points, candidates[kept], blocks[kept], losses[kept], self.by_mean, limit, caps
-        )
 
 
 class _Unaided(Assessor):

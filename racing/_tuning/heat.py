@@ -43,4 +43,4 @@ class Heat:
 
 def spent_before(history: History, number: int) -> int:
     earlier = history.rounds[: number - 1]
-    return sum(len(round.cells) for round in earlier if round.stage != "validation")
+    return sum(history.calls_in(round) for round in earlier if round.stage != "validation")

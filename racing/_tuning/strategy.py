@@ -1,8 +1,17 @@
 """How a tuning spends its budget. `TuningStrategy.plan` is the whole of it."""
 
 from racing._engine import Allowance
+from racing._engine.blocks import race_blocks
 from racing._history import History, Plan
-from racing._history.records import SPEED_UP, Candidate, Decision, Elimination, Ending, Round
+from racing._history.records import (
+    SPEED_UP,
+    Candidate,
+    Decision,
+    Elimination,
+    Ending,
+    Evaluation,
+    Round,
+)
 from racing._race import RaceStrategy
 from racing._spec import Spec
 from racing._tuning.allocator import Allocator
@@ -10,19 +19,21 @@ from racing._tuning.assessor import Assessor
 from racing._tuning.capped import CappedAllocator, CappedFinalRace
 from racing._tuning.final_race import FinalRace
 from racing._tuning.incumbent import incumbent
+from racing._tuning.observations import overdue_runs
 from racing._tuning.settings import SETTINGS
 
 
 class TuningStrategy:
     def __init__(self, spec: Spec, plan: Plan, race: RaceStrategy, history: History) -> None:
         self._spec, self._history, self._race = spec, history, race
-        self._assessor = assessor = Assessor(spec, history, by_mean=race.criterion == "mean cost")
+        self._blocks, by_mean = race_blocks(spec, plan), race.criterion == "mean cost"
+        self._assessor = assessor = Assessor(spec, history, by_mean, self._overdue)
         self._allocator: Allocator | CappedAllocator
         if spec.capping:
-            self._allocator = CappedAllocator(spec, plan, history, assessor)
+            self._allocator = CappedAllocator(spec, plan, history, assessor, race.schedule)
             self._final: FinalRace = CappedFinalRace(race, history, assessor, self._allocator)
         else:
-            self._allocator = Allocator(spec, plan, history, assessor)
+            self._allocator = Allocator(spec, history, assessor, race.schedule)
             self._final = FinalRace(race, history, assessor)
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
@@ -43,7 +54,8 @@ class TuningStrategy:
             repeats, new = assessor.propose(count, allocator.repeatable(allowance), progress, rng)
             if records := allocator.round([], new, repeats, allowance, room, rng):
                 return records
-        return self._final.plan(allowance)
+        is_waiting = room > 0 and self._history.pending
+        return [] if is_waiting else self._final.plan(allowance)
 
     def decide(self, round: Round, allowance: Allowance) -> Decision:
         """The most promising configs stay live. A wrong drop costs little: any may come back."""
@@ -53,6 +65,7 @@ class TuningStrategy:
         if round.stage == "final":
             return self._final.decide(round, allowance)
         ranking = self._assessor.ranking(history.field(round))
+        awaited = {each for each, _ in history.late}
         screened = tuple(
             Elimination(
                 each,
@@ -63,6 +76,7 @@ class TuningStrategy:
                 {"place": at},
             )
             for at, each in enumerate(ranking[SETTINGS.contenders :], SETTINGS.contenders + 1)
+            if each not in awaited
         )
         notes = self._assessor.new_notes() | self._allocator.notes(ranking[0], allowance)
         contenders = self._assessor.recommendation(ranking[: SETTINGS.contenders])
@@ -81,3 +95,9 @@ class TuningStrategy:
         if is_free_of_luck and not self._spec.capping:
             return Ending(tuple(self._race.ranking(live, allowance)), self._race.criterion, reason)
         return Ending(tuple(self._final.recommendation(live)), self._final.criterion, reason)
+
+    def _overdue(self) -> list[Evaluation]:
+        """Only time on the clock is known to have been spent by a run that has not ended."""
+        if self._spec.clock != "time" or self._spec.direction == "maximize":
+            return []
+        return overdue_runs(self._history, self._blocks, self._race.schedule.running_seconds())

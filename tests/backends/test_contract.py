@@ -146,6 +146,44 @@ def test_cancelling_kills_the_whole_tree_and_forgets_the_queue(place, kind, proj
         assert backend.collect(0.1) == []
 
 
+@pytest.mark.parametrize("kind", ["python", "command"])
+@in_workers
+def test_a_task_that_is_given_up_is_killed_and_tells_its_time(place, kind, project):
+    script, pids = project("tree.py", STUBBORN_TREE), Path("pids").absolute()
+    with backend_for(place, stubborn(kind, script, limit=None)) as backend:
+        began, (running, unborn) = time.monotonic(), tasks({"path": str(pids)}, {"path": "/"})
+        backend.submit([running])
+        wait_until(lambda: backend.collect(0.05) or (lines_of(pids)[2:] and backend.running()))
+        (age,), finished = backend.running().values(), []
+        backend.give_up({running[:2], unborn[:2]})
+        backend.submit([unborn])
+        while len(finished) < 2:
+            backend.give_up({running[:2], unborn[:2]})
+            finished += backend.collect(0.05)
+        seconds = {
+            task.block: each.seconds for task, each in finished if each.status == "cancelled"
+        }
+        assert seconds[1] == 0 < age <= seconds[0] <= time.monotonic() - began
+        wait_until(lambda: all(is_gone(int(pid)) for pid in lines_of(pids)))
+        backend.give_up(set())
+        (attempt,) = attempts(backend, [unborn])  # the worker lives on, and cannot write to /
+        assert attempt.status == "failed"
+
+
+@pytest.mark.parametrize("place", [THREE, RAY])
+def test_an_eager_race_does_not_wait_for_a_loser_that_hangs(place):
+    def target(config, instance, seed):
+        time.sleep(600 if config["level"] and instance == hanging else 0.01)
+        return config["level"]
+
+    options = {"budget": 200, "validation": 0, "hold_back": False, "schedule": "eager"}
+    with racing.Race(field(2), range(100), **options | {"schedule": "rounds", "width": 40}) as race:
+        hanging = [job.instance for job in race.ask()][::2][5]  # the block after the first test
+    rule = type("DropsAtOnce", (), {"decide": lambda _, view: [racing.Drop("l1")]})()
+    result = racing.race(target, field(2), range(100), rule=rule, **place, **options)
+    assert (result.survivors, result.finished) == (["l0"], True)
+
+
 @pytest.mark.parametrize("place", [ONE, THREE, RAY])
 def test_a_race_gives_the_same_answer_under_random_delays(place):
     options = {"budget": 300, "width": 12, "lookahead": 2, "seed": 3}

@@ -64,6 +64,27 @@ def test_a_run_killed_at_random_moments_equals_an_undisturbed_one(project, start
     assert outcome_of(racing.run("spec.yaml", out="runs/spec", workers=0)) == outcome_of(expected)
 
 
+@pytest.mark.parametrize("spec", [RACE, TUNING], ids=["race", "tuning"])
+def test_an_eager_run_killed_at_random_moments_loses_and_repeats_nothing(project, start, spec):
+    for name, text in {"logged.py": SOLVER, "slow": "", "spec.yaml": spec}.items():
+        project(name, text)
+    rng, flags = random.Random(2), ["--schedule", "eager", "--budget", 400]
+    for is_last in (False, False, False, True):
+        safe, before = stored(), len(lines_of(CALLS))
+        process = start("run", "spec.yaml", "--workers", 3, *flags, stderr=subprocess.DEVNULL)
+        goal = before + rng.randrange(60, 90)
+        if not is_last:
+            wait_until(lambda goal=goal: len(lines_of(CALLS)) >= goal)
+            process.kill()
+        assert process.wait() == (0 if is_last else -signal.SIGKILL)
+        assert safe <= stored()
+        assert spec is TUNING or not safe & set(lines_of(CALLS)[before:])
+    result = racing.load("runs/spec")
+    assert result.finished
+    assert 350 < result.evaluation_count <= 400
+    assert not result.evaluations.duplicated(["candidate", "instance", "seed"]).any()
+
+
 def test_a_kill_during_a_write_loses_only_that_write(project):
     project("logged.py", SOLVER)
     expected = racing.run(project("spec.yaml", RACE), budget=300, out="run", workers=0)

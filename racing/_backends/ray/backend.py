@@ -4,9 +4,9 @@ import os
 import pickle
 import secrets
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from contextlib import ExitStack
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, replace
 from itertools import islice
 from typing import Any
 
@@ -16,6 +16,7 @@ from ray import exceptions
 from racing._backends.packing import pack
 from racing._backends.protocol import Finished, Workload
 from racing._backends.ray import connection
+from racing._backends.ray.batch import Batch, streams_to_stop
 from racing._backends.ray.batching import Backlog, Weight
 from racing._backends.ray.calls import Calls
 from racing._backends.ray.census import Census, Node
@@ -25,7 +26,7 @@ from racing._backends.ray.parcels import pack_files
 from racing._backends.ray.pressure import Pressure, is_to_blame
 from racing._backends.timing import TimingWatch
 from racing._errors import InputError, RunError
-from racing._evaluation import Task
+from racing._evaluation import Attempt, Cell, Task
 from racing._targets.memory import describe_bytes
 
 # What waits in Ray's queue feeds the workers while the controller decides, and is the demand that
@@ -44,15 +45,6 @@ _LOST_WORKER = (
 )
 
 
-@dataclass
-class _Batch:
-    """A Ray task's unfinished `tasks`, the nodes that it keeps off, and the memory it has held."""
-
-    tasks: list[Task]
-    avoided: frozenset[str]
-    held: int = 0
-
-
 class RayBackend:
     """Uses this process's Ray, or joins the one at `address` or RAY_ADDRESS, or starts one here.
 
@@ -68,7 +60,9 @@ class RayBackend:
     ) -> None:
         self._workers, self._notice = workers, notice
         self._backlog = Backlog()
-        self._batches: dict[Any, _Batch] = {}
+        self._batches: dict[Any, Batch] = {}
+        self._unwanted: Set[Cell] = set()
+        self._cancelled: list[Task] = []
         self._pressure = Pressure()
         self._inspections: dict[Any, Node] = {}
         self._timing = workload.clock and TimingWatch(workload.clock, workload.cpus, notice)
@@ -113,13 +107,15 @@ class RayBackend:
 
     def submit(self, tasks: Sequence[Task]) -> None:
         self._backlog.add(tasks)
+        if self._unwanted:
+            self._cancelled += self._backlog.remove(self._unwanted)
         avoided = self._pressure.avoided
         if self._leaves_no_node(avoided):
             return
         most = self._cap or max(_BATCHES_A_SLOT * self.slots, _LEAST_BATCHES)
         size = self._backlog.batch_size(self.slots)
         while self._backlog and len(self._batches) < most:
-            batch = _Batch(self._backlog.take(size), avoided)
+            batch = Batch(self._backlog.take(size), avoided)
             self._batches[self._calls.evaluate(batch.tasks, avoided)] = batch
 
     def collect(self, timeout: float) -> list[Finished]:
@@ -129,8 +125,9 @@ class RayBackend:
         self._take_back_the_stranded()
         # Ray starts tasks in order, so only the oldest can have news, and looking is not free.
         streams = [*self._inspections, *islice(self._batches, 2 * self.slots + 64)]
-        finished = []
-        for stream in _with_news(streams, timeout):
+        finished = [(task, Attempt.cancelled()) for task in self._cancelled]
+        self._cancelled = []
+        for stream in _with_news(streams, 0 if finished else timeout):
             try:
                 if stream in self._inspections:
                     self._read_inspection(stream)
@@ -141,11 +138,21 @@ class RayBackend:
                     raise
                 self._error = error  # it can wait until the finished work has been stored
                 return finished
+        for stream in reversed([*streams_to_stop(self._batches, self._unwanted, self.slots)]):
+            self._batches[stream].is_stopped = True
+            ray.cancel(stream)  # its stream will tell whether it had finished by then
         self.submit(())
         return finished
 
+    def running(self) -> dict[Cell, float]:
+        return {each.tasks[0][:2]: each.seconds for each in self._batches.values() if each.seconds}
+
+    def give_up(self, cells: Set[Cell]) -> None:
+        self._unwanted = cells
+
     def cancel(self) -> None:
         self._backlog.clear()
+        self._cancelled.clear()
         while self._batches:
             ray.cancel(self._batches.popitem()[0])  # the newest first, so that none of them starts
 
@@ -162,11 +169,15 @@ class RayBackend:
             batch.held = answer.held
             return []
         finished, batch.tasks = self._backlog.settle(batch.tasks, answer)
-        if not batch.tasks:
+        if batch.tasks:
+            batch.note_that_it_goes_on()
+        else:
             del self._batches[stream]
         return finished
 
-    def _lose(self, batch: _Batch, error: Exception) -> list[Finished]:
+    def _lose(self, batch: Batch, error: Exception) -> list[Finished]:
+        if batch.is_stopped:
+            return [(batch.tasks[0], Attempt.cancelled(batch.seconds))]
         text = str(error)
         node = next((each for each in self._census.nodes if each.id in text), None)
         if not (isinstance(error, exceptions.OutOfMemoryError) and node):

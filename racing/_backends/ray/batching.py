@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import NamedTuple
 
 from racing._backends.protocol import Finished
-from racing._evaluation import Attempt, Task
+from racing._evaluation import Attempt, Cell, Task
 
 SLICE_SECONDS = 0.2
 """A Ray task starts no further evaluation after this long."""
@@ -50,6 +50,12 @@ class Backlog:
 
     def add(self, tasks: Sequence[Task]) -> None:
         self._tasks += tasks
+
+    def remove(self, cells: Set[Cell]) -> list[Task]:
+        everything = [*self._suspects, *self._tasks]
+        self._suspects = deque(task for task in self._suspects if task[:2] not in cells)
+        self._tasks = deque(task for task in self._tasks if task[:2] not in cells)
+        return [task for task in everything if task[:2] in cells]
 
     def clear(self) -> None:
         self._tasks.clear()

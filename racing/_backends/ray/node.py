@@ -69,7 +69,8 @@ def evaluate(run: str, cargo: tuple, tasks: list[PackedTask]) -> Iterator[Report
     shift = _Shift(seat, deque(tasks))
     try:
         shift.start()
-        if not shift.done.wait(SLICE_SECONDS) and shift.start_no_more():
+        if not shift.done.wait(SLICE_SECONDS):
+            shift.start_no_more()
             is_long = not shift.done.wait(_GRACE_SECONDS)
             if is_long and (report := shift.interim_report()):
                 yield report
@@ -176,13 +177,11 @@ class _Shift(threading.Thread):
         finally:
             self.done.set()
 
-    def start_no_more(self) -> bool:
-        """Keep only the task that is running. False if the batch had no other."""
+    def start_no_more(self) -> None:
+        """Keep only the task that is running."""
         with self._lock:
-            size = len(self._attempts) + len(self._tasks)
             while len(self._tasks) > 1:
                 self._tasks.pop()
-            return size > 1
 
     def interim_report(self) -> Report | None:
         with self._lock:

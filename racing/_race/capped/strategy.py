@@ -24,10 +24,9 @@ class CappedRace:
         race: RaceStrategy,
         history: History,
         spec: Spec,
-        width: int,
     ) -> None:
         self._entrants, self._race, self._history = entrants, race, history
-        self._spec, self._width = spec, width
+        self._spec = spec
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
         history = self._history
@@ -36,7 +35,8 @@ class CappedRace:
         field = (*history.live, *entrants)
         if len(field) < 2 and not new:
             return []
-        caps = Planner(history, self._spec, self._width, field, allowance).caps()
+        width = self._race.schedule.race_width
+        caps = Planner(history, self._spec, width, field, allowance).caps()
         round = Round(len(history.rounds) + 1, "race", tuple(caps), entrants, tuple(caps.values()))
         return [*new, round] if caps else []
 

@@ -11,8 +11,8 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from racing._engine import Allowance
-from racing._engine.blocks import Blocks
+from racing._engine import Allowance, Schedule
+from racing._engine.blocks import race_blocks
 from racing._evaluation import rounded_cap
 from racing._history import History, Plan
 from racing._history.records import FULL_RUN, SPEED_UP, Candidate, Round
@@ -33,11 +33,14 @@ _ESCALATION = 3
 
 
 class CappedAllocator:
-    def __init__(self, spec: Spec, plan: Plan, history: History, assessor: Assessor) -> None:
+    def __init__(
+        self, spec: Spec, plan: Plan, history: History, assessor: Assessor, schedule: Schedule
+    ) -> None:
         assert spec.target.cutoff is not None
         self._spec, self._plan, self._history, self._assessor = spec, plan, history, assessor
+        self._schedule = schedule
         self._cutoff, self._given_count = spec.target.cutoff, len(spec.starting_candidates)
-        self._index = BlockIndex(Blocks(plan.race_instances, spec.seed, "race", spec.group_size))
+        self._index = BlockIndex(race_blocks(spec, plan))
         self._latest: tuple[tuple[int, float], Prices | None] = ((0, 0.0), None)
 
     def is_starting(self, allowance: Allowance) -> bool:
@@ -55,7 +58,7 @@ class CappedAllocator:
 
     def batch(self, allowance: Allowance, room: int) -> int:
         """How many configs the next round runs."""
-        size = max(self._plan.width, int(SETTINGS.round_share * allowance.spent))
+        size = max(self._schedule.width, int(SETTINGS.round_share * allowance.spent))
         most = (allowance.spent + allowance.left) // _FEWEST_ROUNDS
         if funds := self._in_cost(allowance.funds):
             share = min(CAPPING.round_share, 1 - CAPPING.final_share - allowance.progress)
@@ -98,7 +101,7 @@ class CappedAllocator:
                 self._seat(seats, candidate, prices.order(candidate not in new, rng), prices)
             if seats.caps:
                 self._probe_with_the_leader(seats, prices, allowance)
-        elif not history.open_rounds:
+        elif not history.pending:
             self._probe_blindly(seats, new, allowance)
         cells = list(seats.caps)[:room]
         caps = [min(rounded_cap(seats.caps[cell], None), self._cutoff) for cell in cells]
@@ -195,8 +198,8 @@ class CappedAllocator:
             return self._cutoff * max(allowance.spent / CAPPING.runs_to_double, CAPPING.patience)
         if prices := self._prices(allowance):
             return max(patience, CAPPING.patience * prices.lowest)
-        if rounds:
-            return max(patience, _ESCALATION * max(rounds[-1].caps, default=self._cutoff))
+        if latest := next((round for round in reversed(rounds) if round.cells), None):
+            return max(patience, _ESCALATION * max(latest.caps, default=self._cutoff))
         return patience * CAPPING.first_probes / max(self._given_count, CAPPING.first_probes)
 
     def _worth(self, allowance: Allowance) -> float:
@@ -235,4 +238,4 @@ class CappedAllocator:
         ]
 
     def _runs_each(self) -> int:
-        return blocks_each(self._history, self._plan.width, fewest=1)
+        return blocks_each(self._history, self._schedule.width, fewest=1)

@@ -20,11 +20,9 @@ def unjudged(history: History, given_count: int) -> list[int]:
 
 def surprises(history: History, prices: Prices) -> list[int]:
     """Those that the latest round showed to be much faster than the leader usually is."""
-    decided = history.rounds[len(history.decisions) - 1]
-    runs = [history.revealed[cell] for cell in decided.cells if cell in history.revealed]
     return [
         run.candidate
-        for run in runs
+        for run in history.newly_revealed
         if run.status == "ok" and run.block >= 0
         if prices.is_surprising(run.instance, history.loss(run))
     ]

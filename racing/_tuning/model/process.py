@@ -15,6 +15,7 @@ from racing._tuning.settings import SETTINGS
 
 _EVALUATIONS_A_CONFIG = 6
 """The model grows by a config for so many evaluations, which keeps its cost for each flat."""
+_MOST_AWAITED = 300
 
 
 class ProcessModel:
@@ -55,6 +56,7 @@ class ProcessBeliefs:
         self, kernel: Kernel, data: Observations, effects: Effects, notes: dict[str, Any]
     ) -> None:
         self.notes, self._kernel, self._points = notes, kernel, data.points
+        self._awaited = data.awaited
         most = int(np.clip(len(data.losses) // _EVALUATIONS_A_CONFIG, *SETTINGS.most_configs))
         self._chosen = chosen = _most_telling(effects, most)
         self._inputs = inputs = kernel.features(data.points[chosen])
@@ -92,10 +94,24 @@ class ProcessBeliefs:
         count: int,
         rng: np.random.Generator,
     ) -> np.ndarray:
-        means, covariance = self._joint(points, candidates)
+        means, covariance = self._once_the_awaited_are_in(points, candidates)
         covariance.flat[:: len(means) + 1] += 1e-6
         factor = linalg.cholesky(covariance, lower=True, check_finite=False)
         return means + boldness * rng.standard_normal((count, len(means))) @ factor.T
+
+    def _once_the_awaited_are_in(
+        self, points: np.ndarray, candidates: Sequence[int]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Like `_joint`, as if the running evaluations had come out as expected (Desautels, Krause
+        and Burdick 2014). So draws seek their chances where nothing is being tried yet."""
+        if self._awaited is None:
+            return self._joint(points, candidates)
+        busy = np.flatnonzero(self._awaited)[-_MOST_AWAITED:]
+        means, covariance = self._joint(points, [*candidates, *busy])
+        size, noise = len(means) - len(busy), self._kernel.noise / self._awaited[busy]
+        factor = linalg.cholesky(covariance[size:, size:] + np.diag(noise + 1e-6), lower=True)
+        explained = linalg.solve_triangular(factor, covariance[size:, :size], lower=True)
+        return means[:size], covariance[:size, :size] - explained.T @ explained
 
     def _condition(self, values: np.ndarray) -> None:
         self._weights = weights = self._weights_for(values)
@@ -119,7 +135,8 @@ class ProcessBeliefs:
         cross[len(points) :] += kernel.own_variance * (tried[:, None] == self._chosen)
         explained = cross @ self._whiten.T
         covariance = kernel(inputs, inputs) - explained @ explained.T
-        covariance.flat[:: len(cross) + 1] += kernel.own_variance
+        identities = np.r_[-1 - np.arange(len(points)), tried]
+        covariance[identities[:, None] == identities] += kernel.own_variance
         return self._expected(inputs, cross), covariance
 
 

@@ -28,6 +28,8 @@ class Observations:
     by_mean: bool
     block_limit: int | None
     caps: np.ndarray | None = None
+    awaited: np.ndarray | None = None
+    """How many evaluations of each candidate are still running."""
 
 
 @dataclass(frozen=True)

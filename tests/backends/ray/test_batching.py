@@ -59,7 +59,7 @@ def test_each_task_comes_back_once_with_its_own_attempt(data):
             if data.draw(st.booleans()):
                 finished += backlog.lose(batch, "worker", "gone")
                 break
-            goes_on = len(batch) > 1 and data.draw(st.booleans())
+            goes_on = data.draw(st.booleans())
             count = data.draw(st.integers(not goes_on, len(batch) - goes_on))
             done, batch = backlog.settle(batch, report(batch[:count], goes_on=goes_on))
             finished += done

@@ -1,0 +1,189 @@
+"""`schedule: eager`: plan whenever a worker is about to be free, and wait for no slow evaluation.
+
+Rounds are of two kinds. A rule compares candidates on shared blocks, so its rounds are revealed
+whole and in the order of planning, however many are open. Which evaluations end first then has no
+effect on what it sees. A model can use any evaluation, so its round is closed as soon as the next
+is wanted, and what is still running comes late. docs/internals/eager.md has the method.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Set
+
+from racing._engine.budget import Purse
+from racing._engine.eager_settings import EAGER
+from racing._engine.schedule import Closing, Workers
+from racing._history import History, Plan
+from racing._history.records import Cell, Decision, Round
+from racing._spec import Spec
+
+
+class Eager:
+    """`has_bounded_scores` says that one run, however bad, cannot sway a model much."""
+
+    race_width = 1
+    """A slow evaluation hides the rest of its round from the rule, so rounds are small and many."""
+
+    def __init__(
+        self, spec: Spec, plan: Plan, history: History, purse: Purse, has_bounded_scores: bool
+    ) -> None:
+        self.workers = Workers()
+        self._history, self._purse, self._budget = history, purse, spec.budget
+        self._has_a_model = plan.searches and spec.search != "iterated"
+        self._has_bounded_scores = has_bounded_scores and self._has_a_model
+        self._unwanted: set[Cell] = set()
+        self._looked_at = (0, 0)
+
+    @property
+    def width(self) -> int:
+        """It fills the workers, and the queue twice over, so that not every result needs a plan."""
+        wanted = self._slots + 2 * self._queue_length()
+        return max(int(min(wanted, self._most_in_flight()) - len(self._history.unfinished)), 1)
+
+    def running_seconds(self) -> Mapping[Cell, float]:
+        return self.workers.running()
+
+    def wants_a_round(self) -> bool:
+        """What has finished is decided first."""
+        return self._has_room() and self.closing(is_stuck=False) is None
+
+    def closing(self, is_stuck: bool) -> Closing | None:
+        history, open_rounds = self._history, self._history.open_rounds
+        if open_rounds and not self._is_for_the_model(open_rounds[0]):
+            return self._closing_for_a_rule(open_rounds[0]) if self._is_in(open_rounds[0]) else None
+        if open_rounds:
+            return self._closing_for_the_model(open_rounds[0], is_stuck)
+        if history.late and self._has_enough_news():
+            empty = Round(len(history.rounds) + 1, history.rounds[-1].stage, ())
+            return Closing(empty, self._outline(empty), self._is_for_the_model(empty))
+        return None
+
+    def unwanted(self, is_stuck: bool) -> Set[Cell]:
+        history, unfinished = self._history, self._history.unfinished
+        state = (len(history.rounds), len(history.decisions))
+        if is_stuck and not self._purse.why_spent and self._awaits_only_stragglers():
+            self._purse.why_spent = "the budget is spent"
+        if self._purse.why_spent or (is_stuck and self._awaits_nothing()):
+            self._unwanted = set(unfinished)
+        elif state != self._looked_at:
+            self._unwanted = set(filter(self._has_lost, unfinished))
+        elif self._unwanted:
+            self._unwanted = self._unwanted & unfinished.keys()
+        self._looked_at = state
+        return self._unwanted
+
+    @property
+    def _slots(self) -> int:
+        return max(self.workers.slots, 1)
+
+    def _has_room(self) -> bool:
+        in_flight = len(self._history.unfinished)
+        if in_flight >= self._slots + self._queue_length():
+            return False
+        return in_flight < self._most_in_flight()
+
+    def _queue_length(self) -> int:
+        """Enough to feed the workers while the next decision is made."""
+        history, slots = self._history, self._slots
+        if not self.workers.thinking_seconds:
+            return 0
+        if not history.target_seconds:
+            return math.ceil(EAGER.first_queued_a_slot * slots)
+        per_second = slots * history.evaluation_count / history.target_seconds
+        most = max(
+            EAGER.most_queued_a_slot * slots, EAGER.most_queued_share * history.planned_count
+        )
+        lasting = EAGER.thinking_margin * self.workers.thinking_seconds * per_second
+        return math.ceil(min(lasting, most))
+
+    def _most_in_flight(self) -> float:
+        """Time on the clock passes whether or not workers are used, so it sets no limit."""
+        budget, most = self._budget, math.inf
+        if budget.target_seconds or budget.total_cost:
+            allowance = self._purse.allowance()
+            affordable = allowance.total - allowance.spent + len(self._history.unfinished) - 1
+            known = EAGER.first_in_flight + 2 * self._history.evaluation_count
+            most = min(affordable, known, EAGER.most_share_in_flight * allowance.total)
+        elif budget.evaluations:
+            most = EAGER.most_share_in_flight * budget.evaluations
+        return max(most, 1)
+
+    def _is_for_the_model(self, round: Round) -> bool:
+        return self._has_a_model and round.stage == "search"
+
+    def _is_in(self, round: Round) -> bool:
+        """Whether every cell has its outcome, but for those that can no longer matter."""
+        history, unwanted = self._history, self._unwanted
+        if history.is_complete(round):
+            return True
+        if not unwanted or round.stage == "validation" or self._purse.why_spent:
+            return False
+        waiting = (cell for cell in round.cells if history.unfinished.get(cell) == round.number)
+        return unwanted.issuperset(waiting)
+
+    def _closing_for_a_rule(self, round: Round) -> Closing:
+        """If the next round is in too, the rule waits for that, and so judges on more blocks."""
+        history, cancelled = self._history, self._history.cancelled.get(round.number)
+        if round.stage == "validation" and cancelled:
+            # The blocks that did finish are the quick ones. Only those before the first gap count.
+            gap = next(at for at, cell in enumerate(round.cells) if cell in cancelled)
+            return Closing(round, Decision(round.number, part=tuple(range(gap))))
+        after = history.open_rounds[1] if len(history.open_rounds) > 1 else None
+        is_continued = after and after.stage == round.stage and not after.entrants
+        is_judged = bool(round.cells) and not (after and is_continued and self._is_in(after))
+        return Closing(round, self._outline(round), is_judged or round.stage == "validation")
+
+    def _closing_for_the_model(self, round: Round, is_stuck: bool) -> Closing | None:
+        history = self._history
+        has_only_failures = history.failure_count == history.evaluation_count
+        if not history.decisions and has_only_failures and not history.is_complete(round):
+            return None  # a target that fails throughout the first round stops the run
+        goes_on = not is_stuck and not self._purse.why_spent and self._has_room()
+        if not (goes_on or self._has_enough_news() or not history.unfinished):
+            return None
+        is_last = len(history.open_rounds) == 1
+        return Closing(round, self._outline(round), is_last)
+
+    def _has_enough_news(self) -> bool:
+        """While workers have a queue to work on, news can wait for the next plan."""
+        history = self._history
+        running = len(history.unfinished)
+        news = len(history.pending) - running
+        if self._purse.why_spent or running > self._slots:
+            return news > 0 and not running
+        return news >= max(EAGER.news_share * running, 1)
+
+    def _outline(self, round: Round) -> Decision:
+        history, unfinished = self._history, self._history.unfinished
+        running = (
+            at for at, cell in enumerate(round.cells) if unfinished.get(cell) == round.number
+        )
+        late = (cell for cell in history.late if cell not in unfinished)
+        return Decision(round.number, running=tuple(running), late=tuple(late))
+
+    def _has_lost(self, cell: Cell) -> bool:
+        """A screened config has not: the model still learns from it, and it may come back."""
+        why = self._history.dropped.get(cell[0])
+        return cell[1] >= 0 and why is not None and why.reason != "screened"
+
+    def _awaits_nothing(self) -> bool:
+        """Whether nothing is running for a live candidate, or a race has only one left."""
+        history = self._history
+        if history.ending or not history.decisions:
+            return False
+        if len(history.live) == 1 and not self._is_for_the_model(history.rounds[-1]):
+            return all(map(history.losses.depth, history.live))
+        return not history.open_rounds and not any(each in history.live for each, _ in history.late)
+
+    def _awaits_only_stragglers(self) -> bool:
+        """Whether a final race has spent the budget, and its last runs cannot sway the model."""
+        history = self._history
+        if not self._has_bounded_scores or history.repeats_itself or len(history.live) < 2:
+            return False
+        if history.ending or not history.open_rounds or history.rounds[-1].stage != "final":
+            return False
+        awaited = Counter(each for each, _ in history.unfinished if each in history.live)
+        return bool(awaited) and all(
+            count <= EAGER.negligible * math.sqrt(history.planned_depth(each))
+            for each, count in awaited.items()
+        )
