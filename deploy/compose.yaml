@@ -1,4 +1,4 @@
-# A Ray head, workers and the service on one machine. See docs/cluster.md.
+# A Ray head, workers and the service on one machine. See docs/guides/cluster.md.
 # Only the head and the service see PROJECT, which user 1000 must be able to write to.
 # Ray's own ports are not published, since its traffic is not encrypted.
 name: racing

@@ -1,4 +1,4 @@
-# A run on Kubernetes, with the KubeRay operator (1.6 or later). See docs/cluster.md.
+# A run on Kubernetes, with the KubeRay operator (1.6 or later). See docs/guides/cluster.md.
 # Replace the image, and put the project on a volume claim named racing-project. Only the head
 # mounts it. It holds the run folder too, so a retried job resumes.
 apiVersion: ray.io/v1
