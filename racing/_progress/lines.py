@@ -64,11 +64,12 @@ class PlainProgress(Listener):
         for step in steps:
             for line in _lines_for(run, step):
                 self.show_event(line)
-        if (before := time.monotonic()) >= self._due_at:
+        if (now := time.monotonic()) >= self._due_at:
+            before = time.thread_time()
             self.show_state(run)
             self._hint_at_a_hang(run)
-            taken = time.monotonic() - before
-            self._due_at = before + max(self.seconds_between_updates, taken / _MOST_SHARE_OF_TIME)
+            least_pause = (time.thread_time() - before) / _MOST_SHARE_OF_TIME
+            self._due_at = now + max(self.seconds_between_updates, least_pause)
 
     def end(self, run: Run) -> None:
         if self._is_for_python:
@@ -134,11 +135,9 @@ class PlainProgress(Listener):
 
 
 def closing_line(run: Run) -> str:
-    progress = run.progress
     made = counted(run.history.evaluation_count, "evaluation")
-    ended = (
-        f"{progress.state.capitalize()} after {made} in {describe_duration(progress.wall_seconds)}."
-    )
+    duration = describe_duration(run.progress.wall_seconds)
+    ended = f"{run.progress.state.capitalize()} after {made} in {duration}."
     if count := run.history.ablation.evaluation_count:
         ended += f" The ablation made {count:,} more."
     return " ".join([ended, *_best_line(run)])

@@ -38,10 +38,7 @@ def survivors(history: History) -> list[int]:
     live = list(history.live)
     scores: Mapping[int, Any] = _mean_ranks(history, live)
     scores = scores or _rough_scores(_known_losses(history), live)
-    order = [
-        *sorted(scores, key=scores.__getitem__),
-        *(each for each in live if each not in scores),
-    ]
+    order = sorted(scores, key=scores.__getitem__) + [each for each in live if each not in scores]
     return sorted(order, key=lambda each: each != history.leader)
 
 
