@@ -24,8 +24,9 @@ class Parcel:
     def note(self, item: object) -> None:
         if not isinstance(item, FunctionType | type) or item.__module__ != "__main__":
             return
-        if _script().get(item.__qualname__) is item:
-            self.definitions[item.__qualname__] = item
+        name = item.__qualname__
+        if _script().get(name) is item:
+            self.definitions[name] = item
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _opened, (self.value, self.definitions)

@@ -156,7 +156,7 @@ class Summary:
     @cached_property
     def simplest(self) -> Config | None:
         """The config with the fewest changes that keeps 90% of the gain. It takes `ablation`."""
-        return self._ablation and self._ablation.simplest
+        return self._ablation.simplest if self._ablation else None
 
     @cached_property
     def _ablation(self) -> Ablation | None:
