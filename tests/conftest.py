@@ -14,6 +14,13 @@ from racing._cli import main
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
+LONG_FILES = ("backends/", "test_docs.py", "service/", "controller/", "formats/irace/")
+
+
+def pytest_collection_modifyitems(items):
+    """Long files start first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: not item.nodeid.removeprefix("tests/").startswith(LONG_FILES))
+
 
 @pytest.fixture(scope="session")
 def shared():

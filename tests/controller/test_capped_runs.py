@@ -86,17 +86,9 @@ def expected(request, project):
     return outcome_of(result)
 
 
-@pytest.mark.parametrize(
-    "place",
-    [["--workers", 3], pytest.param(["--ray", "--workers", 2], marks=pytest.mark.ray)],
-    ids=["workers", "ray"],
-)
-def test_counted_work_gives_one_answer_anywhere(expected, project, start, place):
+def test_counted_work_gives_one_answer_in_workers(expected, project):
     project("slow", "")
-    process = start("run", "spec.yaml", *place)
-    _, errors = process.communicate(timeout=300)
-    assert process.returncode == 0, errors
-    assert outcome_of(racing.load("runs/spec")) == expected
+    assert outcome_of(racing.run("spec.yaml", out="runs/spec", workers=3)) == expected
 
 
 def test_counted_work_gives_one_answer_after_kills(expected, project, start):

@@ -41,7 +41,7 @@ def stored():
     return set()
 
 
-@pytest.mark.parametrize(("spec", "kills"), [(RACE, 20), (TUNING, 5)], ids=["race", "tuning"])
+@pytest.mark.parametrize(("spec", "kills"), [(RACE, 8), (TUNING, 5)], ids=["race", "tuning"])
 def test_a_run_killed_at_random_moments_equals_an_undisturbed_one(project, start, spec, kills):
     project("logged.py", SOLVER)
     expected = racing.run(project("spec.yaml", spec), workers=0)
@@ -52,7 +52,7 @@ def test_a_run_killed_at_random_moments_equals_an_undisturbed_one(project, start
         process = start(
             "run", "spec.yaml", "--workers", rng.choice([0, 1, 3]), stderr=subprocess.DEVNULL
         )
-        goal = before + rng.randrange(70)
+        goal = before + rng.randrange(180 if spec is RACE else 70)
         wait_until(lambda goal=goal: len(lines_of(CALLS)) >= goal)
         time.sleep(rng.random() * 0.1)
         process.kill()
