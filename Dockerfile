@@ -1,4 +1,4 @@
-# One image for the command line, the service, Ray's head and its workers. See docs/cluster.md.
+# One image for the command line, the service, Ray's head and its workers. See docs/guides/cluster.md.
 FROM python:3.11-slim
 
 # KubeRay's health probes call wget.

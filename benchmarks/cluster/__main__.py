@@ -1,4 +1,4 @@
-"""The figures of docs/cluster.md. All parts take about half an hour, most of it asleep."""
+"""The figures of docs/internals/cluster-benchmark.md. All parts take about half an hour."""
 
 import argparse
 import os

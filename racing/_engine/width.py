@@ -1,4 +1,4 @@
-"""How wide rounds are, and how many are in flight. docs/cluster.md has the figures behind this."""
+"""How wide rounds are, and how many are in flight. The cluster benchmark has the figures."""
 
 from bisect import bisect_right
 
@@ -11,7 +11,7 @@ _ROUNDS_A_BUDGET = 100
 _WIDTHS_FOR_LOOKAHEAD = (50, 80, 120)
 _MOST_SHARE_IN_FLIGHT = 1 / 8
 # Evaluations in flight for each worker. If their times vary widely, the first keeps about half of
-# the workers busy, and the second most (see docs/cluster.md).
+# the workers busy, and the second most (see docs/internals/cluster-benchmark.md).
 _TOO_FEW_A_WORKER = 4
 _ENOUGH_A_WORKER = 16
 _FEW_WORKERS = 8

@@ -125,6 +125,14 @@ def test_a_broken_target_gives_status_1_and_can_be_mended_in_the_spec(project, c
     assert cli(command, project("race.yaml", SPEC)).status == 0
 
 
+def test_init_writes_the_script_for_slurm_beside_a_project(project, cli):
+    cli("init")
+    assert "sbatch --nodes 2 slurm.sh tune.yaml" in cli("init", "--slurm").out
+    deployed = Path(__file__).parents[2] / "deploy/slurm.sh"
+    assert Path("slurm.sh").read_text() == deployed.read_text()
+    assert cli("init", "--slurm").status == 2
+
+
 def test_init_writes_a_project_that_runs_and_overwrites_nothing(project, cli):
     assert cli("init", "my project").status == 0
     result = json.loads(cli("run", "my project/tune.yaml", "--json", "--budget", 200).out)
