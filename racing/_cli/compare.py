@@ -127,8 +127,9 @@ def _compare(results: Results, arguments: argparse.Namespace) -> Comparison:
     import stats
 
     table = _source(arguments.tables)
-    stated = arguments.direction or (None if arguments.cutoff is None else "minimize")
-    direction = stated or _implied_direction(results, table)
+    direction = arguments.direction or _implied_direction(results, table, arguments.cutoff)
+    if arguments.cutoff is None and results.has_time_outs and not results.is_export:
+        _note("If the scores are run times, --cutoff TIME adds solved counts and PAR scores.")
     scores = results.scores.copy()
     scores.loc[results.failed, "score"] = math.inf if direction == "minimize" else -math.inf
     try:
@@ -149,7 +150,9 @@ def _compare(results: Results, arguments: argparse.Namespace) -> Comparison:
     return comparison
 
 
-def _implied_direction(results: Results, table: str) -> Direction:
+def _implied_direction(results: Results, table: str, cutoff: float | None) -> Direction:
+    if cutoff is not None and results.direction != "maximize":
+        return "minimize"
     if results.direction is None:
         raise InputError(
             f"{table}: the table does not say whether lower or higher is better. "

@@ -9,7 +9,7 @@ import pandas as pd
 
 from stats._adjust import Adjustment
 from stats._compare import effects, on_runs
-from stats._compare.caveats import caveats
+from stats._compare.caveats import caveats, failing_winners
 from stats._compare.convergence import NoCurvesError, page, with_convergence
 from stats._compare.head_to_head import hidden_differences
 from stats._compare.long import as_long, final_scores
@@ -67,7 +67,9 @@ def assemble(
         result = with_margin(result, question)
     if method == "all":
         result = with_procedures(result, question)
-    return result if cutoff is None else with_solvers(result, runs, cutoff)
+    if cutoff is not None:
+        result = with_solvers(result, runs, cutoff)
+    return replace(result, warnings=(*result.warnings, *failing_winners(result)))
 
 
 def _family(scores: pd.DataFrame, control: Hashable | None) -> Pairs:

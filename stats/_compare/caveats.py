@@ -1,13 +1,30 @@
 """What limits a comparison's finding, in plain sentences."""
 
 from stats._compare.result import Comparison
-from stats._compare.words import counted, joined, meetings
+from stats._compare.words import best_first, counted, joined, meetings
 
 _ON_SIGNS = ("wilcoxon", "pairwise-wilcoxon", "sign")
 
 
 def caveats(result: Comparison) -> list[str]:
     return [*_too_few(result), *_gaps(result), *_other_bests(result)]
+
+
+def failing_winners(result: Comparison) -> list[str]:
+    """Ranks count a failure as one loss among others, so a quick algorithm can afford some."""
+    failures = result.algorithms["failures"].to_dict()
+    places = {name: place for place, name in enumerate(best_first(result))}
+    shown = result.pairs.dropna(subset="better").itertuples()
+    duels = [(pair.better, pair.b if pair.better == pair.a else pair.a) for pair in shown]
+    doubtful = [(winner, loser) for winner, loser in duels if failures[winner] > failures[loser]]
+    if not doubtful:
+        return []
+    winner, loser = min(doubtful, key=lambda duel: (places[duel[0]], failures[duel[1]]))
+    more = f" The same holds for {counted(len(doubtful) - 1, 'more pair')}." * (len(doubtful) > 1)
+    return [
+        f"The test calls {winner} better than {loser}, but {winner} fails more often "
+        f"({failures[winner]:,} runs against {failures[loser]:,}).{more}"
+    ]
 
 
 def _too_few(result: Comparison) -> list[str]:

@@ -29,6 +29,7 @@ def page(long: pd.DataFrame, question: Question) -> Convergence:
         )
     costs, points = _curves(long, question.table.scores.columns)
     costs = as_costs(costs, question.direction)
+    costs[np.isnan(costs)] = np.inf  # the mean of both infinities, of which one is a failure
     pairs = question.pairs
     if (size := len(pairs.a) * costs[0].size) > _MOST_DIFFERENCES:
         raise NoCurvesError(

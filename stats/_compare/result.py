@@ -193,6 +193,7 @@ class Comparison:
 
     def __repr__(self) -> str:
         columns = ["a", "b", "better", "adjusted_p_value", "wins", "ties", "losses"]
+        columns += self.pairs.filter(like="probability_").columns.tolist()
         parts = [
             textwrap.fill(" ".join(self.answer), 100),
             *(textwrap.fill(f"Note: {warning}", 100) for warning in self.warnings),

@@ -93,7 +93,7 @@ def _check_names(sheet: Sheet, options: TableOptions, *, is_part: bool) -> None:
         raise InputError(
             f"{where}: these are the runs of one algorithm. Give one such file for each algorithm."
         )
-    labelled = not names[0] or options.problem or any(map(role_of, names))
+    labelled = not names[0] or options.problem or any(map(role_of, names)) or _corner(sheet)
     above_numbers = [column.name for column in sheet.columns[1:] if column.has_numbers]
     is_numbered = is_part and len(above_numbers) > 1 and counts_up(above_numbers)
     if not (labelled or is_numbered) and above_numbers and all(map(is_number, above_numbers)):
@@ -106,7 +106,7 @@ def _check_names(sheet: Sheet, options: TableOptions, *, is_part: bool) -> None:
 def _corner(sheet: Sheet) -> Across | None:
     """In `Resamples:,0,1,2`, the first cell says what the other columns are."""
     first, *others = sheet.columns
-    is_numbered = counts_up([column.name for column in others])
+    is_numbered = 2 * sum(is_number(column.name) for column in others) > len(others)
     return _repeat_named(first.name) if is_numbered and first.has_text else None
 
 

@@ -59,13 +59,20 @@ def has_spread(cell: str) -> bool:
 
 
 def parse_scores(
-    cells: Iterable[str], *, decimal: str | None, separator: str, locate: Callable[[str], str]
+    cells: Iterable[str],
+    *,
+    decimal: str | None,
+    separator: str,
+    locate: Callable[[str], str],
+    counts: Iterable[str] = (),
 ) -> dict[str, float]:
     """The value of each distinct cell, under the one decimal mark that fits all of them.
 
-    `locate` says where a cell's text first stands in the file.
+    `locate` says where a cell's text first stands in the file. `counts` are cells in another unit
+    than the scores, which share only their decimal mark.
     """
-    distinct = dict.fromkeys(cells)
+    scores = dict.fromkeys(cells)
+    distinct = scores | dict.fromkeys(counts)
     others = unusual(distinct)
     if decimal is None and separator != ";" and all(map(is_missing, others)):
         gaps = dict.fromkeys(others, math.nan)
@@ -80,8 +87,8 @@ def parse_scores(
         closest = min(readings.values(), key=lambda values: list(values.values()).count(None))
         cell = next(cell for cell, value in closest.items() if value is None)
         raise InputError(f"{locate(cell)}: {_fault(cell)}")
-    percentages = [cell for cell in filled if "%" in cell]
-    if percentages and len(percentages) < sum(any(map(str.isdigit, cell)) for cell in filled):
+    percentages = [cell for cell in scores if "%" in cell]
+    if percentages and len(percentages) < sum(any(map(str.isdigit, cell)) for cell in scores):
         cell = percentages[0]
         raise InputError(
             f"{locate(cell)}: {cell!r} is a percentage, but other scores are not. Use one unit."

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 from racing._errors import InputError
 from racing._formats.csv_text import unguard
 from racing._formats.tables.delimited import read_delimited
+from racing._formats.tables.failures import TIME_OUT
 from racing._formats.tables.grid import Grid, listed
 from racing._formats.tables.header import find_table
 from racing._formats.tables.layout import Layout, find_layout, is_export
@@ -46,6 +46,10 @@ class Results:
         return self.failures != ""
 
     @property
+    def has_time_outs(self) -> bool:
+        return bool((self.failures == TIME_OUT).any())
+
+    @property
     def direction(self) -> Literal["minimize", "maximize"] | None:
         """What the name of the measure implies."""
         return direction_of(self.measure) if self.measure else None
@@ -68,11 +72,18 @@ def read_scores(data: bytes, path: Path, options: TableOptions, *, is_part: bool
     ]
     written = (cell for column in layout.scores for cell in column.cells)
     cells = ["" if failure else cell for cell, failure in zip(written, failures, strict=True)]
+    points = _names(sheet, layout, layout.checkpoint) if layout.checkpoint else []
+    values = parse_scores(
+        cells,
+        counts=points,
+        decimal=options.decimal,
+        separator=grid.separator,
+        locate=lambda cell: _locate(sheet, layout, cell),
+    )
     columns = _labels(sheet, layout)
-    if layout.checkpoint:
-        points = _numbers(_names(sheet, layout, layout.checkpoint), sheet, grid, options)
-        columns["checkpoint"] = points * len(layout.scores)
-    columns["score"] = _numbers(cells, sheet, grid, options)
+    if points:
+        columns["checkpoint"] = [values[point] for point in points] * len(layout.scores)
+    columns["score"] = [values[cell] for cell in cells]
     return Results(
         scores=pd.DataFrame(columns),
         failures=pd.Series(failures),
@@ -105,14 +116,9 @@ def _failures(sheet: Sheet, layout: Layout, score: Column, options: TableOptions
     return failures
 
 
-def _numbers(cells: list[str], sheet: Sheet, grid: Grid, options: TableOptions) -> list[float]:
-    def locate(cell: str) -> str:
-        holders = [column for column in sheet.columns if cell in column.cells]
-        column = max(holders, key=lambda column: column.has_numbers)
-        return f"{sheet.source}:{sheet.lines[column.cells.index(cell)]}: column {column.name!r}"
-
-    values = parse_scores(cells, decimal=options.decimal, separator=grid.separator, locate=locate)
-    return [values[cell] for cell in cells]
+def _locate(sheet: Sheet, layout: Layout, cell: str) -> str:
+    column = next(column for column in [*layout.scores, *sheet.columns] if cell in column.cells)
+    return f"{sheet.source}:{sheet.lines[column.cells.index(cell)]}: column {column.name!r}"
 
 
 def _labels(sheet: Sheet, layout: Layout) -> dict[str, list]:
@@ -124,11 +130,8 @@ def _labels(sheet: Sheet, layout: Layout) -> dict[str, list]:
         "run": layout.run,
         "fold": [layout.fold] if layout.fold else [],
     }
-    labels = {
-        "problem": (["all"] * rows if layout.keys else [str(row + 1) for row in range(rows)])
-        * copies,
-        "algorithm": [""] * rows * copies,
-    }
+    problems = ["all"] * rows if layout.keys else [str(row + 1) for row in range(rows)]
+    labels = {"problem": problems * copies, "algorithm": [""] * rows * copies}
     for role, columns in parts.items():
         names = [_names(sheet, layout, column) * copies for column in columns]
         if role in ("run", "fold"):  # a spreadsheet may have written some as 1.0
@@ -141,8 +144,7 @@ def _labels(sheet: Sheet, layout: Layout) -> dict[str, list]:
 
 
 def _joined(parts: list[list[str]]) -> list[str]:
-    rows: Iterable[tuple[str, ...]] = zip(*parts, strict=True)
-    return parts[0] if len(parts) == 1 else list(map(" / ".join, rows))
+    return parts[0] if len(parts) == 1 else [" / ".join(row) for row in zip(*parts, strict=True)]
 
 
 def _names(sheet: Sheet, layout: Layout, column: Column) -> list[str]:

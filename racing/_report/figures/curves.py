@@ -55,7 +55,8 @@ def rank_plot(curves: Sequence[Curve], *, along: str) -> Figure:
     figure, axes = _plot(curves, None, drawstyle="default")
     axes.set(xlabel=along, ylabel="Mean rank (best at the top)", ylim=(len(curves) + 0.1, 0.9))
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=bool((curves[0].x % 1 == 0).all())))
+    is_whole = bool((curves[0].x % 1 == 0).all())
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=is_whole, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter("{x:,.7g}")
     return figure
 

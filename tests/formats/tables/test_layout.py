@@ -51,6 +51,13 @@ def test_an_algorithm_called_mean_is_not_a_row_of_totals(saved):
     assert table["mean"].tolist() == [2, 4]
 
 
+def test_a_file_for_the_sci2s_programs_is_a_wide_table(saved):
+    table = read_means(
+        saved("Data-set,Algorithm 1,Algorithm 2\r\n1,0.7,.8\r\nIris*,1.0E-1,0.9\r\n")
+    )
+    assert table.to_dict("list") == {"Algorithm 1": [0.7, 0.1], "Algorithm 2": [0.8, 0.9]}
+
+
 def test_problems_may_be_named_like_summaries(saved):
     table = read_means(saved("problem,mean,median\nsum,1,2\nmax,3,4\nmean-shift,5,6\n"))
     assert table.shape == (3, 2)

@@ -81,6 +81,11 @@ def test_checkpoints_are_numbers_and_a_race_gets_the_last(saved, text, options):
     assert options or read_means(saved(text))["A"].tolist() == [2, 23]
 
 
+def test_checkpoints_share_the_decimal_mark_of_the_scores_but_not_their_unit(saved):
+    text = "problem;evaluations;A;B\np;1.000;1,5%;2%\np;2.000;1%;1,5%\n"
+    assert read_results(saved(text), TableOptions()).scores["checkpoint"].max() == 2000
+
+
 def test_the_evaluations_that_whole_runs_took_are_no_checkpoints(saved):
     counts = itertools.count(100)
     text = long("problem,algorithm,evaluations,error", lambda run: next(counts))
@@ -104,6 +109,7 @@ def column(header):
     [
         resamples("Resamples:"),
         resamples(""),
+        lambda a: resamples("Seeds")(a).replace(",0,1,2", ",42.0,7.0,99.0"),
         lambda a: resamples("Resamples:")(a).replace(",", ";").replace(".", ","),
         column("instance,seed,runtime\n"),
         column("instance,seed,Wert\n"),

@@ -51,6 +51,13 @@ def test_a_failure_a_blank_and_the_cutoff_itself_are_all_unsolved():
         assert "Counted as unsolved: 1 run without a time." in result.warnings
 
 
+def test_a_quick_solver_that_fails_more_often_is_pointed_out():
+    table = pd.DataFrame({"hasty": [1] * 27 + [math.inf] * 3, "steady": [2] * 30})
+    for result in (compare(table, cutoff=10), compare(table)):
+        assert result.pairs["better"][0] == "hasty"
+        assert "hasty fails more often (3 runs against 0)" in result.warnings[-1]
+
+
 def test_each_run_is_priced_before_repeats_are_averaged():
     table = pd.DataFrame({"A": [1, 11, 2], "B": [6, 8, 50]}, index=["p", "p", "q"])
     result = compare(table, cutoff=10)
