@@ -1,4 +1,4 @@
-"""Print the tables of docs/rule-benchmarks.md. Races are cached, so only missing ones are run."""
+"""Print the tables on the rules in docs/internals. Only races that are not cached are run."""
 
 import argparse
 import gc
@@ -8,6 +8,7 @@ from pathlib import Path
 from .comparison import compare, widen
 from .guarantee import check_guarantee
 from .likeness import weigh_likeness
+from .margin import weigh_margin
 from .paper import reproduce
 from .speed import time_decisions
 from .trials import Trials
@@ -18,6 +19,7 @@ _STUDIES = {
     "width": widen,
     "guarantee": check_guarantee,
     "likeness": weigh_likeness,
+    "margin": weigh_margin,
     "speed": lambda trials, **options: time_decisions(),
 }
 
@@ -35,7 +37,9 @@ def main() -> None:
         parser.error("--races must be at least 2.")
     trials = Trials(arguments.cache, arguments.seed, arguments.again)
     options = {"count": arguments.races} if arguments.races else {}
-    studies = _STUDIES | {"comparison": partial(compare, tables=arguments.tables)}
+    studies = _STUDIES | {
+        name: partial(_STUDIES[name], tables=arguments.tables) for name in ("comparison", "margin")
+    }
     gc.set_threshold(100_000)  # a race makes many small records, and no garbage
     for name in arguments.study:
         print(f"## {name}\n")

@@ -1,6 +1,6 @@
 """Fields of candidates whose truth is known, with all their costs drawn before the race."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from math import erf
@@ -117,6 +117,25 @@ def near_tie(count: int, gap: float) -> Draw:
     def draw(rng: Generator, blocks: int) -> Field:
         means = gap * (rng.permutation(count) > 0)
         return _around(means, means + rng.standard_normal((blocks, count)))
+
+    return draw
+
+
+def near_duplicates(gaps: Sequence[float], noise: float, *, rare: float = 1) -> Draw:
+    """Candidates `gaps` per cent behind the best, and ten more that are 3 to 30% behind.
+
+    Block scales run from 1 to 1,000, and `noise` is in per cent. The `gaps` show on a share `rare`
+    of the blocks only, where they are so much larger. Regret is a share of the best mean.
+    """
+
+    def draw(rng: Generator, blocks: int) -> Field:
+        top, rest = np.array([0, *gaps]), rng.uniform(3, 30, 10)
+        shows = (rng.random((blocks, 1)) < rare) / rare
+        behind = np.hstack([top * shows, np.tile(rest, (blocks, 1))])
+        luck = rng.lognormal(0, noise / 100, behind.shape)
+        costs = 1000 ** rng.random((blocks, 1)) * (1 + behind / 100) * luck
+        order = rng.permutation(behind.shape[1])
+        return _around(np.append(top, rest)[order] / 100, costs[:, order])
 
     return draw
 

@@ -1,4 +1,4 @@
-"""Figures as the tables of docs/reference/rules.md."""
+"""Figures as the tables of docs/internals/rule-benchmarks.md."""
 
 from collections.abc import Iterable, Sequence
 
