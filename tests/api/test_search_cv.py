@@ -64,7 +64,7 @@ def bowl_search(estimator=None, **options):
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(("estimator", "name"), [(Ridge(), "alpha"), (LogisticRegression(), "C")])
 def test_it_passes_the_estimator_checks_that_scikit_learns_searches_pass(estimator, name):
-    search = RaceSearchCV(estimator, {name: [0.1, 1.0]}, cv=2, error_score="raise", random_state=0)
+    search = RaceSearchCV(estimator, {name: [0.1, 1.0]}, cv=2, random_state=0)
     excused = dict.fromkeys(["check_supervised_y_2d", "check_requires_y_none"], "as GridSearchCV")
     results = check_estimator(search, expected_failed_checks=excused, on_skip=None)
     assert sum(each["status"] == "passed" for each in results) > 40
@@ -139,7 +139,6 @@ def test_failed_fits_are_reported_and_never_win():
         (Bowl(limit=0.5), {"error_score": "raise"}, "^x is too large"),
         (Bowl(limit=-1), {}, "(?s)All the .. fits failed.*x is too large"),
         (Bowl(limit=-1), {"error_score": 0, "budget": 14}, "fits failed"),
-        (Bowl(), {"scoring": lambda *given: np.nan}, "got a score"),
         (Bowl(), {"scoring": lambda *given: {"a": 1, "b": 2}}, "name one of a, b"),
         (Bowl(), {"budget": 13}, "needs 14 or more"),
         (Bowl(), {"budget": 3}, "needs 14 or more"),
@@ -151,6 +150,11 @@ def test_failed_fits_are_reported_and_never_win():
 def test_what_cannot_be_searched_raises_the_cause(estimator, options, message):
     with pytest.raises(ValueError, match=message):
         bowl_search(estimator, **options).fit(ROWS)
+
+
+def test_a_search_without_any_score_warns_as_scikit_learns_do():
+    with pytest.warns(UserWarning, match="the best config is arbitrary"):
+        assert np.isnan(bowl_search(scoring=lambda *given: np.nan).fit(ROWS).best_score_)
 
 
 def test_a_function_may_give_several_scores_or_choose_the_winner():

@@ -143,7 +143,8 @@ def _report_failures(trials: Sequence[Trial]) -> None:
     if all_failed(trials):
         raise InputError(f"All the {len(fits):,} fits failed. The first:\n{errors[0]}")
     if all(math.isnan(fit.score) for fit in fits):
-        raise InputError(f"None of {len(fits):,} fits got a score. Check `scoring` and `cv`.")
+        message = "No fit got a score, so the best config is arbitrary. Check `scoring` and `cv`."
+        warnings.warn(message, stacklevel=3)
     if errors:
         message = f"{len(errors):,} of {len(fits):,} fits failed, and score as `error_score`."
         warnings.warn(f"{message} The first:\n{errors[0]}", FitFailedWarning, stacklevel=3)

@@ -51,7 +51,7 @@ def judge(winner: Trial, baseline: Trial, config_count: int, test_share: float) 
 
 def _reading(interval: tuple[float, float] | None, config_count: int) -> str:
     if interval is None:
-        return "The difference does not vary between folds, so its error cannot be estimated."
+        return "The difference is the same on every fold, so its error cannot be estimated."
     low, high = interval
     meaning = "A gain" if low > 0 else "A loss" if high < 0 else "No difference"
     return (
