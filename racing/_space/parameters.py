@@ -43,6 +43,9 @@ class Choice:
         >>> [choice.position_of(value) for value in (1.0, 2.0, [64, 32], True)]
         [1, 2, 3, None]
         """
+        for position, choice in enumerate(self.choices):
+            if choice is value:  # as in every config of a search
+                return position
         if equal := _matches(self.choices, value):
             return equal[0]
         stored = _matches([plain(each) for each in self.choices], value)

@@ -116,7 +116,7 @@ def test_the_verdict_allows_for_shared_rows_and_for_the_configs_tried():
         (Bowl(0.3), {"budget": 20, "cv": 2}, "No difference shows"),
         (Bowl(), {"budget": 20}, "the budget did not pay"),
         (Bowl(5), {"budget": 20, "cv": 2, "error_score": "raise"}, "as given has no finite score"),
-        (Bowl(), {"budget": 20, "cv": ShuffleSplit(1)}, "cannot be estimated"),
+        (Bowl(), {"budget": 20, "cv": ShuffleSplit(1, random_state=0)}, "cannot be estimated"),
     ],
 )
 def test_a_verdict_that_shows_no_gain_says_why(estimator, options, text):

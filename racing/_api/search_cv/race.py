@@ -26,7 +26,7 @@ class Raced:
 
 def race_over_folds(folds: Folds, parameters: Any, budget: int, seed: int) -> Raced:
     count = len(folds)
-    for_baseline = count if 1 < count <= _MOST_FOR_BASELINE * budget else 0
+    for_baseline = count if max(count, 2) <= _MOST_FOR_BASELINE * budget else 0
     for_winner = count - 1  # it has met a fold at least, and `best_score_` needs them all
     with _tuning(parameters, count, budget - for_baseline - for_winner, seed) as tuning:
         trials = _search(tuning, folds)
