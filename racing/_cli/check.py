@@ -36,10 +36,14 @@ def execute(arguments: argparse.Namespace) -> int:
     from racing._controller import Controller, Listener
     from racing._result.description import describe_plan
 
+    class Quiet(Listener):
+        def notice(self, text: str) -> None:
+            """The plan says the same."""
+
     file = chosen_file(arguments)
     with (
         open_spec_file(file, overrides(arguments), arguments.irace_flags, print_note) as setup,
-        Controller(setup, None, Listener()) as controller,
+        Controller(setup, None, Quiet()) as controller,
     ):
         tasks = _trial_tasks(controller)
         for label, text in describe_plan(controller.run).items():

@@ -40,13 +40,15 @@ def choose_evidence(
     configs = {key: translate(each) for key, each in {id(x.config): x.config for x in rows}.items()}
     sign = 1 if earlier.direction in (None, spec.direction) else -1
     rows = [
-        each._replace(source=earlier.name, config=config, cost=_cost(each, sign), cap=_cap(each))
+        _storable(each._replace(source=earlier.name, config=config), sign)
         for each in rows
         if (config := configs[id(each.config)]) is not None
     ]
     rows = keep(rows, "with a value that its parameter cannot have")
-    if not any(name in spec.space.names for each in rows for name in each.config):
-        rows = keep([], "with none of these parameters")
+    names = set(spec.space.names)
+    rows = keep(
+        [x for x in rows if not names.isdisjoint(x.config)], "with no parameter of this run"
+    )
     if not any(each.cost is not None for each in rows):
         rows = keep([], "without a cost")
 
@@ -59,12 +61,13 @@ def choose_evidence(
     return rows, " ".join([*sentences, *earlier.notes])
 
 
-def _cost(row: Evidence, sign: int) -> float | None:
-    return sign * row.cost if row.cost is not None and math.isfinite(row.cost) else None
-
-
-def _cap(row: Evidence) -> float | None:
-    return row.cap if row.cap and row.cap > 0 else None
+def _storable(row: Evidence, sign: int) -> Evidence:
+    """As the store would give it back, so that a resumed run has the same evidence."""
+    return row._replace(
+        instance=row.instance.encode(errors="replace").decode(),
+        cost=sign * row.cost if row.cost is not None and math.isfinite(row.cost) else None,
+        cap=row.cap if row.cap and row.cap > 0 else None,
+    )
 
 
 def _thinned(rows: list[Evidence], maximizes: bool) -> list[Evidence]:

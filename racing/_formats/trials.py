@@ -1,8 +1,10 @@
 """Tables of evaluations to start from: our export, Optuna's trials, or one that a user made."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,14 +14,21 @@ from racing._errors import InputError
 from racing._evaluation import Config, Status
 from racing._formats.csv_text import unguard
 from racing._formats.tables.delimited import read_delimited
+from racing._formats.tables.failures import (
+    TIME_OUT,
+    failure_in_cell,
+    failure_in_status,
+    is_good_status,
+)
 from racing._formats.tables.grid import listed
-from racing._formats.tables.header import Column, Sheet, find_table
+from racing._formats.tables.header import find_table
 from racing._formats.tables.numbers import is_missing, is_number, parse_scores
+from racing._formats.tables.sheet import Sheet
 from racing._formats.tables.workbook import is_workbook, read_workbook
 from racing._formats.text import read_bytes
 from racing._history.earlier import ON_FRESH_DATA, Earlier, check_row_count
 from racing._history.records import Evidence
-from racing._space import Choice, Space
+from racing._space import Choice, Range, Space
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,18 +36,18 @@ if TYPE_CHECKING:
 _MOST_BYTES, _MOST_WORKBOOK_BYTES, _MOST_CELLS = 64 << 20, 2 << 20, 3_000_000
 """Each takes some seconds to read."""
 _PREFIXES = ("config.", "params_")
-_STATUSES: dict[str, Status] = {
-    **dict.fromkeys(("", "ok", "complete", "success"), "ok"),
-    **dict.fromkeys(("capped", "pruned"), "capped"),
-    **dict.fromkeys(("failed", "fail", "crashed", "rejected", "memout"), "failed"),
-    "timeout": "timeout",
+_OWN_STATUSES: dict[str, Status] = {
+    "": "ok",
+    "capped": "capped",
+    "pruned": "capped",
+    "rejected": "rejected",
 }
-_UNFINISHED = ("running", "waiting")
+_UNFINISHED = ("running", "waiting", "pending")
 _LATE_STAGES = ("validation", "ablation")
 
 
 def read_trials(path: Path, name: str, space: Space) -> Earlier:
-    """A CSV or xlsx file. A cell that spells one of the space's choices stays text."""
+    """A CSV or xlsx file."""
     data = read_bytes(path, max_bytes=_MOST_BYTES)
     if not is_workbook(data):
         check_row_count(max(data.count(b"\n"), data.count(b"\r")) - 1, name)
@@ -53,12 +62,7 @@ def read_trials(path: Path, name: str, space: Space) -> Earlier:
         grid = read_workbook(data, name, None)
     sheet = find_table(grid)
     table = _Table(name, [each.name for each in sheet.columns], space)
-    choices = (each.choices for each in space.parameters if isinstance(each, Choice))
-    words = {choice for each in choices for choice in each if isinstance(choice, str)}
-    columns = {
-        at: _values(sheet, sheet.columns[at], grid.separator, words, table.is_label(at))
-        for at in table.wanted
-    }
+    columns = _values(sheet, table, grid.separator)
     places = [f"{name}:{line}" for line in sheet.lines]
     return replace(table.read(columns, places), notes=(*grid.notes, *sheet.notes))
 
@@ -70,8 +74,7 @@ def trials_in_frame(frame: "pd.DataFrame", name: str, space: Space) -> Earlier:
         raise InputError(f"{name} is empty.")
     parts = (label if isinstance(label, tuple) else (label,) for label in frame.columns)
     table = _Table(name, ["_".join(str(x) for x in each if x != "") for each in parts], space)
-    cells = {at: frame.iloc[:, at].astype(object) for at in table.wanted}
-    columns = {at: each.where(each.notna(), None).tolist() for at, each in cells.items()}
+    columns = {at: _frame_values(frame.iloc[:, at]) for at in table.wanted}
     return table.read(columns, [f"{name}, row {row + 1}" for row in range(len(frame))])
 
 
@@ -83,21 +86,45 @@ def _check_cell_count(count: int, name: str) -> None:
         )
 
 
-def _values(
-    sheet: Sheet, column: Column, separator: str, words: Collection[str], is_label: bool
-) -> list[Any]:
-    """Numbers, texts, and None for an empty cell."""
-    values: dict[str, Any] = {cell: unguard(cell) or None for cell in dict.fromkeys(column.cells)}
-    if not is_label:
-        cells = [cell for cell, text in values.items() if text not in words]
-        values |= parse_scores(
-            filter(is_number, cells),
-            decimal=None,
-            separator=separator,
-            locate=lambda cell: f"{sheet.source}:{sheet.lines[column.cells.index(cell)]}",
-        )
-        values |= dict.fromkeys(filter(is_missing, cells))
-    return [values[cell] for cell in column.cells]
+def _frame_values(column: "pd.Series") -> list[Any]:
+    """The frame may have been read from an export, which guards texts such as `-x`."""
+    values = column.astype(object).where(column.notna(), None).tolist()
+    if column.dtype.kind in "biuf":
+        return values
+    return [unguard(each) if isinstance(each, str) else each for each in values]
+
+
+def _values(sheet: Sheet, table: "_Table", separator: str) -> dict[int, list[Any]]:
+    """Of the wanted columns: numbers, texts, and None for an empty cell."""
+
+    def numbers_in(cells: Iterable[str]) -> dict[str, float]:
+        found = filter(is_number, dict.fromkeys(cells))
+        return parse_scores(found, decimal=None, separator=separator, locate=locate)
+
+    def locate(cell: str) -> str:
+        cells = next(each.cells for each in sheet.columns if cell in each.cells)
+        return f"{sheet.source}:{sheet.lines[cells.index(cell)]}"
+
+    try:
+        numbers = numbers_in(cell for at in table.numeric for cell in sheet.columns[at].cells)
+    except InputError as error:  # a spec has no such flag
+        raise InputError(re.sub(r"Give --decimal.*, or save", "Save", str(error))) from None
+    columns = {}
+    for at in table.wanted:
+        cells = sheet.columns[at].cells
+        known: dict[str, Any] = numbers
+        if at == table.roles.get("instance"):
+            known = {cell: unguard(cell) for cell in {*cells}}
+        elif at not in table.numeric:
+            words = table.words(at)
+            known = {cell: unguard(cell) for cell in {*cells} if cell and unguard(cell) in words}
+            with suppress(InputError):  # they only look like numbers
+                known |= numbers_in({*cells} - {*known})
+        columns[at] = [
+            known[cell] if cell in known else None if is_missing(cell) else unguard(cell)
+            for cell in cells
+        ]
+    return columns
 
 
 @dataclass(frozen=True)
@@ -144,8 +171,18 @@ class _Table:
     def wanted(self) -> list[int]:
         return [*self.roles.values(), *self.parameters.values()]
 
-    def is_label(self, position: int) -> bool:
-        return position == self.roles.get("instance")
+    @cached_property
+    def numeric(self) -> list[int]:
+        """These must agree on a decimal mark."""
+        ranges = (each.name for each in self.space.parameters if isinstance(each, Range))
+        found = [*map(self.roles.get, ("cost", "cap")), *map(self.parameters.get, ranges)]
+        return [each for each in found if each is not None]
+
+    def words(self, position: int) -> set[str]:
+        """The choices of a column's parameter. They stay text, even `1.10` or `none`."""
+        choices = (each for each in self.space.parameters if isinstance(each, Choice))
+        own = (each for each in choices if self.parameters.get(each.name) == position)
+        return {str(choice) for each in own for choice in each.choices}
 
     def read(self, columns: dict[int, list[Any]], places: Sequence[str]) -> Earlier:
         """`columns` has those that are `wanted`, and `places` says where each row stands."""
@@ -160,7 +197,9 @@ class _Table:
             if word in _UNFINISHED or stage in _LATE_STAGES:
                 skipped["unfinished" if word in _UNFINISHED else ON_FRESH_DATA] += 1
                 continue
-            status = _status(word, place)
+            status = _status(
+                cost if isinstance(cost, str) and failure_in_cell(cost) else word, place
+            )
             cost = _number(cost, "cost", place) if status == "ok" else None
             cap, label = _number(cap, "cap", place), "" if instance is None else str(instance)
             rows.append(Evidence(self.name, config, label, None, status, cost, None, None, cap))
@@ -188,11 +227,15 @@ class _Table:
 
 
 def _status(word: str, place: str) -> Status:
-    if word not in _STATUSES:
-        raise InputError(
-            f"{place}: the status {word[:60]!r} is not known. Use ok, failed, timeout or capped."
-        )
-    return _STATUSES[word]
+    if word in _OWN_STATUSES:
+        return _OWN_STATUSES[word]
+    if failure := failure_in_status(word):
+        return "timeout" if failure == TIME_OUT else "failed"
+    if is_good_status(word):
+        return "ok"
+    raise InputError(
+        f"{place}: the status {word[:60]!r} is not known. Use ok, failed, timeout or capped."
+    )
 
 
 def _number(value: Any, role: str, place: str) -> float | None:

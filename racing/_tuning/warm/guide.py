@@ -13,11 +13,14 @@ from racing._tuning.model import Observations, build_model, one_thread
 from racing._tuning.settings import SETTINGS
 from racing._tuning.warm.bridge import Bridge
 
-_STOPPED_EARLY = 0.75
+_PRUNED = 0.75
 """A trial that was pruned has no cost. It counts as this quantile of those that finished."""
 _FITS = 2
 """A search refines its kernel over many fits, each of a few steps. One is too few to settle it."""
 _SHORTLIST = 200
+"""The favourites are among so many of the best configs."""
+_LONGEST = 1e100
+"""A larger cost is no run time, but a solver's word for "no solution"."""
 
 
 class Guide:
@@ -102,16 +105,16 @@ def _observations(
     blocks = _numbered([each.instance for each in rows])
     sign = 1 if spec.direction == "minimize" else -1
     losses = np.array([sign * each.cost if each.cost is not None else np.inf for each in rows])
-    caps = np.array([each.cap or np.inf for each in rows])
-    is_stopped = np.array([each.status in ("capped", "timeout") for each in rows])
-    is_pruned = np.array([each.status == "capped" for each in rows]) & np.isinf(caps)
-    if is_pruned.any():
-        losses[is_pruned] = np.quantile(losses[np.isfinite(losses)], _STOPPED_EARLY)
-    if (spec.capping or np.isfinite(caps).any()) and (losses >= 0).all():
-        losses = np.where(is_stopped & np.isfinite(caps), caps, losses)
+    caps = np.array([each.cap or np.nan for each in rows])
+    statuses, costs = np.array([each.status for each in rows]), losses[np.isfinite(losses)]
+    losses[(statuses == "capped") & np.isnan(caps)] = np.quantile(costs, _PRUNED, method="higher")
+    if (spec.capping or np.isfinite(caps).any()) and 0 <= costs.min() <= costs.max() < _LONGEST:
+        caps = np.nan_to_num(caps, nan=2 * costs.max() or 1.0)
+        is_censored = np.isinf(losses) & np.isin(statuses, ("capped", "timeout"))
+        losses = np.where(is_censored, caps, losses)
         return Observations(points, candidates, blocks, losses, False, None, caps)
     if by_mean:
-        losses = np.minimum(losses, losses[np.isfinite(losses)].max())
+        losses = np.minimum(losses, costs.max())
     return Observations(points, candidates, blocks, losses, by_mean, None)
 
 
