@@ -48,6 +48,7 @@ def store_run(folder: Path, candidates: int, budget: int) -> None:
         budget=budget,
         rule=DropsNobody(),
         workers=0,
+        progress=False,
         out=folder,
     )
 

@@ -27,7 +27,9 @@ def main() -> None:
     racing.tune(bowl, space(4), range(50), budget=50, workers=0)  # so that no import is timed
     for count, budget in CASES:
         start = time.process_time()
-        racing.tune(bowl, space(count), range(50), budget=budget, validation=0, workers=0)
+        racing.tune(
+            bowl, space(count), range(50), budget=budget, validation=0, workers=0, progress=False
+        )
         milliseconds = 1_000 * (time.process_time() - start) / budget
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         print(

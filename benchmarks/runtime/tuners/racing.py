@@ -22,5 +22,6 @@ def tune(problem: Problem, meter: Meter, budget: float, seed: int) -> Iterator[C
         seed=seed,
         validation=0,
         workers=0,
+        progress=False,
     )
     yield dict(result.best.config) if result.best else None
