@@ -13,7 +13,7 @@ from typing import Any
 from racing._errors import InputError
 from racing._formats.csv_text import write_csv
 from racing._history import Pricing
-from racing._report.run import render_report, render_sections
+from racing._report.run import SECTIONS, render_report, render_sections
 from racing._result import summarize
 from racing._result.evaluations import EvaluationTable
 from racing._run_folder import REPORT_NAME, STORE_NAME
@@ -24,17 +24,7 @@ from racing._service.schemas import UNDER_WAY, Run
 from racing._store import read_run
 from racing._store.glance import glance_at
 
-_SECTIONS = (
-    "verdict",
-    "best",
-    "warnings",
-    "time",
-    "race",
-    "quality",
-    "standings",
-    "eliminations",
-    "failures",
-)
+_SECTIONS = [each for each in SECTIONS if each not in ("instances", "budget", "repeat")]
 _MOST_KEPT = 64
 _SHARE_OF_A_PROCESSOR = 0.02
 """What following one run may take, however many watch it."""

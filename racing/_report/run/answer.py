@@ -1,16 +1,23 @@
-"""What a report opens with: the verdict, the best config, and warnings."""
+"""What a report opens with: the verdict, the best config, warnings and advice."""
 
 import os
 import shlex
+from collections.abc import Sequence
 from pathlib import PurePath
 
 from racing._evaluation import Config, Instance
 from racing._plain import plain
 from racing._report.run.subject import Subject, Values
+from racing._result.ablation_text import finding
+from racing._result.explain.advice import advice_for
 from racing._result.verdict import split_headline
-from racing._targets.command_line import Spellings
+from racing._targets.command_line import CWD, Spellings
 from racing._targets.whole_line import line_of
 from racing._yaml_text import write_yaml
+
+_FOLDER = "\x01"
+"""Stands for `{cwd}` until the words are quoted. The target got an absolute path there, which the
+shell's `$PWD` gives wherever the project has moved to."""
 
 
 def verdict(subject: Subject) -> Values:
@@ -28,17 +35,29 @@ def warnings(subject: Subject) -> Values | None:
     return {"warnings": subject.result.warnings} if subject.result.warnings else None
 
 
+def advice(subject: Subject) -> Values | None:
+    pieces = advice_for(subject.run, subject.result.verdict)
+    return {"advice": pieces} if pieces else None
+
+
 def best(subject: Subject) -> Values | None:
-    result = subject.result
+    result, path = subject.result, subject.ablation
     if result.best is None:
         return None
-    spellings = {(name, value): text for name, value, text in subject.run.header.spellings}
-    config = plain(result.best.config)
-    is_command = subject.spec.target.command is not None
+    is_simpler = path and 0 < path.simplest_steps < len(path.steps)
     return {
         "result": result,
-        "yaml": config_yaml(config, spellings),
-        "command": _command(subject, result.best.name, config, spellings) if is_command else None,
+        "winner": _to_paste(subject, result.best.config),
+        "simplest": _to_paste(subject, path.simplest) if path and is_simpler else None,
+        "finding": path and finding(path),
+    }
+
+
+def _to_paste(subject: Subject, config: Config) -> Values:
+    config, is_command = plain(config), subject.spec.target.command is not None
+    return {
+        "yaml": config_yaml(config, subject.spellings) if config else None,
+        "command": _command(subject, config) if is_command else None,
     }
 
 
@@ -48,10 +67,10 @@ def config_yaml(config: Config, spellings: Spellings) -> str:
     return write_yaml(config, typed, levels=1).rstrip("\n")  # type: ignore[arg-type]
 
 
-def _command(subject: Subject, name: str, config: Config, spellings: Spellings) -> Values:
+def _command(subject: Subject, config: Config) -> Values:
     """On the header's example, and for choice with the seed of an evaluation there that worked."""
-    header, candidate = subject.run.header, subject.names.index(name)
-    target = subject.spec.target
+    header, name, target = subject.run.header, subject.best_name, subject.spec.target
+    candidate = subject.names.index(name)
     position, (value, *args) = header.plan.race_instances[0], header.example
     own = (each for each in subject.history.evaluations.values() if each.candidate == candidate)
     nearest = min(
@@ -60,7 +79,11 @@ def _command(subject: Subject, name: str, config: Config, spellings: Spellings) 
         default=None,
     )
     line = line_of(
-        target.command or "", target.split, subject.spec.parameters, spellings, switch=target.switch
+        _with_folder(target.command or ""),
+        target.split,
+        subject.spec.parameters,
+        subject.spellings,
+        switch=target.switch,
     )
     instance = Instance(header.instance_ids[position], value, tuple(args))
     words = line.build(
@@ -68,7 +91,17 @@ def _command(subject: Subject, name: str, config: Config, spellings: Spellings) 
     )
     cwd = PurePath(header.source or "").parent / target.cwd
     return {
-        "text": shlex.join(words),
+        "text": " ".join(map(_quoted, words)),
         "folder": os.path.normpath(cwd),
         "instance": instance.id if "instance" in line.placeholders else None,
     }
+
+
+def _with_folder(command: str | Sequence[str]) -> str | list[str]:
+    if isinstance(command, str):
+        return CWD.sub(rf"{_FOLDER}\1", command)
+    return [CWD.sub(rf"{_FOLDER}\1", word) for word in command]
+
+
+def _quoted(word: str) -> str:
+    return '"$PWD"'.join(each and shlex.quote(each) for each in word.split(_FOLDER)) or "''"

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
+from racing._report.figures.chart import SHARES, Lane, Lanes
 from racing._report.run.subject import Subject, Values
 from racing._report.run_time import (
     USES,
@@ -13,7 +14,7 @@ from racing._report.run_time import (
     where_the_time_went,
 )
 from racing._result.description import busy_share, describe_duration
-from racing._result.wording import number
+from racing._result.wording import counted, number
 
 _STAGES = {"race": "race", "search": "search", "final": "final race", "validation": "verdict"}
 _TONES = dict(zip(USES, ("live", "indistinguishable", "worse", "other", "budget"), strict=True))
@@ -25,12 +26,21 @@ def time(subject: Subject) -> Values | None:
         return None
     is_time = history.currency == "seconds" or spec.target.cost_is_seconds
     show = _duration if is_time else number
+    lanes = [
+        Lane(
+            each.name.capitalize(),
+            _TONES[each.name],
+            f"{each.share:.0%}: {show(each.amount)} in {counted(each.runs, 'run')}",
+            [(0, each.share)],
+        )
+        for each in uses
+    ]
     return {
         "speed_up": speed_up(history),
         "finding": subject.result.verdict.finding,
         "capped": capped_share(uses) if spec.capping else None,
         "noun": "time" if is_time else "work",
-        "uses": [(each, _TONES[each.name], show(each.amount)) for each in uses],
+        "lanes": Lanes(SHARES, lanes),
     }
 
 

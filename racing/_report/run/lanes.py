@@ -2,16 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import groupby
+from itertools import accumulate, groupby
 
-from racing._report.figures.scale import Scale, step_path
-from racing._report.run.subject import MOST_CANDIDATES, Subject, Values
+from racing._report.figures.chart import Lane, Lanes, Picture, Point, Ruler
+from racing._report.figures.scale import Scale
+from racing._report.run.subject import MOST_CANDIDATES, Subject
 from racing._result.description import describe_elimination
 from racing._result.wording import counted
 
 _MOST_LANES_OF_A_TUNING = 20
-_MOST_STEPS = 300
 _STATES = {
     "best": "best",
     "live": "not dropped",
@@ -26,40 +25,32 @@ Span = tuple[int, int]
 """From the end of one round to the end of another."""
 
 
-@dataclass(frozen=True)
-class Lane:
-    """`stays` and `leads` are starts and widths, in per cent."""
-
-    name: str
-    state: str
-    fate: str
-    stays: list[tuple[float, float]]
-    leads: list[tuple[float, float]]
-
-
-def race(subject: Subject) -> Values | None:
+def race(subject: Subject) -> Picture | None:
     spent = subject.spent
     if not spent[-1]:
         return None
-    x = Scale(0, spent[-1])
     stays, leads = _stays(subject), _leads(subject)
 
-    def bars(spans: Iterable[Span]) -> list[tuple[float, float]]:
-        return [(x(spent[start]), x(spent[end] - spent[start])) for start, end in spans]
+    def bars(spans: Iterable[Span]) -> list[Point]:
+        return [(spent[start], spent[end]) for start, end in spans]
 
     shown = subject.leading(_MOST_LANES_OF_A_TUNING if subject.plan.searches else MOST_CANDIDATES)
     lanes = [
         Lane(subject.names[each], *_fate(subject, each), bars(stays[each]), bars(leads[each]))
         for each in shown
     ]
-    present = {lane.state for lane in lanes}
-    return {
-        "lanes": lanes,
-        "x": x,
-        "legend": {state: text for state, text in _STATES.items() if state in present},
-        "total": len(subject.names),
-        "field": _field(subject, stays, x) if len(lanes) < len(subject.names) else None,
-    }
+    present = {lane.tone for lane in lanes}
+    legend = {state: text for state, text in _STATES.items() if state in present}
+    caption = (
+        "A bar runs from a candidate's entry to its exit. A block is one instance with one seed."
+    )
+    if len(lanes) < len(subject.names):
+        caption += (
+            f" Of {counted(len(subject.names), 'candidate')}, {len(lanes)} have a lane: the top of "
+            f"the standings, and any default. Up to {_most_live(stays):,} were live at once."
+        )
+    x = Ruler.of("evaluations spent", Scale(0, spent[-1]), whole=True)
+    return Picture("The race", caption, lanes=Lanes(x, lanes, legend | {"line": "in the lead"}))
 
 
 def _fate(subject: Subject, candidate: int) -> tuple[str, str]:
@@ -100,17 +91,7 @@ def _leads(subject: Subject) -> dict[int, list[Span]]:
     return leads
 
 
-def _field(subject: Subject, stays: dict[int, list[Span]], x: Scale) -> Values:
-    """The number of live candidates, which accounts for those without a lane."""
-    changes = [0] * len(subject.spent)
-    for spans in stays.values():
-        for start, end in spans:
-            changes[start] += 1
-            changes[end] -= 1
-    live, points = 0, []
-    for at, change in zip(subject.spent[:-1], changes, strict=False):
-        live += change
-        points.append((at, live))
-    most = max(size for _, size in points)
-    thinned = points[:: -(-len(points) // _MOST_STEPS)]
-    return {"most": most, "path": step_path(thinned, x, Scale(0, max(most, 1)))}
+def _most_live(stays: dict[int, list[Span]]) -> int:
+    spans = [span for each in stays.values() for span in each]
+    changes = sorted([*((start, 1) for start, _ in spans), *((end, -1) for _, end in spans)])
+    return max(accumulate(change for _, change in changes))

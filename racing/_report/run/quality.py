@@ -1,95 +1,62 @@
 """Quality over budget: how far each leader of a tuning was from the best.
 
-Leaders met different blocks, so their mean costs cannot be compared. Each is instead paired with
-the best, on the blocks where both have a cost.
+Leaders met different blocks, and share few of them with the best. So each has the cost that the
+model of the whole run estimates for it, which leans on its own evaluations as far as they carry.
 """
 
 import math
-from dataclasses import dataclass
 from itertools import groupby
-from operator import attrgetter
 
-from racing._report.figures.scale import Scale, step_path
-from racing._report.run.subject import Subject, Values
-from racing._report.run_time import gap_bound
-from racing._result.wording import number
+from racing._report.figures.chart import Chart, Marks, Picture, Ruler, relative_ruler
+from racing._report.figures.scale import Scale, steps
+from racing._report.run.subject import Subject
+from racing._result.explain.words import change_text
+from racing._result.wording import clip
 
 _MOST_POINTS = 150
-# Beyond this the best cost is near zero, and a percentage of it says little.
-_MOST_PER_CENT = 300
-# A default that lies more than this many times the leaders' range away would flatten their line.
-_FARTHEST_DEFAULT = 4
+_FARTHEST_DEFAULT = 8
+"""A default further away than this many times the leaders' range would flatten their line."""
 
 
-@dataclass(frozen=True)
-class Leader:
-    """`gap` is its mean cost less the best one's, which is `reference`, on the blocks of both.
-
-    `bound` goes before the gap where capped runs make it one.
-    """
-
-    name: str
-    spent: int
-    gap: float
-    reference: float
-    blocks: int
-    bound: str
-
-    @property
-    def per_cent(self) -> float:
-        return 100 * self.gap / abs(self.reference) if self.reference else math.inf
-
-
-def quality(subject: Subject) -> Values | None:
-    if subject.spec.capping and subject.plan.searches:  # its leaders share too few blocks
+def quality(subject: Subject) -> Picture | None:
+    explanation, spent = subject.explanation, subject.spent[-1]
+    if not subject.plan.searches or explanation is None or (costs := explanation.costs) is None:
         return None
-    history, spent = subject.history, subject.spent
-    best = history.leader
-    if not subject.plan.searches or best is None or not spent[-1]:
-        return None
-    leaders = [each for pair in _changes(subject, best) if (each := _measure(subject, best, *pair))]
-    if not leaders:
-        return None
-    default = None if subject.default is None else _measure(subject, best, subject.default, 0)
-    # A percentage depends less on which instances were shared.
-    relative = all(abs(each.per_cent) <= _MOST_PER_CENT for each in (*leaders, default) if each)
-    height = attrgetter("per_cent" if relative else "gap")
-    heights = list(map(height, leaders))
-    reach = _FARTHEST_DEFAULT * (max(heights) - min(heights)) or math.inf
-    draws_default = default is not None and abs(height(default)) <= reach
-    x = Scale(0, spent[-1])
-    y = Scale.around([*heights, height(default)] if draws_default else heights)
-    return {
-        "leaders": leaders,
-        "default": default,
-        "draws_default": draws_default,
-        "best": subject.names[best],
-        "height": height,
-        "label": lambda gap: number(gap, signed=True) + "%" * relative,
-        "x": x,
-        "y": y,
-        "path": step_path([(each.spent, height(each)) for each in leaders], x, y),
-        "better": "Lower" if history.sign > 0 else "Higher",
+    rows = {
+        each: row for row, each in enumerate(explanation.trials.candidates) if costs.counts[row]
     }
-
-
-def _changes(subject: Subject, best: int) -> list[tuple[int, int]]:
-    """Each new leader and the evaluations spent by then, thinned from the end if they are many."""
-    led = [
-        (each.leader, subject.spent[each.round])
-        for each in subject.history.decisions
-        if each.leader is not None
+    leaders = [(each, at) for each, at in _changes(subject) if each in rows]
+    leaders = leaders[:: -math.ceil(len(leaders) / _MOST_POINTS)][::-1]
+    estimates = costs.estimates - costs.estimates[explanation.best]
+    heights = explanation.as_change(estimates).tolist()
+    points = [(at, heights[rows[each]]) for each, at in leaders]
+    caption = (
+        f"Each leader's cost relative to that of {clip(subject.best_name)}, as estimated from all "
+        f"evaluations of the search. {subject.better} is better. These evaluations chose the "
+        "leaders and so flatter them; only the verdict uses fresh data."
+    )
+    guide = []
+    if subject.default in rows:
+        row, own = rows[subject.default], estimates[[rows[each] for each, _ in leaders]]
+        if abs(estimates[row]) <= (_FARTHEST_DEFAULT * (own.max() - own.min()) or math.inf):
+            guide = [(0, heights[row]), (spent, heights[row])]
+        else:
+            caption += f" The default is off the chart: {change_text(explanation, estimates[row])}."
+    marks = [
+        Marks("dashes", "default", guide, "the default"),
+        Marks("line", "best", steps(points, spent), "the leader"),
+        Marks("dot", "best", points, notes=[subject.names[each] for each, _ in leaders]),
     ]
-    led.append((best, subject.spent[-1]))
-    changes = [next(group) for _, group in groupby(led, lambda each: each[0])]
-    return changes[:: -math.ceil(len(changes) / _MOST_POINTS)][::-1]
+    x = Ruler.of("evaluations spent", Scale(0, spent), whole=True)
+    y = relative_ruler("Relative cost", [h for _, h in points + guide], explanation.trials.by_ratio)
+    return Picture("Quality over budget", caption, charts=[Chart(x, y, marks)])
 
 
-def _measure(subject: Subject, best: int, candidate: int, spent: int) -> Leader | None:
-    losses, sign = subject.history.losses, subject.history.sign
-    gap, bound = losses.gap(candidate, best), gap_bound(subject.history, candidate, best)
-    if gap is None or bound is None or not math.isfinite(gap):
-        return None
-    blocks = losses.comparable_blocks(candidate, best)
-    reference = subject.history.mean(best, blocks).value or 0.0
-    return Leader(subject.names[candidate], spent, sign * gap, reference, len(blocks), bound)
+def _changes(subject: Subject) -> list[tuple[int, int]]:
+    """Each new leader, and the evaluations spent by then."""
+    decisions = subject.history.decisions
+    led = [
+        (each.leader, subject.spent[each.round]) for each in decisions if each.leader is not None
+    ]
+    led.append((subject.names.index(subject.best_name), subject.spent[-1]))
+    return [next(group) for _, group in groupby(led, lambda each: each[0])]

@@ -1,15 +1,14 @@
 """How to repeat a run: its command, its plan and its settings."""
 
-import shlex
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 from racing._report.run.subject import Subject, Values
+from racing._result.command import command_of
 from racing._result.description import describe_plan
 from racing._result.wording import clip
 from racing._run_folder import SPEC_NAME
-from racing._spec.spec import Budget
 from racing._yaml_text import write_yaml
 
 _MOST_ENTRIES = 200
@@ -17,32 +16,12 @@ _MOST_ENTRIES = 200
 
 def repeat(subject: Subject) -> Values:
     header, spec = subject.run.header, subject.spec
-    command = None
-    if header.source:
-        flags = {
-            "seed": spec.seed,
-            "budget": _budget_flag(spec.budget),
-            "width": spec.width,
-            "search": None if spec.search == "model" else spec.search,
-        }
-        given = [f"--{flag} {value}" for flag, value in flags.items() if value is not None]
-        irace = [shlex.quote(f"{flag}={value}") for flag, value in header.irace_flags.items()]
-        command = " ".join(["racing run", shlex.quote(header.source), *irace, *given])
     return {
-        "command": command,
+        "command": command_of(header, spec.budget),
         "was_submitted": header.source == SPEC_NAME,
         "plan": describe_plan(subject.run) | {"Release": f"racing {header.version}"},
         "settings": "\n".join(clip(line, 1_000) for line in _settings(spec.data)),
     }
-
-
-def _budget_flag(budget: Budget) -> int | str | None:
-    """A time given as --budget replaces every other limit."""
-    if budget.wall_seconds and not (
-        budget.evaluations or budget.target_seconds or budget.total_cost
-    ):
-        return f"{budget.wall_seconds:f}".rstrip("0").rstrip(".") + "s"
-    return budget.evaluations
 
 
 def _settings(spec: dict[str, Any]) -> Iterator[str]:

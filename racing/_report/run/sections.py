@@ -1,34 +1,27 @@
-"""The sections of a report. Each has a function that gathers its values, and a template."""
+"""The sections of a report. Each is a picture, or has a template and a function that fills it."""
 
 from collections.abc import Callable, Iterable
 
 from markupsafe import Markup
 
+from racing._report.figures.scale import svg_path
 from racing._report.page import render_page
-from racing._report.run import (
-    answer,
-    budget,
-    failures,
-    importance,
-    instances,
-    lanes,
-    quality,
-    tables,
-)
+from racing._report.run import answer, budget, failures, instances, tables
+from racing._report.run.glance import glance
+from racing._report.run.pictures import PICTURES
 from racing._report.run.repeat import repeat
 from racing._report.run.subject import Subject, Values
 from racing._result.description import describe_plan
 from racing._result.wording import clip, counted, number
 from racing._store import Run
 
-SECTIONS: dict[str, Callable[[Subject], Values | None]] = {
-    "verdict": answer.verdict,
-    "best": answer.best,
+_TEXTS: dict[str, Callable[[Subject], Values | None]] = {
+    "glance": glance,
     "warnings": answer.warnings,
+    "verdict": answer.verdict,
+    "advice": answer.advice,
+    "best": answer.best,
     "time": budget.time,
-    "race": lanes.race,
-    "quality": quality.quality,
-    "parameters": importance.parameters,
     "standings": tables.standings,
     "eliminations": tables.eliminations,
     "instances": instances.instances,
@@ -36,19 +29,24 @@ SECTIONS: dict[str, Callable[[Subject], Values | None]] = {
     "budget": budget.budget,
     "repeat": repeat,
 }
-"""In the order of the page. A function returns None if the run gives it nothing to show."""
+"""A function returns None if the run gives it nothing to show."""
+_PICTURES_AT = [*_TEXTS].index("time")
+SECTIONS = (*[*_TEXTS][:_PICTURES_AT], *PICTURES, *[*_TEXTS][_PICTURES_AT:])
+"""In the order of the page."""
 
 
 def render_sections(run: Run, names: Iterable[str] = SECTIONS) -> dict[str, Markup]:
     """The HTML of each named section, which may be empty. It needs style.css and run/style.css."""
     subject = Subject(run)
+    helpers = {"clip": clip, "counted": counted, "number": number, "svg_path": svg_path}
 
     def render(name: str) -> Markup:
-        values = SECTIONS[name](subject)
-        if values is None:
-            return Markup()
-        wording = {"clip": clip, "counted": counted, "number": number}
-        return Markup(render_page(f"run/{name}.html", **wording, **values))
+        if name in PICTURES:
+            picture = PICTURES[name][0](subject)
+            template, values = "picture", {"picture": picture} if picture else None
+        else:
+            template, values = name, _TEXTS[name](subject)
+        return Markup(render_page(f"run/{template}.html", **helpers, **values) if values else "")
 
     return {name: render(name) for name in names}
 

@@ -4,9 +4,12 @@ from functools import cached_property
 from typing import Any
 
 from racing._result import Summary, summarize
+from racing._result.ablation import Ablation, ablation_of
+from racing._result.explain.explanation import Explanation, explain
 from racing._result.standings import Standing, standings
 from racing._spec import DEFAULT
 from racing._store import Run
+from racing._targets.command_line import Spellings
 
 Values = dict[str, Any]
 """What a section's template is filled with."""
@@ -24,6 +27,27 @@ class Subject:
     @cached_property
     def result(self) -> Summary:
         return summarize(self.run)
+
+    @property
+    def best_name(self) -> str:
+        assert self.result.best is not None
+        return self.result.best.name
+
+    @property
+    def better(self) -> str:
+        return "Lower" if self.history.sign > 0 else "Higher"
+
+    @cached_property
+    def explanation(self) -> Explanation | None:
+        return explain(self.run)
+
+    @cached_property
+    def ablation(self) -> Ablation | None:
+        return ablation_of(self.run)
+
+    @cached_property
+    def spellings(self) -> Spellings:
+        return {(name, value): text for name, value, text in self.run.header.spellings}
 
     @cached_property
     def standings(self) -> list[Standing]:

@@ -62,3 +62,14 @@ def test_the_pasted_command_has_a_real_instance_and_survives_a_move(project, tmp
     moved = (tmp_path / "old").rename(tmp_path / "new")
     command = section(moved / "run", "best").pastes[1]
     assert subprocess.check_output(["sh", "-c", command], cwd=moved / "bin") == b"--big 7\n"
+
+
+def test_the_pasted_command_calls_an_irace_runner_by_its_absolute_path(project, tmp_path, section):
+    runner = '#!/bin/sh\ncd /\ncat "$(dirname "$0")/cost"'
+    project("a b/target-runner", runner, executable=True)
+    project("a b/cost", "7")
+    project("a b/parameters.txt", 'x "--x " c (1, 2)')
+    project("a b/Instances/one", "")
+    racing.run(project("a b/scenario.txt", "maxExperiments = 10"), workers=0, out="run")
+    command = section(tmp_path / "run", "best").pastes[1]
+    assert subprocess.check_output(["sh", "-c", command], cwd=tmp_path / "a b").strip() == b"7"

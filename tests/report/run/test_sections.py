@@ -12,7 +12,7 @@ def test_the_report_opens_with_the_verdict_of_the_result(raced, page):
     folder, result = raced
     report = page((folder / "report.html").read_text("utf-8"))
     ids = [attributes["id"] for tag, attributes in report.tags if tag == "section"]
-    assert ids[:3] == ["verdict", "best", "race"]
+    assert ids[:3] == ["glance", "verdict", "best"]
     assert result.verdict.finding == "better"
     assert result.verdict.text in report.text
 
@@ -119,7 +119,7 @@ def test_a_tuning_whose_costs_never_differ_claims_nothing(tmp_path, section, cos
     space = {"x": {"range": [0.0, 1.0]}}
     racing.tune(lambda c, i, s: cost, space, [1, 2], budget=60, workers=0, out=tmp_path)
     assert (tmp_path / "report.html").is_file()
-    assert "not possible to tell" in section(tmp_path, "parameters").text
+    assert "not possible to tell" in section(tmp_path, "importance").text
 
 
 def test_thousands_of_candidates_make_a_small_report_that_keeps_the_default(tmp_path, section):
