@@ -1,5 +1,6 @@
 """Page's test of convergence on the checkpoints of a table (Derrac et al. 2014)."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -122,7 +123,8 @@ def _grid(logged: pd.DataFrame, starts: pd.Series) -> pd.DataFrame:
 def _sentences(result: Comparison, found: Convergence) -> list[str]:
     """An algorithm that is mostly behind may gain only because the other has nothing left to."""
     places = {name: place for place, name in enumerate(best_first(result))}
-    faster, catching_up = [], []
+    faster: list[tuple[Hashable, Hashable, float]] = []
+    catching_up = faster.copy()
     shown = found.pairs.dropna(subset="gains").itertuples()
     for pair in sorted(shown, key=lambda pair: sorted((places[pair.a], places[pair.b]))):
         other, ahead = (pair.b, pair.ahead) if pair.gains == pair.a else (pair.a, 1 - pair.ahead)

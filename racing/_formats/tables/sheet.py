@@ -54,7 +54,10 @@ class Column:
         """The cells, where a blank is a merged cell that continues the one above it."""
         if "" not in self.cells:
             return self.cells
-        return list(itertools.accumulate(self.cells, lambda above, cell: cell or above))
+        filled = self.cells[:1]
+        for cell in self.cells[1:]:
+            filled.append(cell or filled[-1])
+        return filled
 
     @cached_property
     def is_ids(self) -> bool:

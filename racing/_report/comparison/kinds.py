@@ -49,7 +49,8 @@ def repeats(comparison: Comparison, most_problems: float = math.inf) -> Table | 
     found, names = comparison.repeats, comparison.algorithms.index
     problems = found.cells.groupby("problem", sort=False)
     is_cut = problems.ngroups > most_problems
-    rows, bold = [], set()
+    rows: list[list[str]] = []
+    bold = set()
     for problem, cells in [] if is_cut else problems:
         means, places = cells["mean"], names.get_indexer(cells["algorithm"]) + 1
         best = means.min() if comparison.direction == "minimize" else means.max()

@@ -64,7 +64,7 @@ def _family(found: Procedures, family: str) -> Iterator[Table]:
         frame[frame["family"] == family].dropna(axis="columns")
         for frame in (found.hypotheses, found.rejections, found.levels)
     )
-    names = {
+    names: dict[str, str] = {
         key: _NAMES.get((family, key), key.title()) for key in FAMILIES[family] if key in hypotheses
     }
     for ranking, rows in hypotheses.groupby("ranking", sort=False):

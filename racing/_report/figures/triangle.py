@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -48,7 +49,7 @@ def triangle_plot(panels: Sequence[Panel]) -> Figure:
 
 def _draw(axes: Axes, panel: Panel, title: str) -> None:
     x, y = (panel.points @ _CORNERS).T
-    cells = {"gridsize": 36, "extent": (0, 1, 0, _HEIGHT), "mincnt": 1, "vmin": 0}
+    cells: dict[str, Any] = {"gridsize": 36, "extent": (0, 1, 0, _HEIGHT), "mincnt": 1, "vmin": 0}
     axes.hexbin(x, y, cmap=_DENSITY, linewidths=0.2, clip_on=False, zorder=3, **cells)
     axes.fill(*_CORNERS.T, fill=False, edgecolor=style.INK, linewidth=0.9, clip_on=False, zorder=4)
     for middle in (_CORNERS + np.roll(_CORNERS, 1, axis=0)) / 2:
@@ -57,7 +58,7 @@ def _draw(axes: Axes, panel: Panel, title: str) -> None:
     axes.set(xlim=(0, 1), ylim=(0, _HEIGHT))
     axes.set_axis_off()
 
-    def write(text: str, corner: int, shift: tuple[float, float], **look: str) -> None:
+    def write(text: str, corner: int, shift: tuple[float, float], **look: Any) -> None:
         axes.annotate(text, tuple(_CORNERS[corner]), shift, textcoords="offset points", **look)
 
     write(f"Better\n{panel.remarks[0]}", 0, (0, -6), ha="center", va="top")
