@@ -96,7 +96,9 @@ class Store:
             self._header, self._checksums = row, Checksums(row)
             self._insert_pending()
 
-        if row != self._header and not self._failure:
+        with self._lock:  # without it, a commit that is under way would look like a failure
+            has_failed = self._failure is not None
+        if row != self._header and not has_failed:
             self._transact(write)
 
     def forget_evaluations(self) -> None:

@@ -3,12 +3,16 @@ import resource
 import shutil
 import sqlite3
 import subprocess
+import threading
+import time
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import racing
+from racing._store import Store, read_run
 from tests.scenes import field, noisy, outcome_of
 
 SPEC = f"""
@@ -126,3 +130,18 @@ def test_a_full_disk_is_a_clear_error_and_the_run_resumes_once_there_is_room(pro
     subprocess.run(["mount", "-o", "remount,size=20m", small_disk], check=True)
     resumed = racing.run(spec, out=small_disk, workers=0)
     assert outcome_of(resumed) == outcome_of(racing.run(spec, workers=0))
+
+
+def test_a_header_is_replaced_even_while_the_other_thread_commits(tmp_path):
+    racing.race(noisy, field(2), [1], budget=10, workers=0, out=tmp_path)
+    store, is_inside = Store(tmp_path, print), threading.Event()
+    store.begin(store.found)
+    commit = threading.Thread(
+        target=store._transact, args=[lambda: (is_inside.set(), time.sleep(0.1))]
+    )
+    commit.start()
+    is_inside.wait()
+    store.replace_header(replace(store.found.header, rule="another"))
+    commit.join()
+    store.close()
+    assert read_run(tmp_path).header.rule == "another"
