@@ -1,30 +1,22 @@
-"""A sparse regression of the cost on the changes that a hybrid has.
-
-There is a term for each change, and for each pair of the largest. A term's prior is centred on the
-hint of the search's model and has heavy tails, so most terms stay near zero and the data can
-overrule any hint. It is fitted as a normal prior whose variance follows the term (Tipping 2001).
-"""
+"""What a hybrid is expected to gain on the default."""
 
 from collections.abc import Mapping, Sequence
-from itertools import combinations
+from itertools import compress
 
 import numpy as np
 
 from racing._ablation.hybrids import Hybrid, Hybrids
-from racing._ablation.scores import centred, scores_of
-from racing._ablation.settings import SETTINGS
+from racing._ablation.regression import Regression, leaders_by
+from racing._ablation.scores import collapses, transformed
 
-_REFITS = 12
-_WHOLE_GAIN, _DOUBT_OF_THE_WHOLE = 2.0, 2.0
-"""The prior of what the hints together are worth. Scores have a variance of about 1."""
-_FIRST_NOISE, _LEAST_MISFIT = 0.5, 0.1
 _LARGEST_EXPONENT = 300
 
 
 class Gains:
     """`losses` has a loss for each hybrid and block that was run. It may be empty.
 
-    `covariance` is that of the terms' weights, and `noise` is the variance of one score.
+    A run that fails or stalls shows nothing of what the other changes give, and would drown them.
+    So one regression is of whether a run collapses, and `usual` is of the other runs' losses.
     """
 
     def __init__(
@@ -34,58 +26,35 @@ class Gains:
         losses: Mapping[tuple[Hybrid, int], float],
         sign: int,
     ) -> None:
-        self._units, self._sign = hybrids.units, sign
-        self._hints = np.array([sum(hints[n] for n in sorted(unit)) for unit in self._units])
+        units, tried = hybrids.units, [hybrid for hybrid, _ in losses]
+        shares = np.array([sum(hints[name] for name in sorted(unit)) for unit in units])
         blocks = np.unique([block for _, block in losses], return_inverse=True)[1]
-        scores, self._log_unit = scores_of(np.array([*losses.values()]), blocks, sign)
-        tried = [hybrid for hybrid, _ in losses]
-        self._pairs = np.empty((0, 2), dtype=int)
-        self._fit(tried, blocks, scores)
-        for _ in range(2):  # the pairs may show that other changes lead
-            self._pairs = np.array([*combinations(self.leaders, 2)], dtype=int).reshape(-1, 2)
-            self._fit(tried, blocks, scores)
+        values, is_log = transformed(np.fromiter(losses.values(), float), sign)
+        collapsed, severity = collapses(
+            values, blocks, np.array([not each for each in tried], bool)
+        )
+        rest = ~collapsed
+        self.usual = Regression(units, shares, [*compress(tried, rest)], blocks[rest], values[rest])
+        self._parts = [(self.usual.scale, self.usual)]
+        self._risk, self._winner = None, hybrids.winner
+        if severity:
+            self._risk = Regression(units, shares, tried, blocks, collapsed.astype(float))
+            self._parts.append((severity * self._risk.scale, self._risk))
+        if not any(weight for weight, _ in self._parts):  # nothing has differed yet
+            self._parts, is_log = [(1.0, self.usual)], False
+        self._log_sign = sign * is_log
+        self.leaders = leaders_by(sum(weight**2 * each.sizes for weight, each in self._parts))
+        """The positions of the units that may do most, the largest first."""
 
     def __call__(self, hybrids: Sequence[Hybrid]) -> np.ndarray:
-        """How much each is expected to gain on the default, as a multiple of the cost's unit."""
-        gains = self.terms(hybrids) @ self._weights
-        if not self._log_unit:
-            return gains
-        exponents = (-self._sign * self._log_unit * gains).clip(max=_LARGEST_EXPONENT)
-        return -self._sign * np.expm1(exponents)
+        """As a multiple of the cost's unit."""
+        gains = np.sum([weight * each(hybrids) for weight, each in self._parts], axis=0)
+        if sign := self._log_sign:
+            return -sign * np.expm1((-sign * gains).clip(max=_LARGEST_EXPONENT))
+        return gains
 
-    @property
-    def leaders(self) -> list[int]:
-        """The positions of the units that may do most, alone or in pairs, the largest first."""
-        count, squares = len(self._units), self._weights**2 + np.diag(self.covariance)
-        sizes = squares[:count] + np.bincount(self._pairs.ravel(), squares[count:].repeat(2), count)
-        return np.argsort(-sizes, kind="stable")[: SETTINGS.leaders].tolist()
-
-    def terms(self, hybrids: Sequence[Hybrid]) -> np.ndarray:
-        rows = [list(map(hybrid.issuperset, self._units)) for hybrid in hybrids]
-        has = np.array(rows, dtype=float).reshape(len(hybrids), len(self._units))
-        return np.hstack([has, has[:, self._pairs].prod(axis=2)])
-
-    def _fit(self, tried: list[Hybrid], blocks: np.ndarray, scores: np.ndarray) -> None:
-        """A weight is its hint times the whole gain, plus a correction. The whole comes last."""
-        hints, doubts = self._prior()
-        basis = np.c_[np.eye(len(hints)), hints]
-        x, freedom = centred(self.terms(tried), blocks) @ basis, len(blocks) - len(set(blocks))
-        gram, centre = x.T @ x, np.r_[np.zeros(len(hints)), _WHOLE_GAIN]
-        variances, self.noise = (_WHOLE_GAIN**2 + _DOUBT_OF_THE_WHOLE**2) * doubts, _FIRST_NOISE
-        for _ in range(_REFITS if freedom else 1):
-            precisions = 1 / np.r_[variances, _DOUBT_OF_THE_WHOLE**2]
-            covariance = np.linalg.inv(gram / self.noise + np.diag(precisions))
-            fitted = covariance @ (precisions * centre - scores @ x / self.noise)
-            sums = basis.sum(axis=0)
-            whole = (sums @ fitted) ** 2 + sums @ covariance @ sums
-            variances = (whole * doubts + (fitted**2 + np.diag(covariance))[:-1]) / 2
-            spare = max(freedom - np.vdot(gram, covariance) / self.noise, 0)
-            self.noise = (np.sum((scores + x @ fitted) ** 2) + _LEAST_MISFIT) / (spare + 1)
-        self._weights, self.covariance = basis @ fitted, basis @ covariance @ basis.T
-
-    def _prior(self) -> tuple[np.ndarray, np.ndarray]:
-        """The mean and the variance of each term, for a whole gain of 1."""
-        least = SETTINGS.least_doubt**2 + (SETTINGS.doubt_of_few / len(self._units)) ** 2
-        singles = least + (SETTINGS.doubt_of_hints * self._hints) ** 2
-        pairs = np.full(len(self._pairs), SETTINGS.doubt_of_pairs**2)
-        return np.r_[self._hints, np.zeros(len(pairs))], np.r_[singles, pairs]
+    def are_risky(self, hybrids: Sequence[Hybrid]) -> np.ndarray:
+        """Whether each is expected to collapse on most blocks on which the winner does not."""
+        if self._risk is None:
+            return np.zeros(len(hybrids), dtype=bool)
+        return (self._risk([self._winner]) - self._risk(hybrids)) * self._risk.scale > 0.5

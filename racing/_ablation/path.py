@@ -62,11 +62,12 @@ def _next(hybrids: Hybrids, gains: Gains, start: Hybrid, end: Hybrid) -> Hybrid:
     groups = (each for size in sizes for each in combinations(leaders, size))
     wanted = [*(start | each for each in singles), *(start.union(*each) for each in groups)]
     options = [each for each in dict.fromkeys([*wanted, end]) if each <= end]
-    gain = dict(zip(options, gains(options) - gains([start]), strict=True))
-    options.sort(key=lambda each: -gain[each] / len(each - start))
+    rates = (gains(options) - gains([start])) / [len(each - start) for each in options]
+    rate = dict(zip(options, rates, strict=True))
+    options.sort(key=lambda each: -rate[each])
     step = next(filter(hybrids.is_valid, options))
     for part in options:
-        helps_alone = gain[part] >= min(SETTINGS.least_part_alone * gain[step], gain[step])
-        if part < step and helps_alone and hybrids.is_valid(part):
+        helps_alone = rate[part] >= SETTINGS.least_part_alone * rate[step]
+        if part < step and (helps_alone or rate[step] <= 0) and hybrids.is_valid(part):
             step = part
     return step

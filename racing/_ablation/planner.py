@@ -99,7 +99,10 @@ class Planner:
         }
 
     def _choosing_probes(self, design: Design, size: int) -> list[Probe]:
-        """A target that repeats itself goes round its instances, with new hybrids each time."""
+        """A target that repeats itself goes round its instances, with new hybrids each time.
+
+        The first round has the default on every block, which shows what counts as a collapse.
+        """
         log, limit = self._history.ablation, self._history.block_limit
         first = sum(len({each.block for each in r.probes}) for r in log.rounds if not r.path)
         tried: dict[int, set[Hybrid]] = {}
@@ -108,7 +111,7 @@ class Planner:
         probes = []
         for number in range(first, first + size // SETTINGS.block_size):
             block = number % limit if limit else number
-            chosen = design.block(tried.setdefault(block, set()))
+            chosen = design.block(tried.setdefault(block, set()), with_default=not log.rounds)
             tried[block].update(chosen)
             probes += [
                 Probe(self._hybrids.in_order(each), block, *self._blocks[block]) for each in chosen

@@ -33,8 +33,8 @@ class Settings:
 
     most_together: int = 3
     """The most changes that are tried as one step. A condition or rule may add more."""
-    least_part_alone: float = 0.2
-    """Changes form one step only if none gives this share of their joint gain on its own."""
+    least_part_alone: float = 0.6
+    """Changes form one step only if none gives, on its own, this share of their gain for each."""
     least_step: float = 0.03
     """Beyond the simplest config, changes with a smaller share all go into the last step."""
     fewest_blocks: int = 8

@@ -92,9 +92,10 @@ def _kept(ablation: Ablation) -> str:
 
 
 def _heading(run: Run, ablation: Ablation) -> str:
-    spent = ablation_progress(run)
-    if run.history.repeats_itself and ablation.evaluation_count < run.header.spec.ablation:
-        spent += ", and none that repeats another"
+    budget = run.history.ablation.rounds[-1].budget
+    spent = f"{ablation.evaluation_count:,} of {budget:,} evaluations"
+    if budget - ablation.evaluation_count >= len(ablation.means):
+        spent += ", since more would only repeat these"
     blocks, instances = ablation.block_count, counted(ablation.instance_count, "instance")
     data = "that had no part in choosing the winner or the steps"
     if not ablation.is_fresh:
