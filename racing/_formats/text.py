@@ -55,4 +55,4 @@ def decode(data: bytes, source: str, *, encoding: str | None = None) -> str:
     start = text[:_SAMPLE_CHARACTERS]
     if "\0" in text or len(_CONTROL.findall(start)) > len(start) / 100:
         raise InputError(f"{source}: not a text file. Save it as UTF-8 text.")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text

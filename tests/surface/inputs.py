@@ -24,11 +24,13 @@ def _command(path, parser):
             for name, command in action.choices.items():
                 yield from _command(f"{path} {name}", command)
             continue
-        takes = {None: "a value", 0: "no value", "?": "an optional value"}[action.nargs]
+        takes = {0: "no value", "?": "an optional value"}.get(action.nargs, "a value")
         has_default = action.default not in (None, False, [], argparse.SUPPRESS)
         default = f", {action.default} by default" if has_default else ""
         for name in action.option_strings or [action.metavar]:
             yield f"{path} {name} takes {takes}{default}"
+            if action.nargs == "+":
+                yield f"{path} {name} takes several values"
             yield from (f"{path} {name} may be {choice}" for choice in action.choices or ())
 
 

@@ -11,7 +11,7 @@ from racing._report.comparison import render
 from tests.scenes import field, noisy
 
 # The keys inside these are the user's own, or those of a rule or a test.
-FREE = ("config", "evidence")
+FREE = ("contrasts", "mean_ranks", "config", "evidence")
 BY_NAME = ("omnibus", "checks")
 
 
@@ -26,8 +26,10 @@ def facts():
 
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(12, 3)), columns=list("abc"))
     folds = table.assign(problem=list("pq") * 6, fold=np.arange(12) // 2)
-    for data in (table, folds):
-        comparison = stats.compare(data, direction="minimize")
+    runs = table.abs().assign(problem=list("pq") * 6, run=list("1122") * 3, checkpoint=range(12))
+    everything = {"method": "all", "margin": 0.1, "cutoff": 2}
+    for data, options in ((runs, everything), (table, {}), (folds, {})):
+        comparison = stats.compare(data, direction="minimize", **options)
         yield from _fields(
             "compare --format json", json.loads(render(comparison, "json", source=""))
         )
