@@ -7,6 +7,7 @@ from racing._result import Summary
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class Result(Summary):
@@ -18,6 +19,14 @@ class Result(Summary):
         from racing._report.leaders import standings_frame
 
         return standings_frame(self._run.history)
+
+    def plot(self, kind: str) -> "Figure":
+        """One of the report's pictures: `importance`, `values`, `ablation`, `versus`, `solved`,
+        `quality`, `parallel` or `race`."""
+        from racing._report.figures.plot import plot
+        from racing._report.run.pictures import picture_of
+
+        return plot(picture_of(self._run, kind))
 
     def _repr_html_(self) -> str:
         from racing._report.notebook import result_page

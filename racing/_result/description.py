@@ -77,8 +77,8 @@ def describe_elimination(run: Run, elimination: Elimination) -> str:
     """As in "worse than fast after 10 blocks"."""
     blocks = counted(elimination.blocks, "block")
     if elimination.reason == "screened":  # by its place among all, and not against the rival
-        place = "most promising few" if elimination.evidence else "finalists"
-        return f"not among the {place} after {blocks}"
+        place = "top few" if elimination.evidence else "final race"
+        return f"not in the {place} after {blocks}"
     rival = None if elimination.rival is None else run.history.candidates[elimination.rival].name
     link = {
         "worse": "worse than",

@@ -143,6 +143,19 @@ class Summary:
         return pd.DataFrame(rows, columns=header).astype(numbers)
 
     @cached_property
+    def importance(self) -> "pd.DataFrame":
+        """Each parameter's `share`, the largest first, and whether it `matters` beyond doubt."""
+        import pandas as pd
+
+        kinds = {"parameter": object, "share": float, "matters": bool}
+        return pd.DataFrame(self._importance_rows(), columns=[*kinds]).astype(kinds)
+
+    def _importance_rows(self) -> list[dict[str, Any]]:
+        from racing._result.explain.explanation import importance_of  # it loads SciPy
+
+        return [vars(each) for each in importance_of(self._run)]
+
+    @cached_property
     def ablation(self) -> "pd.DataFrame | None":
         """A row for each change on the path from the default to the winner. It takes `ablation`."""
         import pandas as pd
@@ -171,6 +184,7 @@ class Summary:
             "ablation": self._ablation and self._ablation.rows(),
             "ablation_check": self._ablation and self._ablation.check(),
             "simplest": self.simplest,
+            "importance": self._importance_rows(),
         }
         return plain(data, finite=True)
 
@@ -199,6 +213,10 @@ class Summary:
             paragraphs.insert(2, f"Survivors: {', '.join(self.survivors[:8])}{more}.")
         wrapper = textwrap.TextWrapper(100, break_long_words=False, break_on_hyphens=False)
         lines += ["", *map(wrapper.fill, paragraphs)]
+        if self._run.header.spec.parameters:
+            from racing._result.explain.summary_lines import explanation_lines
+
+            lines += explanation_lines(self._run, self.verdict, wrapper.fill)
         return "\n".join([*lines, *ablation_lines(self._run, self._ablation, wrapper.fill)])
 
 

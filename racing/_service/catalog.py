@@ -120,6 +120,7 @@ def _condensed(glance: Glance, time: float) -> _Stored:
             budget_used=glance.budget_used,
             seconds=progress.wall_seconds,
             seconds_left=None,
+            on_top=glance.on_top,
         ),
         leader and Candidate(leader.name, plain(leader.config, finite=True)),
         progress.error,

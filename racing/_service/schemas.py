@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from racing._evaluation import Status
 from racing._history.records import Candidate, Stage
 from racing._result import Eliminated, Verdict
+from racing._result.explain.importance import Importance
 
 State = Literal["queued", "running", "finished", "cancelled", "interrupted", "failed"]
 UNDER_WAY = ("queued", "running")
@@ -45,6 +46,7 @@ EVENT = {
 class Progress:
     """`budget` is in evaluations, and `budget_used` is the share of the nearest limit.
 
+    `evaluation_count` includes those on test instances, which come `on_top` of the budget.
     `seconds_left` assumes that the run goes on at its mean pace and spends all of its budget.
     """
 
@@ -53,6 +55,7 @@ class Progress:
     budget_used: float
     seconds: float
     seconds_left: float | None
+    on_top: int = 0
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,7 @@ class Result:
     ablation: list[dict[str, Any]] | None
     ablation_check: dict[str, Any] | None
     simplest: dict[str, Any] | None
+    importance: list[Importance]
 
 
 @dataclass(frozen=True)

@@ -29,12 +29,14 @@ _EVALUATIONS = """
 
 @dataclass(frozen=True)
 class Glance:
-    """`budget_used` is a share, of whichever limit is nearest."""
+    """`budget_used` is a share, of whichever limit is nearest. So many evaluations were on test
+    instances, and came `on_top` of the budget."""
 
     header: Header
     progress: Progress
     leader: Candidate | None
     budget_used: float
+    on_top: int
 
 
 def glance_at(folder: Path) -> Glance | None:
@@ -44,13 +46,18 @@ def glance_at(folder: Path) -> Glance | None:
             return None
         header, progress = _about(connection)
         leader = _leader(connection)
-        used = {"evaluations": progress.evaluation_count, "wall_seconds": progress.wall_seconds}
+        on_top = 0
+        if header.plan.verdict_is_on_top:
+            query = "SELECT count(*) FROM evaluations WHERE block < 0"
+            (on_top,) = connection.execute(query).fetchone()
+        charged = progress.evaluation_count - on_top
+        used = {"evaluations": charged, "wall_seconds": progress.wall_seconds}
         used["total_cost"] = progress.total_cost
         if header.spec.budget.target_seconds:
             total = connection.execute("SELECT total(seconds) FROM evaluations")
             (used["target_seconds"],) = total.fetchone()
         share = header.share_used(**used)
-        return Glance(header, progress, leader, min(share, 1))
+        return Glance(header, progress, leader, min(share, 1), on_top)
 
 
 def read_evaluations(folder: Path, offset: int, limit: int) -> tuple[int, list[dict[str, Any]]]:

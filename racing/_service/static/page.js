@@ -51,7 +51,9 @@ function duration(seconds) {
 function describeProgress({ state, target, progress }) {
   if (target === null) return { queued: "Waiting for its turn", running: "Starting" }[state] ?? "";
   const budget = progress.budget ? ` of ${progress.budget.toLocaleString("en")}` : "";
-  const count = `${progress.evaluation_count.toLocaleString("en")}${budget} evaluations`;
+  const charged = progress.evaluation_count - progress.on_top;
+  const tests = progress.on_top ? ` and ${progress.on_top.toLocaleString("en")} on test instances` : "";
+  const count = `${charged.toLocaleString("en")}${budget} evaluations${tests}`;
   const left = progress.seconds_left ? `, up to ${duration(progress.seconds_left)} left` : "";
   return `${count} in ${duration(progress.seconds)}${left}`;
 }
