@@ -1,16 +1,21 @@
-"""The figures of docs/internals/cluster-benchmark.md. All parts take about half an hour."""
+"""The figures of docs/internals/cluster-benchmark.md. All parts take about an hour and a half."""
 
 import argparse
 import os
 from contextlib import nullcontext
 
-from . import real, simulated
+from . import clock, real, simulated
 
 _ON_RAY = {"throughput": real.throughput, "tuning": real.tuning, "race": real.race}
 _PARTS = _ON_RAY | {
+    "irace": real.irace,
+    "crace": real.crace,
     "race-quality": simulated.race_quality,
     "tuning-quality": simulated.tuning_quality,
     "scale": simulated.scale,
+    "slow-best": simulated.slow_best,
+    "quality": clock.quality,
+    "busy": clock.busy,
 }
 
 

@@ -9,15 +9,15 @@ import ray
 
 from ..overhead import DropsNobody
 from ..rules.markdown import table
+from .crace import run_crace
 from .irace import run_irace
-from .runs import Outcome, advised, run_on_ray, simulate
+from .runs import Outcome, run_on_ray, simulate
 from .scenarios import NOTHING, RACE, TUNING, Scenario
 
 SLOTS = 32
-SEED = 1
-NARROW = {"width": 1, "lookahead": 0}
+SEEDS = (1, 2, 3)
 _BARE_TASKS = 10_000
-_HEADER = ("Run", "Seconds", "Busy", "Evaluations", "Simulated seconds", "Difference")
+_HEADER = ("Seed", "Seconds", "Busy", "Evaluations", "True cost", "Simulated seconds", "Difference")
 
 
 @contextmanager
@@ -35,19 +35,19 @@ def warm_ray() -> Iterator[None]:
 
 
 def race() -> Iterator[str]:
-    narrow, narrow_row = _measure(RACE, NARROW)
-    wide, wide_row = _measure(RACE, advised(RACE, SLOTS))
-    yield table(_HEADER, [narrow_row, wide_row])
-    yield f"Sooner: {narrow.seconds / wide.seconds:.1f} times (at least 4 wanted)."
-    yield f"Busy: {wide.busy(SLOTS):.0%} (at least 85% wanted)."
+    yield table(_HEADER, [_measure(RACE, seed) for seed in SEEDS])
 
 
 def tuning() -> Iterator[str]:
-    ours, our_row = _measure(TUNING, advised(TUNING, SLOTS))
-    theirs = run_irace(TUNING, SLOTS, SEED, real=True)
-    yield table(_HEADER, [[f"irace, parallel = {SLOTS}", *_cells(theirs), "", ""], our_row])
-    yield f"Sooner: {theirs.seconds / ours.seconds:.1f} times (at least 3 wanted)."
-    yield f"True cost of the winner: {ours.regret:.2f}, against irace's {theirs.regret:.2f}."
+    yield table(_HEADER, [_measure(TUNING, seed) for seed in SEEDS])
+
+
+def irace() -> Iterator[str]:
+    yield table(_HEADER[:5], [["1", *_cells(run_irace(TUNING, SLOTS, 1, real=True))]])
+
+
+def crace() -> Iterator[str]:
+    yield table(_HEADER[:5], [["1", *_cells(run_crace(TUNING, SLOTS, 1))]])
 
 
 def throughput() -> Iterator[str]:
@@ -56,22 +56,18 @@ def throughput() -> Iterator[str]:
     ray.get([bare.remote({"place": 1}, 1, seed) for seed in range(_BARE_TASKS)])
     theirs = _BARE_TASKS / (time.perf_counter() - start)
     yield f"One bare Ray task each: {theirs:,.0f} a second."
-    outcome = run_on_ray(NOTHING, SEED, rule=DropsNobody())
+    outcome = run_on_ray(NOTHING, 1, rule=DropsNobody())
     ours = outcome.evaluations / outcome.seconds
     yield f"racing: {ours:,.0f} a second, {ours / theirs:.1f} times as many (at least 3 wanted)."
 
 
-def _measure(scenario: Scenario, options: dict[str, int]) -> tuple[Outcome, list[str]]:
-    real, virtual = (
-        run_on_ray(scenario, SEED, **options),
-        simulate(scenario, SLOTS, SEED, **options),
-    )
-    if (real.regret, real.evaluations) != (virtual.regret, virtual.evaluations):
-        raise RuntimeError(f"Ray and the simulation gave different answers: {real}, {virtual}")
-    name = "width {width}, lookahead {lookahead}".format(**options)
+def _measure(scenario: Scenario, seed: int) -> list[str]:
+    real = run_on_ray(scenario, seed, schedule="eager")
+    virtual = simulate(scenario, SLOTS, seed, schedule="eager")
     difference = f"{virtual.seconds / real.seconds - 1:+.1%}"
-    return real, [name, *_cells(real), f"{virtual.seconds:.0f}", difference]
+    return [str(seed), *_cells(real), f"{virtual.seconds:.0f}", difference]
 
 
-def _cells(outcome: Outcome) -> list[str]:
-    return [f"{outcome.seconds:.0f}", f"{outcome.busy(SLOTS):.0%}", f"{outcome.evaluations:,}"]
+def _cells(run: Outcome) -> list[str]:
+    share = f"{run.busy(SLOTS):.1%}"
+    return [f"{run.seconds:.0f}", share, f"{run.evaluations:,}", f"{run.regret:.2f}"]

@@ -58,7 +58,13 @@ def run_on_ray(scenario: Scenario, seed: int, **options: Any) -> Outcome:
     return _outcome(scenario, controller, time.perf_counter() - start)
 
 
-def advised(scenario: Scenario, slots: int) -> dict[str, int]:
+def schedules(scenario: Scenario, slots: int) -> dict[str, dict[str, Any]]:
+    wide = _advised(scenario, slots)
+    name = "rounds, width {width:,}".format(**wide)
+    return {"rounds, the default": {}, name: wide, "eager": {"schedule": "eager"}}
+
+
+def _advised(scenario: Scenario, slots: int) -> dict[str, int]:
     """The width and lookahead of a user who takes the advice that a run gives at its start."""
     setup = _setup(scenario, 0, {})
     width = better_width(setup.spec, setup.new_run().header.plan, slots)

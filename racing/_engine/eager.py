@@ -80,7 +80,19 @@ class Eager:
         in_flight = len(self._history.unfinished)
         if in_flight >= self._slots + self._queue_length():
             return False
-        return in_flight < self._most_in_flight()
+        return in_flight < self._most_in_flight() and not self._is_too_far_ahead()
+
+    def _is_too_far_ahead(self) -> bool:
+        """Whether a slow evaluation hides too much of the budget from the rule."""
+        history, budget = self._history, self._budget
+        if not history.open_rounds or self._is_for_the_model(history.open_rounds[0]):
+            return False
+        if not (budget.evaluations or budget.target_seconds or budget.total_cost):
+            return False
+        total = budget.evaluations or math.inf
+        if budget.target_seconds or budget.total_cost:
+            total = self._purse.allowance().total
+        return len(history.pending) - len(history.late) >= EAGER.most_share_hidden * total
 
     def _queue_length(self) -> int:
         """Enough to feed the workers while the next decision is made."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 class Settings:
     most_share_in_flight: float = 0.25
     """More of the budget at once would leave too few steps in which to learn."""
+    most_share_hidden: float = 0.25
     first_in_flight: int = 20
     """Under a budget of the target's time or work, it is unknown at first what a run costs. So
     many start, and two more for each that has ended."""
