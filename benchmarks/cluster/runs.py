@@ -18,7 +18,7 @@ from .virtual import VirtualCluster
 class Outcome(NamedTuple):
     """`regret` is the winner's true cost, where the best possible is 0.
 
-    `target_seconds` and `evaluations` leave out the work that was cancelled.
+    `target_seconds` include the `cancelled_seconds`, while `evaluations` are only those that ended.
     """
 
     seconds: float
@@ -26,9 +26,11 @@ class Outcome(NamedTuple):
     evaluations: int
     regret: float
     controller_seconds: float = 0.0
+    cancelled_seconds: float = 0.0
 
     def busy(self, slots: int) -> float:
-        return self.target_seconds / (self.seconds * slots)
+        """The share of the workers' time that went into evaluations which ended."""
+        return (self.target_seconds - self.cancelled_seconds) / (self.seconds * slots)
 
 
 class Silence(Listener):
@@ -81,5 +83,5 @@ def _outcome(scenario: Scenario, controller: Controller, seconds: float) -> Outc
     assert history.ending
     winner = history.candidates[history.ending.ranking[0]].config
     regret = scenario.true_cost(winner)
-    finished_seconds = history.target_seconds - sum(history.cancelled_calls())
-    return Outcome(seconds, finished_seconds, history.evaluation_count, regret)
+    outcome = Outcome(seconds, history.target_seconds, history.evaluation_count, regret)
+    return outcome._replace(cancelled_seconds=sum(history.cancelled_calls()))

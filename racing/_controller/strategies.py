@@ -1,13 +1,13 @@
 """Choosing the strategy and the schedule of a run, which the engine drives without knowing them."""
 
-from racing._engine import Engine, Schedule, Strategy
+from racing._engine import Engine, Strategy
 from racing._engine.budget import Purse
 from racing._engine.eager import Eager
 from racing._engine.planning import entrants
 from racing._engine.schedule import Rounds
 from racing._history import History, Plan
 from racing._race import CappedRace, RaceStrategy
-from racing._race.rules import Rule, criterion_of
+from racing._race.rules import Rule
 from racing._spec import Spec
 from racing._tuning import IteratedRacing, TuningStrategy
 
@@ -15,7 +15,7 @@ from racing._tuning import IteratedRacing, TuningStrategy
 def build_engine(spec: Spec, plan: Plan, rule: Rule, history: History) -> Engine:
     field = entrants(spec, plan)
     purse = Purse(spec, plan, history)
-    schedule = _schedule(spec, plan, rule, history, purse)
+    schedule = Eager(spec, plan, history, purse) if plan.is_eager else Rounds(plan, history, purse)
     race = RaceStrategy(field, rule, history, spec, schedule)
     strategy: Strategy = race
     if plan.searches and spec.search == "iterated":
@@ -25,10 +25,3 @@ def build_engine(spec: Spec, plan: Plan, rule: Rule, history: History) -> Engine
     elif spec.capping:
         strategy = CappedRace(field, race, history, spec)
     return Engine(spec, plan, history, purse, schedule, strategy)
-
-
-def _schedule(spec: Spec, plan: Plan, rule: Rule, history: History, purse: Purse) -> Schedule:
-    if not plan.is_eager:
-        return Rounds(plan, history, purse)
-    is_by_rank = criterion_of(rule) == "mean rank" and not spec.measures_speed
-    return Eager(spec, plan, history, purse, has_bounded_scores=is_by_rank)

@@ -7,7 +7,6 @@ is wanted, and what is still running comes late. docs/internals/eager.md has the
 """
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Set
 
 from racing._engine.budget import Purse
@@ -19,18 +18,13 @@ from racing._spec import Spec
 
 
 class Eager:
-    """`has_bounded_scores` says that one run, however bad, cannot sway a model much."""
-
     race_width = 1
     """A slow evaluation hides the rest of its round from the rule, so rounds are small and many."""
 
-    def __init__(
-        self, spec: Spec, plan: Plan, history: History, purse: Purse, has_bounded_scores: bool
-    ) -> None:
+    def __init__(self, spec: Spec, plan: Plan, history: History, purse: Purse) -> None:
         self.workers = Workers()
         self._history, self._purse, self._budget = history, purse, spec.budget
         self._has_a_model = plan.searches and spec.search != "iterated"
-        self._has_bounded_scores = has_bounded_scores and self._has_a_model
         self._unwanted: set[Cell] = set()
         self._looked_at = (0, 0)
 
@@ -61,8 +55,6 @@ class Eager:
     def unwanted(self, is_stuck: bool) -> Set[Cell]:
         history, unfinished = self._history, self._history.unfinished
         state = (len(history.rounds), len(history.decisions))
-        if is_stuck and not self._purse.why_spent and self._awaits_only_stragglers():
-            self._purse.why_spent = "the budget is spent"
         if self._purse.why_spent or (is_stuck and self._awaits_nothing()):
             self._unwanted = set(unfinished)
         elif state != self._looked_at:
@@ -186,16 +178,3 @@ class Eager:
         if len(history.live) == 1 and not self._is_for_the_model(history.rounds[-1]):
             return all(map(history.losses.depth, history.live))
         return not history.open_rounds and not any(each in history.live for each, _ in history.late)
-
-    def _awaits_only_stragglers(self) -> bool:
-        """Whether a final race has spent the budget, and its last runs cannot sway the model."""
-        history = self._history
-        if not self._has_bounded_scores or history.repeats_itself or len(history.live) < 2:
-            return False
-        if history.ending or not history.open_rounds or history.rounds[-1].stage != "final":
-            return False
-        awaited = Counter(each for each, _ in history.unfinished if each in history.live)
-        return bool(awaited) and all(
-            count <= EAGER.negligible * math.sqrt(history.planned_depth(each))
-            for each, count in awaited.items()
-        )

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 class Settings:
     most_share_in_flight: float = 0.25
     """More of the budget at once would leave too few steps in which to learn."""
-    most_share_hidden: float = 0.25
+    most_share_hidden: float = 0.2
+    """While a slow evaluation holds a rule up, at most this share of the budget is run ahead of it.
+    Without a limit, a slow candidate would make a race spend its budget before the first drop."""
     first_in_flight: int = 20
     """Under a budget of the target's time or work, it is unknown at first what a run costs. So
     many start, and two more for each that has ended."""
@@ -21,9 +23,6 @@ class Settings:
     """Until an evaluation has been timed."""
     news_share: float = 0.25
     """With nothing to plan, a model is fitted again once so many have ended for each running."""
-    negligible: float = 0.25
-    """A model's scores are bounded, so `negligible` * sqrt(n) more of them move a mean of n by less
-    than its standard error."""
 
 
 EAGER = Settings()

@@ -50,6 +50,7 @@ class Engine:
         self._unasked = [history.rounds[at - 1] for at in sorted({*history.unfinished.values()})]
         self._is_stuck = False
         """Whether the strategy had nothing to plan. Only news can change that."""
+        self._running_when_asked = 0
         self._winner_at_stop: int | None = None
         self._cutoff = spec.target.cutoff if spec.capping else None
 
@@ -114,6 +115,8 @@ class Engine:
 
     def unwanted(self) -> Set[Cell]:
         """Unfinished evaluations that can no longer matter. Each must be told or cancelled."""
+        if self._is_stuck and self._plan.is_eager and self._awaits_only_stragglers():
+            self.purse.why_spent = "the budget is spent"
         return self.schedule.unwanted(self._is_stuck)
 
     def note_workers(self, workers: Workers) -> None:
@@ -143,6 +146,16 @@ class Engine:
         )
         self.history.apply(evaluation)
         return evaluation
+
+    def _awaits_only_stragglers(self) -> bool:
+        """The strategy is asked again once a tenth fewer are running, since that takes time."""
+        history, running = self.history, len(self.history.unfinished)
+        if history.ending or self.purse.why_spent or history.repeats_itself:
+            return False
+        if 0.9 * self._running_when_asked < running <= self._running_when_asked:
+            return False
+        self._running_when_asked = running
+        return running > 0 and len(history.live) > 1 and self._strategy.is_foregone()
 
     def _plan_round(self) -> list[Record]:
         if self.history.ending or self.purse.why_spent or self._is_stuck:

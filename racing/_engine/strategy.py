@@ -41,3 +41,9 @@ class Strategy(Protocol):
     def decide(self, round: Round, allowance: Allowance) -> Decision: ...
 
     def conclude(self, allowance: Allowance) -> Ending: ...
+
+    def is_foregone(self) -> bool:
+        """Whether the running evaluations can no longer change the winner.
+
+        It is asked only under eager, when a noisy race has no budget left to plan with.
+        """

@@ -13,6 +13,7 @@ from racing._evaluation import Config
 from racing._history.history import History
 from racing._history.records import Candidate, Cell, Decision, Elimination, Ending, Round
 from racing._plain import plain
+from racing._race.foregone import certain_winner
 from racing._race.reentry import choose_returners, stragglers
 from racing._race.rules import Drop, RaceView, Rule, criterion_of
 from racing._spec import Spec
@@ -103,8 +104,17 @@ class RaceStrategy:
                 "The budget ended before every candidate had been run once, so none can be "
                 "named the best. Run again with a larger budget: finished work is kept."
             )
-        ranking = tuple(self.ranking(finalists, allowance))
-        return Ending(ranking, self.criterion, self.stop_reason(allowance))
+        ranking = self.ranking(finalists, allowance)
+        if self._history.cancelled and self.is_foregone():  # the ranking stops at the first gap
+            winner = certain_winner(self._history)
+            ranking.sort(key=lambda each: each != winner)
+        return Ending(tuple(ranking), self.criterion, self.stop_reason(allowance))
+
+    def is_foregone(self) -> bool:
+        """One run may move a mean cost without bound, so that is always waited for."""
+        history = self._history
+        is_by_rank = self.criterion == "mean rank" and not history.repeats_itself
+        return is_by_rank and certain_winner(history) is not None
 
     def ranking(self, field: Sequence[int], allowance: Allowance) -> list[int]:
         """By the rule's criterion, on the blocks that all of the field have met."""

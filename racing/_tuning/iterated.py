@@ -65,6 +65,9 @@ class IteratedRacing:
         ranking = self._race.ranking(field, allowance)
         return Ending(tuple(ranking), self._race.criterion, self._race.stop_reason(allowance))
 
+    def is_foregone(self) -> bool:
+        return False
+
     def _open(self, allowance: Allowance) -> list[Candidate | Round]:
         """Empty if the budget cannot pay for new candidates."""
         history, index = self._history, len(self._openings())

@@ -17,6 +17,9 @@ class Settings:
     """A finalist with fewer blocks than this cannot be told from the others."""
     negligible_share: float = 0.03
     """If a final race ends with more of the budget left than this, the search goes on."""
+    negligible_runs: float = 0.25
+    """Scores are bounded, so this many times sqrt(n) further ones move a mean of n by less than
+    its standard error. An eager final race does not wait for so few."""
 
     # Rounds and blocks
     round_share: float = 0.05

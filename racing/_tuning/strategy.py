@@ -1,5 +1,8 @@
 """How a tuning spends its budget. `TuningStrategy.plan` is the whole of it."""
 
+import math
+from collections import Counter
+
 from racing._engine import Allowance
 from racing._engine.blocks import race_blocks
 from racing._history import History, Plan
@@ -95,6 +98,18 @@ class TuningStrategy:
         if is_free_of_luck and not self._spec.capping:
             return Ending(tuple(self._race.ranking(live, allowance)), self._race.criterion, reason)
         return Ending(tuple(self._final.recommendation(live)), self._final.criterion, reason)
+
+    def is_foregone(self) -> bool:
+        """The model names the winner, and a finalist's last few runs can hardly sway it."""
+        history = self._history
+        is_unbounded = self._assessor.by_mean or self._spec.measures_speed
+        if is_unbounded or not history.open_rounds or history.rounds[-1].stage != "final":
+            return False
+        awaited = Counter(each for each, _ in history.unfinished if each in history.live)
+        return all(
+            count <= SETTINGS.negligible_runs * math.sqrt(history.planned_depth(each))
+            for each, count in awaited.items()
+        )
 
     def _overdue(self) -> list[Evaluation]:
         """Only time on the clock is known to have been spent by a run that has not ended."""

@@ -22,7 +22,7 @@ from tests.engine.eager_runs import (
     killed_after,
     log_normal,
 )
-from tests.scenes import bowl, cube, field, noisy, work
+from tests.scenes import DropsNobody, bowl, cube, field, noisy, work
 
 JOBS = {
     "race": {"candidates": field(12, 0.1)},
@@ -98,6 +98,28 @@ def test_the_best_wins_though_it_is_the_slowest(rule):
 
     run = drive(Cluster(noisy, 16, seconds), candidates=field(6, 0.7), budget=600, rule=rule)
     assert summarize(run).best.name == "l0"
+
+
+def test_a_race_ends_before_its_stragglers_only_with_the_winner_that_waiting_would_name():
+    early = 0
+    for seed in range(20):
+        options = {"candidates": field(3, 0.05), "budget": 300, "validation": 0, "seed": seed}
+        run = drive(cluster := Cluster(noisy, 30), rule=DropsNobody(), **options)
+        costs = np.zeros((100, 3))
+        for task in cluster.started:
+            costs[task.block, task.candidate] = noisy(task.config, task.instance, task.seed)
+        rank_sums = costs.argsort().argsort().sum(axis=0)
+        assert len(cluster.started) < 300 or rank_sums[run.history.leader] == rank_sums.min()
+        early += len(cluster.started) == 300 > run.history.evaluation_count
+    assert early >= 10
+
+
+def test_a_slow_candidate_does_not_let_a_race_spend_its_budget_unseen():
+    cluster = Cluster(noisy, 16, lambda task, cost: 1e4 if task[:2] == (0, 0) else 1.0)
+    run = drive(cluster, candidates=field(8, 0.1), budget=1_000)
+    first_decision = [type(each) for each in run.history.records].index(Decision)
+    unseen = [each for each in run.history.records[:first_decision] if type(each) is Evaluation]
+    assert 190 < len(unseen) < 210
 
 
 def test_a_loser_is_stopped_and_charged_what_it_used():

@@ -75,6 +75,9 @@ class CappedRace:
         criterion = "mean cost under caps" if has_capped_runs else "mean cost"
         return Ending(tuple(ranking), criterion, self._race.stop_reason(allowance))
 
+    def is_foregone(self) -> bool:
+        return False
+
     def _by_the_rule(
         self, board: Scoreboard, leader: int, round: int, allowance: Allowance
     ) -> dict[int, Elimination]:
