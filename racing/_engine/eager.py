@@ -79,8 +79,6 @@ class Eager:
         history, budget = self._history, self._budget
         if not history.open_rounds or self._is_for_the_model(history.open_rounds[0]):
             return False
-        if not (budget.evaluations or budget.target_seconds or budget.total_cost):
-            return False
         total = budget.evaluations or math.inf
         if budget.target_seconds or budget.total_cost:
             total = self._purse.allowance().total
@@ -89,16 +87,13 @@ class Eager:
     def _queue_length(self) -> int:
         """Enough to feed the workers while the next decision is made."""
         history, slots = self._history, self._slots
-        if not self.workers.thinking_seconds:
+        if self.workers.thinking_seconds is None:
             return 0
-        if not history.target_seconds:
-            return math.ceil(EAGER.first_queued_a_slot * slots)
-        per_second = slots * history.evaluation_count / history.target_seconds
-        most = max(
-            EAGER.most_queued_a_slot * slots, EAGER.most_queued_share * history.planned_count
-        )
+        fewest, most = (each * slots for each in EAGER.queued_a_slot)
+        per_second = slots * history.evaluation_count / (history.target_seconds or math.inf)
         lasting = EAGER.thinking_margin * self.workers.thinking_seconds * per_second
-        return math.ceil(min(lasting, most))
+        most = max(most, EAGER.most_queued_share * history.planned_count)
+        return math.ceil(min(max(lasting, fewest), most))
 
     def _most_in_flight(self) -> float:
         """Time on the clock passes whether or not workers are used, so it sets no limit."""
@@ -127,15 +122,15 @@ class Eager:
 
     def _closing_for_a_rule(self, round: Round) -> Closing:
         """If the next round is in too, the rule waits for that, and so judges on more blocks."""
-        history, cancelled = self._history, self._history.cancelled.get(round.number)
-        if round.stage == "validation" and cancelled:
-            # The blocks that did finish are the quick ones. Only those before the first gap count.
-            gap = next(at for at, cell in enumerate(round.cells) if cell in cancelled)
-            return Closing(round, Decision(round.number, part=tuple(range(gap))))
-        after = history.open_rounds[1] if len(history.open_rounds) > 1 else None
-        is_continued = after and after.stage == round.stage and not after.entrants
-        is_judged = bool(round.cells) and not (after and is_continued and self._is_in(after))
-        return Closing(round, self._outline(round), is_judged or round.stage == "validation")
+        history, cancelled = self._history, self._history.cancelled.get(round.number, {})
+        if round.stage == "validation":
+            # If the clock cut it, the quick blocks are in. Only those before the first gap count.
+            gaps = [at for at, cell in enumerate(round.cells) if cell in cancelled]
+            return Closing(round, Decision(round.number, part=(*range(gaps[0]),) if gaps else None))
+        is_judged = bool(round.cells)
+        if len(history.open_rounds) > 1 and not (after := history.open_rounds[1]).entrants:
+            is_judged &= not (after.stage == round.stage and self._is_in(after))
+        return Closing(round, self._outline(round), is_judged)
 
     def _closing_for_the_model(self, round: Round, is_stuck: bool) -> Closing | None:
         history = self._history
@@ -159,11 +154,10 @@ class Eager:
 
     def _outline(self, round: Round) -> Decision:
         history, unfinished = self._history, self._history.unfinished
-        running = (
-            at for at, cell in enumerate(round.cells) if unfinished.get(cell) == round.number
-        )
+        number = round.number
+        running = (at for at, cell in enumerate(round.cells) if unfinished.get(cell) == number)
         late = (cell for cell in history.late if cell not in unfinished)
-        return Decision(round.number, running=tuple(running), late=tuple(late))
+        return Decision(number, running=tuple(running), late=tuple(late))
 
     def _has_lost(self, cell: Cell) -> bool:
         """A screened config has not: the model still learns from it, and it may come back."""

@@ -15,12 +15,11 @@ class Settings:
     many start, and two more for each that has ended."""
     thinking_margin: float = 1.5
     """The queue lasts so many times the longest decision so far, since decisions grow longer."""
-    most_queued_a_slot: int = 2
+    queued_a_slot: tuple[float, float] = (0.25, 2.0)
+    """Its least length, since several workers may come free at once, and its greatest. Evaluations
+    that empty a longer one are quicker than the decisions, so it would only go stale."""
     most_queued_share: float = 0.05
-    """The queue is at most the larger of these two, the second a share of the evaluations spent.
-    Evaluations that empty a longer one are quicker than the decisions, so it would go stale."""
-    first_queued_a_slot: float = 0.25
-    """Until an evaluation has been timed."""
+    """A long run may queue this share of the evaluations spent, as its decisions take longer."""
     news_share: float = 0.25
     """With nothing to plan, a model is fitted again once so many have ended for each running."""
 

@@ -12,12 +12,13 @@ from racing._history.records import Cell, Decision, Round
 class Workers(NamedTuple):
     """What the controller knows of them.
 
-    `thinking_seconds` is the longest time that planning and deciding have taken at once.
+    `thinking_seconds` is the longest time that planning and deciding have taken at once. It is
+    None if there is no queue to keep filled, as under ask and tell.
     `running` gives the seconds that each running evaluation has taken so far.
     """
 
     slots: int = 1
-    thinking_seconds: float = 0.0
+    thinking_seconds: float | None = None
     running: Callable[[], Mapping[Cell, float]] = dict
 
 
