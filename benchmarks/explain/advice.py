@@ -2,7 +2,7 @@
 
     python -m benchmarks.explain.advice [FIRST_SEED [COUNT]]
 
-Each scene is a tuning of six parameters that is built to call for one piece of advice, or for none.
+Each scene is a small tuning that is built to call for one piece of advice, or for none.
 """
 
 import math
@@ -27,8 +27,8 @@ SPACE = dict.fromkeys("wxyz", UNIT) | {
     "flag": {"choices": ["off", "on"], "default": "off"},
 }
 _CONVERGED = 0.02
-"""A search was not still improving if its winner truly gained less than this share of the whole
-gain over the best config of the first 60% of its configs."""
+"""A search was not still improving if its winner's true cost is less than this share below that of
+the best config in the first 60% of its evaluations."""
 
 
 def bowl(config: dict[str, Any], x: float = 0.25) -> float:
@@ -65,6 +65,7 @@ SCENES = {
         lambda c, i: sum((value - 0.2) ** 2 for value in c.values()),
         noise=0.02,
         space={f"x{axis}": UNIT | {"default": 0.8} for axis in range(16)},
+        options={"budget": 80},
     ),
     "two kinds of instance": Scene("groups", lambda c, i: bowl(c, x=0.2 + 0.6 * (i % 2))),
     "nothing matters": Scene("noise", lambda c, i: 0.0),
@@ -87,7 +88,9 @@ def given(run: Run) -> set[str]:
 def has_converged(run: Run, truth: Callable[[dict[str, Any]], float]) -> bool:
     costs = [truth(each.config) for each in run.history.candidates]
     best = costs[run.history.leader]
-    return min(costs[: int(0.6 * len(costs))]) - best <= _CONVERGED * (costs[0] - best)
+    tried = [each.candidate for each in run.history.calls() if each.block >= 0]
+    early = min(costs[each] for each in tried[: int(0.6 * len(tried))])
+    return early - best <= _CONVERGED
 
 
 def ruled_out(scene: Scene, run: Run) -> Iterator[str]:
@@ -95,7 +98,7 @@ def ruled_out(scene: Scene, run: Run) -> Iterator[str]:
 
     def truth(config: dict[str, Any]) -> float:
         values = [scene.log_cost(config, instance) for instance in range(12)]
-        return math.inf if None in values else sum(values)
+        return math.inf if None in values else sum(values) / len(values)
 
     yield from (kind for kind in KINDS if kind not in (scene.calls_for, "improving"))
     if has_converged(run, truth):

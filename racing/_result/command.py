@@ -16,6 +16,7 @@ def command_of(header: Header, budget: Budget) -> str | None:
         "budget": _budget_flag(budget),
         "width": spec.width,
         "search": None if spec.search == "model" else spec.search,
+        "ablation": spec.ablation or None,
     }
     given = [f"--{flag} {value}" for flag, value in flags.items() if value is not None]
     irace = [shlex.quote(f"{flag}={value}") for flag, value in header.irace_flags.items()]

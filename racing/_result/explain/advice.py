@@ -25,7 +25,7 @@ _SURE = 2.3
 _EARLY = 0.6
 """This share of a search's evaluations comes before its late part."""
 _WORTH_IT = 0.05
-"""A late gain counts from this share of the whole gain on."""
+"""A late gain counts from this share on, of the whole gain or of the cost."""
 _FEWEST_RUNS = 50
 
 
@@ -92,7 +92,7 @@ def _improving(run: Run, explanation: Explanation) -> Iterator[Advice]:
     trials, costs, best = explanation.trials, explanation.costs, explanation.best
     if not (run.header.plan.searches and run.history.ending and costs) or best is None:
         return
-    searched = [each for each in run.history.rounds if each.stage == "search"]
+    searched = [each for each in run.history.rounds if each.stage != "validation"]
     cells = [cell for each in searched for cell in each.cells]
     newest = max((each for each, _ in cells[: int(_EARLY * len(cells))]), default=-1)
     early = np.flatnonzero((np.array(trials.candidates) <= newest) & (costs.counts > 0))
@@ -100,11 +100,14 @@ def _improving(run: Run, explanation: Explanation) -> Iterator[Advice]:
         return
     estimates = costs.estimates
     rival = early[estimates[early].argmin()]
-    gain, whole = estimates[rival] - estimates[best], np.median(estimates[early]) - estimates[best]
+    start = np.median(estimates[early])
+    if explanation.default in early:
+        start = max(start, estimates[explanation.default])
+    gain, whole = estimates[rival] - estimates[best], start - estimates[best]
     doubts, design = (1 - costs.trust)[[rival, best]], costs.posterior.design()[[rival, best]]
     shared = np.linalg.norm((doubts * [1, -1]) @ design @ costs.posterior.root)
     error = np.sqrt(doubts @ costs.own[[rival, best]] + shared**2)
-    if gain > max(_SURE * error, _WORTH_IT * whole):
+    if gain > max(_SURE * error, _WORTH_IT * (min(whole, 1) if trials.by_ratio else whole)):
         opening = (
             f"The search was still improving: the winner came in its last {1 - _EARLY:.0%}, at a "
             f"cost {change_text(explanation, -gain)} than that of any config before."

@@ -19,7 +19,7 @@ _LARGEST, _FARTHEST, _FARTHEST_LOG = 1e100, 1e4, 12.0
 quartiles than the second of these times their distance, or than the third in logs."""
 _MOST_GROWTH = 4
 """Unusual configs get at most so many times more variance, or they would have no say."""
-_OUTLIER = 3.0
+_OUTLIER = 2.5
 """No config counts as more standard deviations from its prediction."""
 _LEAST_OWN, _LEAST_NOISE = 0.05, 1e-8
 """Each as a share of the other variance. Without the first, the few configs that ran often would
