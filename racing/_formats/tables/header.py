@@ -126,7 +126,7 @@ def _is_footer(row: Row, body: list[Row]) -> bool:
     first = next(filter(None, row.cells))
     names = [cell for cell in row.cells if any(map(str.isalpha, cell)) and not is_number(cell)]
     label = names[0] if names else first
-    if all(map(is_missing, names[1:])) and is_summary(label):
+    if all(is_missing(name) or _is_score(name) for name in names[1:]) and is_summary(label):
         return sum(label in other.cells for other in body) == 1
     return len(row.cells) == 1
 

@@ -18,7 +18,7 @@ from racing._formats.tables.numbers import is_missing, parse_scores
 from racing._formats.tables.options import TableOptions
 from racing._formats.tables.sheet import Column, Sheet
 from racing._formats.tables.statuses import failures_of, status_of
-from racing._formats.tables.summaries import is_surely_summary, only_mean_rows
+from racing._formats.tables.summaries import only_mean_rows, summaries_among
 from racing._formats.tables.vocabulary import direction_of
 from racing._formats.tables.workbook import is_workbook, read_workbook
 
@@ -62,7 +62,8 @@ def read_scores(data: bytes, path: Path, options: TableOptions, *, is_part: bool
     grid = _read_grid(data, path, options)
     sheet = only_mean_rows(find_table(grid))
     layout = find_layout(sheet, options, is_part=is_part)
-    if summaries := _summary_rows(layout):
+    problems = dict.fromkeys(layout.problem[-1].filled if layout.problem else [])
+    if summaries := summaries_among(list(problems)):
         kept = [name not in summaries for name in layout.problem[-1].filled]
         sheet = sheet.only_rows(kept, f"Skipped the summary rows {listed(summaries)}.")
         layout = find_layout(sheet, options, is_part=is_part)
@@ -99,13 +100,6 @@ def _read_grid(data: bytes, path: Path, options: TableOptions) -> Grid:
     if options.sheet:
         raise InputError(f"{path}: --sheet is for xlsx workbooks, and this is not one.")
     return read_delimited(data, str(path), options.encoding)
-
-
-def _summary_rows(layout: Layout) -> list[str]:
-    """Those that do not stand at the foot: above the problems, between groups, or in long form."""
-    names = dict.fromkeys(layout.problem[-1].cells) if layout.problem else {}
-    summaries = list(filter(is_surely_summary, names))
-    return summaries if len(summaries) < len(names) - ("" in names) else []
 
 
 def _failures(sheet: Sheet, layout: Layout, score: Column, options: TableOptions) -> list[str]:

@@ -15,6 +15,9 @@ from racing._formats.tables.vocabulary import plain, role_of, words_of
 
 _TRUE = frozenset(["true", "t", "yes", "y", "1", "1.0"])
 _FALSE = frozenset(["false", "f", "no", "n", "0", "0.0"])
+_EXIT_CODE_NAMES = ("exitcode", "exitstatus", "returncode", "retcode")
+# SAT solvers answer with 10 and 20, and MaxSAT solvers with 30 too.
+_GOOD_EXIT_CODES = ("0", "10", "20", "30")
 
 
 def is_status(column: Column) -> bool:
@@ -22,7 +25,9 @@ def is_status(column: Column) -> bool:
     if plain(column.name).startswith(("expected", "known")):  # these describe the problem
         return False
     role = role_of(column.name)
-    if role == "status" and (column.is_ids or not column.has_numbers):
+    if (role == "status" or plain(column.name) in _EXIT_CODE_NAMES) and (
+        column.is_ids or not column.has_numbers
+    ):
         return True
     if role not in (None, "score", "measure") or column.has_numbers or column.always_fails:
         return False
@@ -87,7 +92,11 @@ def _meaning(status: Column, cell: str, wanted: set[str]) -> str | None:
         return (failure_in_cell(status.name) or FAILURE) if fails else ""
     if wanted:
         return (failure_in_status(cell) or FAILURE) if cell.casefold() in wanted else ""
-    return "" if is_missing(cell) or is_good_status(cell) else failure_in_status(cell)
+    if is_missing(cell) or is_good_status(cell):
+        return ""
+    if plain(status.name) in _EXIT_CODE_NAMES and status.is_ids:
+        return "" if cell.removesuffix(".0") in _GOOD_EXIT_CODES else FAILURE
+    return failure_in_status(cell)
 
 
 def _failing_answers(flag: Column) -> frozenset[str]:

@@ -1,5 +1,6 @@
 """Rows and columns that sum up the scores, and so are neither problems nor algorithms."""
 
+import itertools
 from dataclasses import replace
 
 from racing._formats.tables.grid import listed
@@ -37,6 +38,13 @@ def is_summary(label: str) -> bool:
     words = words_of(label)
     others = [word for word in words if word not in _SUMMARIES and word not in _FILLERS]
     return not _SUMMARIES.isdisjoint(words) and all(map(role_of, others))
+
+
+def summaries_among(problems: list[str]) -> list[str]:
+    """Those not yet dropped from the foot: above the problems, between groups, or in long form."""
+    last = itertools.takewhile(lambda name: plain(name) in _CENTRES | _SPREADS, reversed(problems))
+    found = dict.fromkeys([*filter(is_surely_summary, problems), *last])
+    return list(found) if len(found) < len(problems) else []
 
 
 def is_surely_summary(label: str) -> bool:

@@ -25,6 +25,7 @@ def read(path, **options):
         ("result", "UNKNOWN", "UNSAT", "failure"),
         ("outcome", "Segmentation fault", "solved", "crash"),
         ("remark", "OOM", "", "memory-out"),
+        ("exit_code", "139", "10", "failure"),
         ("solved", "False", "True", "failure"),
         ("success", "0", "1", "failure"),
         ("timed_out", "yes", "no", "time-out"),

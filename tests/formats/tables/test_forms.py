@@ -60,7 +60,7 @@ FORMS = {
         "zoo", "Subtotal,1,2\nzoo"
     ),
     "summaries in long form": "problem,algorithm,score\nwine red,B,1.5\niris,B,-0.25\nzoo,B,3\n"
-    "AvgRank,B,1\nwine red,A,2\niris,A,1234.5\nzoo,A,4\nAvgRank,A,2",
+    "AvgRank,B,1\nwine red,A,2\niris,A,1234.5\nzoo,A,4\nAvgRank,A,2\nMean,B,1\nMean,A,2",
     "columns of spreads": "problem,B,B_std,A,A sd,Average\nwine red,1.5,1,2,1,9\n"
     "iris,-0.25,1,1234.5,1,9\nzoo,3,1,4,1,9",
     "rows of spreads": "problem,,B,A\nwine red,Best,0,0\n,Mean,1.5,2\n,Std,1,1\niris,Best,0,0\n"
