@@ -16,6 +16,7 @@ TUNING = f"""\
 target:
   python: solver.py:solve
 instances: [tuning-1, tuning-2, tuning-3, tuning-4, tuning-5, tuning-6]
+test_instances: [tuning-7, tuning-8]
 candidates:
   "{ODD}": {{x: 1.0, y: 0.5}}
 parameters:
@@ -60,7 +61,7 @@ def test_a_tuning_is_submitted_watched_cancelled_resumed_and_reported(page, serv
     page.get_by_label("Spec").fill(TUNING.replace("budget", "budgte"))
     page.get_by_role("button", name="Submit").click()
     expect(page.locator("#spec-errors")).to_contain_text("Did you mean 'budget'?")
-    page.get_by_role("button", name="Line 9").click()
+    page.get_by_role("button", name="Line 10").click()
     page.keyboard.type("budget: 200")
     expect(page.get_by_label("Spec")).to_have_value(TUNING)
 
@@ -89,7 +90,8 @@ def test_a_tuning_is_submitted_watched_cancelled_resumed_and_reported(page, serv
     page.get_by_label("Budget", exact=True).fill("250")
     page.keyboard.press("Enter")
     expect(page.get_by_role("status")).to_have_text("finished")
-    expect(status).to_contain_text("of 250 evaluations")
+    expect(status).to_contain_text(re.compile(r"2[0-5]\d of 250 evaluations and 24 on test inst"))
+    expect(page.locator("#values .mark.failed").first).to_be_attached()
     verdict = server.run("tuning")["result"]["verdict"]["text"].partition(". ")[0]
     expect(page.locator("#verdict")).to_contain_text(verdict)
     assert page.locator("main img, main script").count() == 0

@@ -52,3 +52,10 @@ def test_only_large_runs_are_read_ahead(root, reads, monkeypatch):
         assert reads == [root / "large"]
         reader.reading(large, root / "large")
         assert len(reads) == 1
+
+
+def test_evaluations_on_test_instances_are_counted_apart_from_the_budget(root):
+    options = {"rule": DropsNobody(), "test_instances": [7, 8, 9], "validation": 3, "workers": 0}
+    racing.race(noisy, field(2), range(5), budget=20, out=root / "run", **options)
+    progress = Catalog(root).describe("run", root / "run").progress
+    assert (progress.evaluation_count, progress.budget, progress.on_top) == (26, 20, 6)

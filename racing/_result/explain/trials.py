@@ -10,9 +10,9 @@ from racing._result.explain.axes import Axis, axes_of
 from racing._spec import DEFAULT
 from racing._store import Run
 
-_MOST_CONFIGS, _MOST_VALUES = 1_500, 300_000
+_MOST_CONFIGS, _MOST_VALUES = 1_500, 200_000
 """Of a longer run an even spread is used, so that the work has a limit."""
-_MOST_GROUPS = 400
+_MOST_GROUPS = 200
 
 
 @dataclass(frozen=True)
