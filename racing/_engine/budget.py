@@ -2,27 +2,20 @@
 
 import math
 import sys
-from itertools import islice
-
-import numpy as np
 
 from racing._engine.planning import UNKNOWN_BUDGET
 from racing._engine.strategy import Allowance
+from racing._engine.verdict_share import VerdictShare
 from racing._history.history import History
 from racing._history.ledger import Currency
 from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan
-from racing._history.records import FULL_RUN, Round
-from racing._spec import DEFAULT, Spec
+from racing._history.records import Round
+from racing._spec import Spec
 
 COST_IS_SPENT = "the budget of `total_cost` is spent"
 _MOST_MARGIN = 0.04
-_VERDICT_SHARE = 0.05
-_MOST_SHARE_UNASKED = 0.1
-_MOST_SHARE_ASKED = 0.5
 _UNKNOWN_WAVES = 8
 """Until an evaluation has been timed, each worker is taken to have time for so many."""
-_SLOWEST_QUANTILE, _TIMED_SAMPLE = 0.999, 20_000
-"""Nine verdicts in ten have no evaluation above this quantile among their hundred."""
 _MOST_FREE_RUNS = 500
 """By so many, the runs of a capped search that cost nothing may outnumber the others."""
 
@@ -44,12 +37,11 @@ class Purse:
         is_only_timed = budget.wall_seconds and not (budget.target_seconds or budget.total_cost)
         self._follows_the_clock = plan.is_eager and bool(is_only_timed)
         """Whether all workers are kept busy until a time, so the clock alone tells progress."""
-        self._slowest = (0, 0.0)
-        """A number of evaluations, and the seconds of a very slow one among them."""
+        self._verdict_share = VerdictShare(spec, plan, history)
         self._counted = (0, 0, 0.0)
         """A round's number, how many of its first cells are in, and the cost spent with them."""
-        names = [*spec.starting_candidates]
-        self._default = names.index(DEFAULT) if DEFAULT in names else None
+        self._free_runs = (0, 0)
+        """A number of revealed runs, and by how many the free ones outnumber the others."""
 
     def note_time(self, used: float, in_flight: float, running_seconds: float) -> None:
         """The run stops early by the share `in_flight`, since a length is known only at its end.
@@ -139,8 +131,11 @@ class Purse:
         is_clocked = spec.budget.wall_seconds or spec.budget.target_seconds
         if is_clocked or not spec.capping or not self._plan.searches:
             return sys.maxsize
-        runs = (run for run in history.revealed.values() if run.block >= 0)
-        excess = sum(-1 if history.charge(run) else 1 for run in runs)
+        count, excess = self._free_runs
+        if count != history.ledger.count:
+            runs = (run for run in history.revealed.values() if run.block >= 0)
+            excess = sum(-1 if history.charge(run) else 1 for run in runs)
+            self._free_runs = (history.ledger.count, excess)
         if excess < _MOST_FREE_RUNS // 5:
             return sys.maxsize
         return max(_MOST_FREE_RUNS - excess - len(history.pending), 0)
@@ -185,14 +180,15 @@ class Purse:
             return math.inf
         ledger = self._history.ledger
         margin = min(ledger.dearest / total, _MOST_MARGIN)
-        share = self._race_share(ledger.mean("cost") / total, margin)
+        share = 1 - self._verdict_share(ledger.mean("cost") / total, margin)
         if share < 1:  # the race's last evaluation must not eat into the verdict's share
             share -= margin
         return total * self._share_in_reach(share)
 
     def _time_share(self) -> float:
         share_of_one = self._time_used / max(self._history.evaluation_count, 1)
-        return self._race_share(share_of_one, self._time_margin)
+        runs_at_once = self._follows_the_clock and self.slots > 1
+        return 1 - self._verdict_share(share_of_one, self._time_margin, runs_at_once)
 
     def _verdict_is_short(self) -> bool:
         """Under capping its runs are the dearest, so it may use the margin for its first blocks."""
@@ -207,46 +203,3 @@ class Purse:
         if self._history.ending is None:
             return race_share
         return math.inf if self._plan.verdict_is_on_top else 1
-
-    def _race_share(self, share_of_one: float, margin: float) -> float:
-        """The verdict gets a fixed share, or more if its blocks are asked for or would be too few.
-
-        `share_of_one` is the share of the budget that an average evaluation takes. Unasked, the
-        verdict and the `margin` together leave the race nine tenths.
-        """
-        spec = self._spec
-        reserve = self._plan.reserve(spec, self._history.repeats_itself)
-        if not reserve:
-            return 1
-        if spec.capping:
-            share_of_one *= self._dearness_of_the_verdict()
-        wanted = 0.0
-        if spec.validation:
-            wanted = min(reserve * share_of_one, _MOST_SHARE_ASKED)
-        elif spec.capping or spec.budget.total_cost:
-            wanted = min(2 * FEWEST_FRESH_BLOCKS * share_of_one, _MOST_SHARE_UNASKED - margin)
-        if self._follows_the_clock and self.slots > 1:
-            work = min(reserve * share_of_one, _VERDICT_SHARE)
-            least = _VERDICT_SHARE if spec.capping else work  # capped runs hide how slow some are
-            return 1 - max(max(wanted, work) + self._share_of_the_slowest(), least)
-        return 1 - max(wanted, _VERDICT_SHARE)
-
-    def _share_of_the_slowest(self) -> float:
-        """On many workers the verdict's runs all start at once, and it ends with the slowest."""
-        history, (count, seconds) = self._history, self._slowest
-        if history.evaluation_count > 1.1 * count:
-            recent = islice(reversed(history.evaluations.values()), _TIMED_SAMPLE)
-            seconds = float(np.quantile([each.seconds for each in recent], _SLOWEST_QUANTILE))
-            self._slowest = (history.evaluation_count, seconds)
-        return min(seconds / (self._spec.budget.wall_seconds or math.inf), _MOST_SHARE_UNASKED)
-
-    def _dearness_of_the_verdict(self) -> float:
-        """A full run of the leader or its baseline, over the average run, which may be capped."""
-        history, ledger = self._history, self._history.ledger
-        notes = (each.notes for each in reversed(history.decisions))
-        estimate = next((each[FULL_RUN] for each in notes if FULL_RUN in each), None)
-        if estimate is not None:
-            return float(estimate / (ledger.mean("cost") or estimate))
-        pair = (history.leader, history.leader if self._default is None else self._default)
-        mean = ledger.mean(history.currency)
-        return sum(ledger.mean(history.currency, each) for each in pair) / 2 / mean if mean else 1

@@ -6,7 +6,7 @@ from racing._engine.blocks import Blocks
 from racing._history.history import History
 from racing._history.plan import Plan
 from racing._history.records import VERDICT_GOES_ON, Cell, Decision, Round
-from racing._spec import DEFAULT, Spec
+from racing._spec import Spec
 
 _BLOCKS_TO_TRY_THE_SEED = 10
 """Until a seed has been seen to matter, the verdict pays for no more repeats than these."""
@@ -21,9 +21,8 @@ def baseline_of(history: History) -> int | None:
     """The default, or else the runner-up. None if the winner was alone."""
     assert history.ending is not None
     winner, *others = history.ending.ranking
-    for position, candidate in enumerate(history.candidates):
-        if candidate.name == DEFAULT and position != winner:
-            return position
+    if history.default not in (None, winner):
+        return history.default
     if others:
         return others[0]
     if history.pricing.cutoff:

@@ -23,6 +23,7 @@ from racing._history.records import (
     Round,
 )
 from racing._history.repeats import Repeats
+from racing._spec import DEFAULT
 
 
 class History:
@@ -40,6 +41,8 @@ class History:
         """All that was applied, in order. Applying its first so many gives an earlier state."""
         self.repeats = Repeats()
         self.candidates: list[Candidate] = []
+        self.default: int | None = None
+        """The candidate that is the verdict's baseline, if the user gave one."""
         self.evaluations: dict[Cell, Evaluation] = {}
         """The newest evaluation of each cell, revealed or not."""
         self.revealed: dict[Cell, Evaluation] = {}
@@ -100,7 +103,7 @@ class History:
             case Evaluation():
                 self._add_evaluation(record)
             case Candidate():
-                self.candidates.append(record)
+                self._add_candidate(record)
             case Evidence():
                 self.evidence.append(record)
             case Round():
@@ -203,6 +206,15 @@ class History:
         """What a revealed evaluation was charged, in the budget's currency."""
         return self.ledger.charge(evaluation, self.currency)
 
+    def in_cost(self, amount: float) -> float | None:
+        """An amount of the budget's currency in the cost's unit, at the race's pace so far."""
+        spent = self.ledger.race
+        if self.currency == "cost":
+            return amount
+        if spent["cost"] and spent["seconds"]:
+            return amount * spent["cost"] / spent["seconds"]
+        return amount if self.pricing.cost_is_time else None
+
     def cost(self, evaluation: Evaluation) -> Cost:
         return self.pricing.cost(evaluation.status, evaluation.cost, evaluation.cap)
 
@@ -228,6 +240,11 @@ class History:
         while not self.may_plan((candidate, depth)):
             depth += 1
         return depth
+
+    def _add_candidate(self, candidate: Candidate) -> None:
+        if candidate.name == DEFAULT:
+            self.default = len(self.candidates)
+        self.candidates.append(candidate)
 
     def _add_evaluation(self, evaluation: Evaluation) -> None:
         self.finished[evaluation.round][evaluation[:2]] = evaluation

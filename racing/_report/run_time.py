@@ -9,7 +9,6 @@ from racing._history import History
 from racing._history.records import SPEED_UP, Evaluation
 from racing._result.comparison import mean_over_instances
 from racing._result.wording import counted, number
-from racing._spec import DEFAULT
 from racing._store import Run
 
 USES = ("finished runs", "capped runs", "time-outs", "failures", "the verdict")
@@ -53,7 +52,7 @@ class SpeedUp:
 def speed_up(history: History) -> SpeedUp | None:
     """On the verdict's blocks once the run has finished. None unless a rival leads the default."""
     leader = history.leader
-    default = next((n for n, each in enumerate(history.candidates) if each.name == DEFAULT), None)
+    default = history.default
     if leader is None or default in (None, leader):
         return None
     assert default is not None

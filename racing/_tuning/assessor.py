@@ -76,8 +76,7 @@ class Assessor:
 
     @property
     def default(self) -> int | None:
-        names = (each.name for each in self._history.candidates[: len(self._given)])
-        return next((at for at, name in enumerate(names) if name == DEFAULT), None)
+        return self._history.default
 
     def unentered_candidates(self) -> list[Candidate]:
         given = () if self._history.candidates else self._spec.starting_candidates.items()

@@ -41,7 +41,7 @@ class Run:
         self.budget, engine, waiting, told = budget, self._resume(spec), [], 0
         while told != stop_after:
             if spec.budget.is_timed:
-                engine.purse.note_time(self.history.target_seconds / spec.budget.target_seconds, 0)
+                engine.note_time(self.history.target_seconds / spec.budget.target_seconds, 0)
             self.records += engine.advance()
             if engine.done:
                 break

@@ -134,6 +134,4 @@ def _funds(history: History, allowance: Allowance) -> float:
     """A budget of seconds buys as much of a count of work as it has so far."""
     if allowance.funds is None or allowance.funds <= 0:
         return math.inf
-    cost, seconds = history.ledger.race["cost"], history.ledger.race["seconds"]
-    is_converted = history.currency == "seconds" and cost and seconds
-    return allowance.funds * (cost / seconds if is_converted else 1)
+    return history.in_cost(allowance.funds) or allowance.funds

@@ -6,7 +6,6 @@ import numpy as np
 
 from racing._history import History
 from racing._race.capped.settings import SETTINGS
-from racing._spec import DEFAULT
 
 
 class Scoreboard:
@@ -46,7 +45,7 @@ class Scoreboard:
         gaps = costs - costs[:, anchor, None]
         shared = np.count_nonzero(~np.isnan(gaps), axis=0)
         means = np.where(shared, np.nansum(gaps, axis=0) / np.maximum(shared, 1), np.inf)
-        is_other = [self._history.candidates[each].name != DEFAULT for each in self.field]
+        is_other = [each != self._history.default for each in self.field]
         return [self.field[at] for at in np.lexsort((np.array(is_other), means))]
 
     def telling_blocks(self) -> np.ndarray:

@@ -210,13 +210,7 @@ class CappedAllocator:
         return spent / CAPPING.runs_to_double if spent else _BLIND_WORTH * self._cutoff
 
     def _in_cost(self, amount: float | None) -> float | None:
-        """An amount of the budget's currency, in the cost's unit."""
-        history, spent = self._history, self._history.ledger.race
-        if amount is None or history.currency == "cost":
-            return amount
-        if spent["cost"] and spent["seconds"]:
-            return amount * spent["cost"] / spent["seconds"]
-        return amount if history.pricing.cost_is_time else None
+        return None if amount is None else self._history.in_cost(amount)
 
     def _prices(self, allowance: Allowance) -> Prices | None:
         """None until some run has finished. They are kept only to save the work."""
