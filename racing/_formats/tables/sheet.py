@@ -21,7 +21,7 @@ class Column:
     @cached_property
     def values(self) -> set[str]:
         """The distinct cells, less the missing ones."""
-        return set(self.cells).difference(filter(is_missing, self.unusual))
+        return set(self.cells) - {cell for cell in self.unusual if is_missing(cell)}
 
     @cached_property
     def unusual(self) -> list[str]:
