@@ -45,10 +45,8 @@ def choose_evidence(
         if (config := configs[id(each.config)]) is not None
     ]
     rows = keep(rows, "with a value that its parameter cannot have")
-    names = set(spec.space.names)
-    rows = keep(
-        [x for x in rows if not names.isdisjoint(x.config)], "with no parameter of this run"
-    )
+    rows = [each for each in rows if not each.config.keys().isdisjoint(spec.space.names)]
+    rows = keep(rows, "with no parameter of this run")
     if not any(each.cost is not None for each in rows):
         rows = keep([], "without a cost")
 

@@ -15,8 +15,8 @@ class HeldOut:
         self._fresh = {_parts(ids[each]) for each in plan.fresh_instances} - self._raced
         self._tails = {tail for each in self._fresh for tail in _tails(each)}
 
-    def __contains__(self, instance: str) -> bool:
-        parts = _parts(instance)
+    def __contains__(self, instance: object) -> bool:
+        parts = _parts(str(instance))
         if parts in self._raced:  # objects are numbered, in the tests as in the race
             return False
         return parts in self._tails or not self._fresh.isdisjoint(_tails(parts))

@@ -42,8 +42,7 @@ _OWN_STATUSES: dict[str, Status] = {
     "pruned": "capped",
     "rejected": "rejected",
 }
-_UNFINISHED = ("running", "waiting", "pending")
-_LATE_STAGES = ("validation", "ablation")
+_UNFINISHED = ("running", "waiting", "pending", "cancelled")
 
 
 def read_trials(path: Path, name: str, space: Space) -> Earlier:
@@ -156,9 +155,7 @@ class _Table:
         values = [each for each in names if each == "value" or each.startswith("value_")]
         if "cost" not in names and len(values) != 1:
             has_several = any(each.startswith("values_") for each in names)
-            advice = (
-                "It has several objectives, so rename one" if has_several else "Name its column"
-            )
+            advice = "Of its several objectives, name one" if has_several else "Name their column"
             raise InputError(
                 f"{self.name}: found no costs among {listed(self.header)}. {advice} `cost`."
             )
@@ -194,12 +191,12 @@ class _Table:
             places, self._configs(columns), *facts, strict=True
         ):
             word = str(word or "").lower().rpartition(".")[2]  # an enum may be printed in full
-            if word in _UNFINISHED or stage in _LATE_STAGES:
+            if word in _UNFINISHED or stage == "validation":
                 skipped["unfinished" if word in _UNFINISHED else ON_FRESH_DATA] += 1
                 continue
-            status = _status(
-                cost if isinstance(cost, str) and failure_in_cell(cost) else word, place
-            )
+            if isinstance(cost, str) and failure_in_cell(cost):
+                word = cost
+            status = _status(word, place)
             cost = _number(cost, "cost", place) if status == "ok" else None
             cap, label = _number(cap, "cap", place), "" if instance is None else str(instance)
             rows.append(Evidence(self.name, config, label, None, status, cost, None, None, cap))

@@ -10,7 +10,7 @@ from racing._history.records import Evidence
 
 MOST_ROWS = 200_000
 """More would take long to read, and a model has no use for them."""
-ON_FRESH_DATA = "made after its winner was chosen"
+ON_FRESH_DATA = "from its verdict"
 """Why rows are skipped: the new run's verdict may use the same blocks, and needs them fresh."""
 THROUGH = " < "
 """Joins the name of a run and that of a source which it was started from."""

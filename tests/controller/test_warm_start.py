@@ -60,8 +60,8 @@ def play(run, count=10**6):
 def test_the_plan_says_what_was_used_and_what_was_skipped(old, searched, caplog):
     run = begin(old, {"x0": {"range": [0.0, 0.5]}, "new": {"choices": [1, 2]}})
     account = (
-        f"{len(searched)} of {len(searched) + 10} evaluations used. Skipped: 10 made after its "
-        "winner was chosen. Parameters that are gone: x1. Parameters that it never set: new. "
+        f"{len(searched)} of {len(searched) + 10} evaluations used. Skipped: 10 from its verdict. "
+        "Parameters that are gone: x1. Parameters that it never set: new. "
         f"{(searched['config.x0'] > 0.5).sum()} of those used have a value of x0 that is gone."
     )
     assert run.header.plan.warm_start == {"old": account}

@@ -93,7 +93,7 @@ def test_a_table_that_was_typed(project):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("rate,time\n0.1,2\n", "found no costs among 'rate', 'time'. Name its column `cost`"),
+        ("rate,time\n0.1,2\n", "found no costs among 'rate', 'time'. Name their column `cost`"),
         ("params_rate,values_0,values_1\n0.1,2,3\n", "several objectives"),
         ("speed,cost\n1,2\n", "no column is named after a parameter"),
         ("rate,cost\n0.1,2\n0.2,low\n", "(:3|row 2): the cost 'low' is not a number"),

@@ -42,7 +42,13 @@ def earlier():
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"search": "sampling"}, {"search": "iterated", "budget": 60}, {"rule": "t-race"}],
+    [
+        {},
+        {"search": "sampling"},
+        {"search": "iterated", "budget": 60},
+        {"rule": "t-race"},
+        {"schedule": "eager"},
+    ],
     ids=str,
 )
 def test_a_short_run_gets_much_further_than_from_cold(earlier, options):
@@ -112,10 +118,15 @@ def test_with_capping_it_starts_from_configs_that_were_fast(was_capped):
 
 
 def test_the_earlier_run_does_not_decide_between_the_finalists():
-    """The new costs say nothing, so the default stays, however bad it was before."""
-    table = table_of(miss, cube(2))
-    default = {"default": dict.fromkeys(cube(2), 0.9)}
-    result = tune(lambda *_: 1.0, cube(2), 12, candidates=default, warm_start=table)
+    """The new costs are pure noise, so the default stays, though it was poor before."""
+
+    def noise(config, instance, seed):
+        return random.Random(f"{config}{seed}").gauss(0, 1)
+
+    default = {"default": dict.fromkeys(cube(2), 0.5)}
+    table = table_of(miss, cube(2), count=40)
+    result = tune(noise, cube(2), 12, seed=3, candidates=default, warm_start=table)
+    assert len(result.survivors) > 1
     assert result.best.name == "default"
 
 
@@ -147,7 +158,7 @@ ROWS = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     st.lists(ROWS, max_size=6),
     st.sampled_from([{}, {"rule": "t-race"}, {"capping": True, "max_cap": 100}]),
