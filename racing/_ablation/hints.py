@@ -14,6 +14,8 @@ def hinted_shares(spec: Spec, history: History, hybrids: Hybrids) -> dict[str, f
 
     A change's effect is the mean of two: of making it first, and of undoing it last.
     """
+    if not history.losses.columns:  # a time budget ended before any evaluation did
+        return dict.fromkeys(hybrids.changes, 0.0)
     assessor = Assessor(spec.model_copy(update={"search": "model"}), history, by_mean=True)
     pairs: list[Hybrid] = []
     for unit, closure in zip(hybrids.units, hybrids.closures, strict=True):

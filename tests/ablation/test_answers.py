@@ -200,6 +200,23 @@ def test_under_capping_every_run_gets_the_cut_off(is_race):
     assert result.to_dict()["ablation_check"]["default_cost"] > 190  # PAR10 on the last instance
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"schedule": "eager"},
+        {"search": "sampling"},
+        {"search": "iterated", "budget": 150},
+        {"callback": lambda result: True},
+    ],
+)
+def test_it_follows_any_kind_of_search(options):
+    result = tune(ablation=80, **options)
+    gain, kept = (20 - true_cost(each) for each in (result.best.config, result.simplest))
+    assert result.finished
+    assert kept >= 0.85 * gain > 0
+    assert changes_of(result.simplest) <= set(GOOD)
+
+
 def test_a_time_budget_that_is_spent_does_not_stop_it():
     def slow(config, instance, seed):
         return racing.Outcome(cost(config, instance, seed), seconds=1)

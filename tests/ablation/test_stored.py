@@ -18,6 +18,8 @@ from tests.ablation import solvers
 from tests.ablation.solvers import GOOD, OPTIONS, PARAMETERS, Counted, changes_of, cost, tune
 from tests.scenes import lines_of, wait_until
 
+FORMATS = Path(__file__).parents[1] / "store/formats"
+
 
 @pytest.fixture(autouse=True)
 def _no_reports(monkeypatch):
@@ -87,14 +89,23 @@ def test_objects_among_the_choices_come_back_as_they_were(tmp_path):
 
 
 def test_it_is_added_to_a_run_of_release_1(project, cli):
-    fixture = Path(__file__).parents[1] / "store/formats/1/interrupted-tuning"
-    shutil.copytree(fixture, Path(), dirs_exist_ok=True)
+    shutil.copytree(FORMATS / "1/interrupted-tuning", Path(), dirs_exist_ok=True)
     command = ("run", "spec.yaml", "--out", "run", "--json", "--workers", 0, "--budget", 110)
     before, after = (json.loads(cli(*command, *flags).out) for flags in ([], ["--ablation", 60]))
     assert after["verdict"] == before["verdict"]
     assert "rate" in after["simplest"]
     assert after["ablation"][-1]["cost"] > after["ablation_check"]["default_cost"]
     assert "hold_back" not in read_run(Path("run")).header.spec.data
+
+
+def test_one_that_was_stored_in_format_2_opens_and_is_raised(project, cli):
+    shutil.copytree(FORMATS / "2/ablation", Path(), dirs_exist_ok=True)
+    stored, found = json.loads(Path("ablation.json").read_text()), racing.load("run").to_dict()
+    assert found["simplest"] == stored["simplest"]
+    assert found["ablation"] == [pytest.approx(row) for row in stored["ablation"]]
+    done = cli("run", "spec.yaml", "--out", "run", "--json", "--workers", 0, "--ablation", 90)
+    spent = [each["ablation_check"]["evaluation_count"] for each in (stored, json.loads(done.out))]
+    assert 0 < len(lines_of(Path("calls"))) == spent[1] - spent[0]
 
 
 def test_a_command_gets_arguments_to_paste(project, cli):
