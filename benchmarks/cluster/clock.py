@@ -14,7 +14,7 @@ from .runs import simulate
 from .scenarios import LARGE_TUNING
 
 _CACHE = Path(__file__).with_name("results")
-_SEEDS = {1: range(101, 131), 32: range(101, 117), 512: range(101, 111), 4_096: range(101, 107)}
+_SEEDS = {1: range(101, 131), 32: range(101, 117), 512: range(101, 109), 4_096: range(101, 105)}
 _MINUTES = (15, 60)
 _EAGER = {"schedule": "eager"}
 _WIDTHS_A_WORKER = (0.25, 1, 4)
@@ -45,7 +45,7 @@ def quality() -> Iterator[str]:
 
 
 def busy() -> Iterator[str]:
-    lengths = dict.fromkeys(_MINUTES, _SEEDS[4096]) | {480: range(101, 102)}
+    lengths = dict.fromkeys(_MINUTES, _SEEDS[4096]) | {300: range(101, 102)}
     rows = []
     for minutes, seeds in lengths.items():
         runs = [_run(4_096, minutes, seed, _EAGER) for seed in seeds]

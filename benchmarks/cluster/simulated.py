@@ -20,14 +20,14 @@ def race_quality() -> Iterator[str]:
     """What a schedule costs in the winner's true place."""
     rows = []
     for name, options in schedules(RACE, SLOTS).items():
-        runs = [simulate(RACE, SLOTS, seed, **options) for seed in range(101, 161)]
+        runs = [simulate(RACE, SLOTS, seed, **options) for seed in range(101, 141)]
         places = np.array([1 + run.regret / RACE.gap for run in runs])
         rows.append([name, *_means(runs), with_error(places)])
     yield table(("Race", "Seconds", "Busy", "Evaluations", "Winner's place"), rows)
 
 
 def tuning_quality() -> Iterator[str]:
-    seeds = range(101, 109)
+    seeds = range(101, 107)
     runs = {"irace": [run_irace(TUNING, SLOTS, seed, real=False) for seed in seeds]}
     for name, options in schedules(TUNING, SLOTS).items():
         runs[name] = [simulate(TUNING, SLOTS, seed, **options) for seed in seeds]
@@ -42,9 +42,8 @@ def scale() -> Iterator[str]:
     rows = [
         _scale_row(kind, scenario, workers, name, options, seeds)
         for kind, scenario, workers, seeds in (
-            ("Tuning", LARGE_TUNING, 512, 6),
+            ("Tuning", LARGE_TUNING, 512, 5),
             ("Race", LARGE_RACE, 512, 2),
-            ("Race", LARGE_RACE, 4_096, 2),
         )
         for name, options in [*schedules(scenario, workers).items()][1:]
     ]

@@ -53,7 +53,7 @@ class SlowMethod(Scenario):
 
 
 SLOW_BEST: dict[str, tuple[SlowField | SlowMethod, int]] = {
-    "Race, the best is slow": (SlowField(1_000, 60, count=16, gap=0.1), 400),
-    "Race, its good results are slow": (SlowLuck(1_000, 60, count=16, gap=0.1), 400),
-    "Tuning, the best method is slow": (SlowMethod(300, 60), 100),
+    "Race, the best is slow": (SlowField(1_000, 60, count=16, gap=0.1), 200),
+    "Race, its good results are slow": (SlowLuck(1_000, 60, count=16, gap=0.1), 200),
+    "Tuning, the best method is slow": (SlowMethod(300, 60), 60),
 }
