@@ -30,9 +30,8 @@ class Gains:
         shares = np.array([sum(hints[name] for name in sorted(unit)) for unit in units])
         blocks = np.unique([block for _, block in losses], return_inverse=True)[1]
         values, is_log = transformed(np.fromiter(losses.values(), float), sign)
-        collapsed, severity = collapses(
-            values, blocks, np.array([not each for each in tried], bool)
-        )
+        is_default = np.array([not hybrid for hybrid in tried], dtype=bool)
+        collapsed, severity = collapses(values, blocks, is_default)
         rest = ~collapsed
         self.usual = Regression(units, shares, [*compress(tried, rest)], blocks[rest], values[rest])
         self._parts = [(self.usual.scale, self.usual)]
@@ -43,7 +42,8 @@ class Gains:
         if not any(weight for weight, _ in self._parts):  # nothing has differed yet
             self._parts, is_log = [(1.0, self.usual)], False
         self._log_sign = sign * is_log
-        self.leaders = leaders_by(sum(weight**2 * each.sizes for weight, each in self._parts))
+        sizes = [weight**2 * each.sizes for weight, each in self._parts]
+        self.leaders = leaders_by(np.sum(sizes, axis=0))
         """The positions of the units that may do most, the largest first."""
 
     def __call__(self, hybrids: Sequence[Hybrid]) -> np.ndarray:

@@ -59,7 +59,7 @@ class Regression:
         has = np.array(rows, dtype=float).reshape(len(hybrids), len(self._units))
         return np.hstack([has, has[:, self._pairs].prod(axis=2)])
 
-    def _fit(self, tried: list[Hybrid], blocks: np.ndarray, scores: np.ndarray) -> None:
+    def _fit(self, tried: Sequence[Hybrid], blocks: np.ndarray, scores: np.ndarray) -> None:
         """A weight is its hint times the whole gain, plus a correction. The whole comes last."""
         hints, doubts = self._prior()
         basis = np.c_[np.eye(len(hints)), hints]

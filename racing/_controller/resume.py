@@ -72,7 +72,8 @@ def _gains_a_harmless_timeout(run: Run, spec: Spec) -> bool:
     if timeout is None or run.header.spec.target.timeout is not None:
         return False
     probed = (each for log in run.history.ablations.values() for each in log.attempts.values())
-    return all(each.seconds <= timeout for each in (*run.history.calls(), *probed))
+    seconds = [each.seconds for each in run.history.calls()] + [each.seconds for each in probed]
+    return max(seconds, default=0) <= timeout
 
 
 def _with_timeout(header: Header, timeout: float | None) -> Header:
