@@ -1,4 +1,5 @@
 # A Ray head, workers and the service on one machine. See docs/guides/cluster.md.
+# Start a run with: docker compose exec head racing run tune.yaml --ray auto --schedule eager
 # Only the head and the service see PROJECT, which user 1000 must be able to write to.
 # Ray's own ports are not published, since its traffic is not encrypted.
 name: racing

@@ -6,7 +6,7 @@ kind: RayJob
 metadata:
   name: racing
 spec:
-  entrypoint: racing run /project/tune.yaml --out /project/runs/tune --ray auto --width 256
+  entrypoint: racing run /project/tune.yaml --out /project/runs/tune --ray auto --schedule eager
   backoffLimit: 3
   shutdownAfterJobFinishes: true
   rayClusterSpec:

@@ -24,6 +24,7 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.slurm:
         files = [_STARTER / "slurm.sh"]
         next_step = ["sbatch", "--nodes", "2", folder / "slurm.sh", folder / "tune.yaml"]
+        next_step += ["--schedule", "eager"]
     if taken := [str(folder / file.name) for file in files if (folder / file.name).exists()]:
         raise InputError(
             f"{', '.join(taken)}: already there. Nothing was written. Name a new folder."

@@ -7,14 +7,18 @@ import shutil
 import sys
 import tempfile
 import time
-from collections import Counter
 from pathlib import Path
 
 import psutil
 import pytest
 
 import racing
-from tests.backends.ray.held_solver import Watch, wait_until_gone, write_race
+from tests.backends.ray.held_solver import (
+    Watch,
+    assert_nothing_lost_or_repeated,
+    wait_until_gone,
+    write_race,
+)
 from tests.scenes import outcome_of, wait_until
 from tests.slurm.daemons import Slurm
 
@@ -45,7 +49,7 @@ class Job:
     """The race of `write_race` on both nodes, each of which gives it one processor."""
 
     def __init__(self, slurm, scratch, *arguments):
-        self._slurm, self.scratch = slurm, scratch
+        self._slurm, self.scratch, self.arguments = slurm, scratch, arguments
         allocation = ("--nodes=2", "--cpus-per-task=1", "--mem=1500")
         command = ("sbatch", "--parsable", *allocation, SCRIPT, *arguments, "--json")
         self.id = slurm(*command, RAY_TMPDIR=str(scratch))
@@ -80,12 +84,19 @@ def watch(tmp_path_factory):
     return Watch(tmp_path_factory.mktemp("watch"), PATIENCE)
 
 
+@pytest.fixture(params=["rounds", "eager"])
+def schedule(request):
+    return request.param
+
+
 @pytest.fixture
-def submit(slurm, project, watch):
+def submit(slurm, project, watch, schedule):
     jobs, scratch = [], Path(tempfile.mkdtemp(prefix="ray"))
 
     def submit(*flags):
-        jobs.append(Job(slurm, scratch, write_race(project, watch), *flags))
+        jobs.append(
+            Job(slurm, scratch, write_race(project, watch), f"--schedule={schedule}", *flags)
+        )
         return jobs[-1]
 
     yield submit
@@ -96,13 +107,12 @@ def submit(slurm, project, watch):
 
 
 def assert_finished(job, watch, interrupted=0):
-    """Nothing ran twice but the evaluations that were `interrupted`."""
     job.reaches("COMPLETED")
-    calls, found = Counter(watch.calls), racing.load("runs/race")
+    found = racing.load("runs/race")
     assert job.result() == found.to_dict()
-    assert len(calls) == found.evaluation_count
-    assert calls.total() == len(calls) + interrupted
-    assert outcome_of(found) == outcome_of(racing.run("work/race.yaml", workers=0))
+    assert_nothing_lost_or_repeated(found, watch, interrupted)
+    if "--schedule=rounds" in job.arguments:
+        assert outcome_of(found) == outcome_of(racing.run("work/race.yaml", workers=0))
 
 
 def node_of(pid):
@@ -116,7 +126,7 @@ def hold_both_nodes(watch):
 
 
 def test_a_whole_run_keeps_to_its_allocation_and_leaves_only_its_result(slurm, submit, watch):
-    watch.hold_after(20)
+    watch.hold_after(10)
     job = submit()
     solvers = hold_both_nodes(watch)
     raylets = [each.cmdline() for each in slurm.job_processes() if each.name() == "raylet"]
@@ -134,7 +144,7 @@ def test_a_whole_run_keeps_to_its_allocation_and_leaves_only_its_result(slurm, s
 
 
 def test_a_run_outlives_a_lost_node(slurm, submit, watch):
-    watch.hold_after(20)
+    watch.hold_after(10)
     job = submit()
     on_first = next(pid for pid in hold_both_nodes(watch) if node_of(pid) == "first")
     watch.hold_after(10**6)
@@ -148,19 +158,19 @@ def test_a_run_outlives_a_lost_node(slurm, submit, watch):
 
 
 def test_scancel_gives_the_result_so_far_and_the_same_command_resumes(slurm, submit, watch):
-    watch.hold_after(20)
+    watch.hold_after(10)
     job = submit()
     solvers = hold_both_nodes(watch)
     slurm("scancel", job.id)
     job.reaches("CANCELLED")
     wait_until_gone(solvers)
-    assert (job.result()["finished"], job.result()["evaluation_count"]) == (False, 19)
+    assert (job.result()["finished"], job.result()["evaluation_count"]) == (False, 9)
     watch.hold_after(10**6)
     assert_finished(submit(), watch, interrupted=2)
 
 
 def test_at_the_time_limit_the_job_is_requeued_and_resumes(submit, watch):
-    watch.hold_after(20)
+    watch.hold_after(10)
     job = submit()
     solvers = hold_both_nodes(watch)
     watch.hold_after(10**6)
@@ -172,9 +182,10 @@ def test_at_the_time_limit_the_job_is_requeued_and_resumes(submit, watch):
     job.starts()
     assert_finished(job, watch, interrupted=2)
     assert job["Restarts"] == "1"
-    assert "Resuming runs/race after 19 evaluations" in job.log
+    assert "Resuming runs/race after 9 evaluations" in job.log
 
 
+@pytest.mark.parametrize("schedule", ["rounds"])
 def test_a_mistake_in_the_arguments_ends_the_job_with_racings_status(submit):
     job = submit("--no-such-flag")
     job.reaches("FAILED")

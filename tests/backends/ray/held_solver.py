@@ -1,5 +1,7 @@
 """A solver that a test can follow and hold on whichever node it runs, and a race of it."""
 
+from collections import Counter
+
 from tests.scenes import is_gone, lines_of, wait_until
 
 # It reads a file beside it and its instance. From call number `hold` on, it waits.
@@ -49,12 +51,26 @@ class Watch:
         return [int(pid) for pid in lines_of(self.folder / "held")]
 
 
-def write_race(project, watch, resources="{cpus: 1}"):
-    project("work/solver", SOLVER.format(watch=watch.folder), executable=True)
-    project("work/data/weight", "1")
+def write_race(project, watch, resources="{cpus: 1}", folder="work"):
+    project(f"{folder}/solver", SOLVER.format(watch=watch.folder), executable=True)
+    project(f"{folder}/data/weight", "1")
     for number in range(3):
         project(f"instances/{number}.txt", str(number + 3))
-    return project("work/race.yaml", SPEC.replace("RESOURCES", resources))
+    return project(f"{folder}/race.yaml", SPEC.replace("RESOURCES", resources))
+
+
+def assert_nothing_lost_or_repeated(result, watch, interrupted):
+    """What holds under either schedule, if so many evaluations were `interrupted` by a fault."""
+    table, calls = result.evaluations, Counter(watch.calls)
+    rows = table[table.status == "ok"]
+    x, size = rows["config.x"], rows.instance.str[-5].astype(int) + 3
+    assert result.finished
+    assert 60 < len(rows) <= result.evaluation_count <= 120
+    assert set(table.status) <= {"ok", "cancelled"}
+    assert list(rows.cost) == list(x + (rows.seed + x * x * size) % 17)
+    assert not rows.duplicated(["candidate", "instance", "seed"]).any()
+    assert {f"{one} {seed}" for one, seed in zip(x, rows.seed, strict=True)} <= set(calls)
+    assert calls.total() == len(calls) + interrupted
 
 
 def wait_until_gone(pids):

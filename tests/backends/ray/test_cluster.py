@@ -24,7 +24,12 @@ from racing._backends.ray import pressure
 from racing._backends.ray.census import Census
 from racing._evaluation import Instance, Task
 from racing._targets.python import PythonTarget
-from tests.backends.ray.held_solver import Watch, wait_until_gone, write_race
+from tests.backends.ray.held_solver import (
+    Watch,
+    assert_nothing_lost_or_repeated,
+    wait_until_gone,
+    write_race,
+)
 from tests.backends.ray.nodes import Cluster, Memory, can_hide_folders, without_thread_limits
 from tests.backends.test_contract import tasks
 from tests.scenes import field, is_gone, outcome_of, wait_until
@@ -375,21 +380,37 @@ def test_a_killed_worker_and_a_killed_controller_change_nothing(cluster, spec, w
     assert calls.total() <= len(calls) + 6 + 4  # those held, and any that Ctrl-C just beat
 
 
-def test_a_run_waits_for_late_nodes_and_outlives_one(cluster, spec, watch, start):
-    file = spec("{custom: {licence: 1}}")
+def test_runs_of_both_schedules_wait_for_late_nodes_and_outlive_one(
+    cluster, project, watch, start, tmp_path_factory
+):
+    """They share the nodes, which are slow to start, and each has two slots of its own."""
+    eager_watch = Watch(tmp_path_factory.mktemp("watch"))
+    file = write_race(project, watch, "{custom: {licence: 1}}")
+    eager_file = write_race(project, eager_watch, "{custom: {seat: 1}}", folder="eager")
     watch.hold_after(20)
-    process = start("run", file, "--ray", cluster.address, "--json")
-    read_until(process, "Waiting for a node to join. An evaluation needs 1 CPU, 1 licence")
-    wait_until(lambda: re.search(r"licence.*: \d+\+ pending", cluster.status()))
-    first = cluster.add_node(licence=2)
-    read_until(process, "can now run 2 at once")
-    solvers = watch.held()
-    watch.hold_after(10**6)
+    eager_watch.hold_after(10)
+    rounds = start("run", file, "--ray", cluster.address, "--json")
+    eager = start("run", eager_file, "--ray", cluster.address, "--schedule=eager", "--out=out")
+
+    def both_say(text):
+        read_until(rounds, text.format("licence"))
+        read_until(eager, text.format("seat"))
+
+    both_say("Waiting for a node to join. An evaluation needs 1 CPU, 1 {}")
+    demands = [rf"{name}.*: \d+\+ pending" for name in ("licence", "seat")]
+    wait_until(lambda: all(map(re.search, demands, [cluster.status()] * 2)))
+    first = cluster.add_node(cpus=4, licence=2, seat=2)
+    both_say("can now run 2 at once")
+    solvers = watch.held() + eager_watch.held()
+    for each in (watch, eager_watch):
+        each.hold_after(10**6)
     first.process("raylet").kill()
     wait_until_gone(solvers)
-    read_until(process, "Waiting for a node to join")
-    second = cluster.add_node(licence=2)
-    assert_as_at_home(process, file)
+    both_say("Waiting for a node to join")
+    second = cluster.add_node(cpus=4, licence=2, seat=2)
+    assert_as_at_home(rounds, file)
+    assert eager.wait(120) == 0
+    assert_nothing_lost_or_repeated(racing.load("out"), eager_watch, interrupted=2)
     assert second.depots() == []
     second.leave()
 
