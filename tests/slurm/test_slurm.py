@@ -125,6 +125,14 @@ def hold_both_nodes(watch):
     return solvers
 
 
+@pytest.fixture
+def failing_first_starts(slurm, project, monkeypatch):
+    script = f'#!/bin/sh\nmkdir "$0-$SLURMD_NODENAME" && exit 1\nexec {BIN}/ray "$@"'
+    folder = project("bin/ray", script, executable=True).parent
+    monkeypatch.setitem(slurm.environment, "PATH", f"{folder}:{slurm.environment['PATH']}")
+
+
+@pytest.mark.usefixtures("failing_first_starts")
 def test_a_whole_run_keeps_to_its_allocation_and_leaves_only_its_result(slurm, submit, watch):
     watch.hold_after(10)
     job = submit()

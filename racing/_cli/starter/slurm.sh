@@ -35,10 +35,13 @@ be_a_node() {
   if ((bytes = megabytes * 1024 * 1024)); then
     set -- "$@" --memory $((bytes * 4 / 5)) --object-store-memory $((bytes / 5))
   fi
-  trap : TERM # Ray gets the signal too, and we clean up after it
-  ray start --block --temp-dir "$folder" "$@" \
-    --num-cpus "$SLURM_CPUS_PER_TASK" --num-gpus "${SLURM_GPUS_ON_NODE:-0}" \
-    --min-worker-port 0 --max-worker-port 0 --dashboard-agent-listen-port 0 # jobs may share a node
+  tries=3 # Ray gives up if it is slow to start, as from a busy network disk
+  trap 'tries=0' TERM # Ray gets the signal too, and we clean up after it
+  while ((tries-- > 0)); do
+    ray start --block --temp-dir "$folder" "$@" \
+      --num-cpus "$SLURM_CPUS_PER_TASK" --num-gpus "${SLURM_GPUS_ON_NODE:-0}" \
+      --min-worker-port 0 --max-worker-port 0 --dashboard-agent-listen-port 0 # jobs may share a node
+  done
   rm -rf "$folder"
 }
 
