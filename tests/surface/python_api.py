@@ -8,6 +8,7 @@ from typing import Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 import racing
 import stats
@@ -117,4 +118,4 @@ def _is_public(owner):
 
 
 def _hints(thing):
-    return get_type_hints(thing, localns={"pd": pd, "np": np})
+    return get_type_hints(thing, localns={"pd": pd, "np": np, "Figure": Figure})
