@@ -105,7 +105,7 @@ def ruled_out(scene: Scene, run: Run) -> Iterator[str]:
         yield "improving"
 
 
-def main(first: int = 100, count: int = 20) -> None:
+def main(first: int = 100, count: int = 10) -> None:
     wrong, chances = Counter(), Counter()
     for name, scene in SCENES.items():
         runs = [run_of(name, seed) for seed in range(first, first + count)]

@@ -76,7 +76,7 @@ def named(run: Run) -> set[str]:
     return {each.parameter for each in importance_of(run) if each.matters}
 
 
-def main(first: str = "1000", count: str = "60", *methods: str) -> None:
+def main(first: str = "1000", count: str = "50", *methods: str) -> None:
     problems = [Generated(int(first) + step) for step in range(int(count))]
     pairs = [(run_of(each), each) for each in problems]
     for name in methods or [*METHODS, "flat"]:

@@ -8,7 +8,6 @@ from pathlib import PurePath
 from racing._evaluation import Config, Instance
 from racing._plain import plain
 from racing._report.run.subject import Subject, Values
-from racing._result.ablation_text import finding
 from racing._result.explain.advice import advice_for
 from racing._result.verdict import split_headline
 from racing._targets.command_line import CWD, Spellings
@@ -49,7 +48,6 @@ def best(subject: Subject) -> Values | None:
         "result": result,
         "winner": _to_paste(subject, result.best.config),
         "simplest": _to_paste(subject, path.simplest) if path and is_simpler else None,
-        "finding": path and finding(path),
     }
 
 

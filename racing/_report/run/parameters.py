@@ -66,7 +66,8 @@ def values(subject: Subject) -> Picture | None:
     caption = (
         "A point is a config. Its cost allows for the instances that it met, and is relative to "
         f"that of {clip(subject.best_name)}. The model's curve keeps the other parameters as in "
-        f"that config, and the figures are its estimates. {subject.better} is better."
+        f"that config, and the figures are its estimates. {subject.better} is better. The most "
+        "extreme points are drawn at the edge."
     )
     charts = [_values(explanation, at) for at in explanation.mattering[:_MOST_CHARTS]]
     return Picture("What their values cost", caption, charts=charts)
@@ -84,7 +85,6 @@ def _values(explanation: Explanation, at: int) -> Chart:
     y = relative_ruler("Relative cost", [*usual, *curve, *heights[own]], trials.by_ratio)
     failed = axis.is_active & (np.bincount(trials.rows, trials.failed) > 0)
     is_bound = np.bincount(trials.rows, trials.is_bound) > 0
-    # The ends of the axis are the ends of its scale, so a point beyond them is drawn at the edge.
     heights = heights.clip(y.scale.low, y.scale.high)
     row_of_failures = y.scale.at(1.08)
     if failed.any():
@@ -116,7 +116,8 @@ def _values(explanation: Explanation, at: int) -> Chart:
 
 
 def _positions(axis: Axis, places: np.ndarray) -> np.ndarray:
-    return places if axis.levels else np.asarray(Scale(axis.low, axis.high, axis.is_log).at(places))  # type: ignore[arg-type]
+    scale = Scale(axis.low, axis.high, axis.is_log)
+    return places if axis.levels else np.array([scale.at(each) for each in places.tolist()])
 
 
 def _ruler(axis: Axis) -> Ruler:

@@ -66,7 +66,8 @@ def effect_text(explanation: Explanation, at: int) -> str:
             _rough(axis, profile.places[pick(profile.values)]) for pick in (np.argmin, np.argmax)
         )
         change = change_text(explanation, float(np.ptp(profile.values)))
-        sentences.append(f"The best {clip(axis.name)} is {'near ' * (not axis.levels)}{best}.")
+        near = "near " * (not axis.levels)
+        sentences.append(f"The best value of {clip(axis.name)} is {near}{best}.")
         sentences.append(f"With {worst}, the cost is {change}.")
     if region := most_failing(trials, axis):
         inside = region.members[trials.rows]
