@@ -1,6 +1,6 @@
 """Test scores and times of RaceSearchCV and its peers. Finished runs are cached in results/.
 
-python -m benchmarks.search_cv [--development] [--seeds 15] [--searches racing optuna]
+python -m benchmarks.search_cv [--development] [--seeds 10] [--searches racing optuna]
 """
 
 import argparse
@@ -76,7 +76,7 @@ def tables(rows: dict, problems: list[str], searches: list[str], seeds: range) -
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--development", action="store_true")
-    parser.add_argument("--seeds", type=int, default=15)
+    parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--searches", nargs="+", choices=SEARCHES, default=list(SEARCHES))
     parser.add_argument("--results", type=Path, default=RESULTS)
     options = parser.parse_args()
