@@ -26,7 +26,7 @@ _KINDS = {word: kind for kind in _STEMS for word in f"{_STEMS[kind]} {_WHOLE_WOR
 _GOOD_WORDS = (
     "ok success successful succeeded done solved presolved optimal optimum feasible sat unsat "
     "satisfiable unsatisfiable complete completed finished converged correct valid pass passed "
-    "noerror pending running skipped"
+    "normal noerror pending running skipped"
 )
 _GOOD = frozenset(_GOOD_WORDS.split())
 # ASlib's two other statuses. In a cell, they could as well be names.

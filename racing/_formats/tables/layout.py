@@ -11,9 +11,20 @@ from racing._formats.tables.options import TableOptions
 from racing._formats.tables.problems import problem_columns
 from racing._formats.tables.repeats import check_repeats, counts_up, find_counter
 from racing._formats.tables.sheet import Column, Sheet
-from racing._formats.tables.statuses import is_flag, is_status
-from racing._formats.tables.summaries import is_spread, is_surely_summary
-from racing._formats.tables.vocabulary import Role, counted_by, is_measure, role_of
+from racing._formats.tables.statuses import (
+    check_owners,
+    flags_of_algorithms,
+    is_own_flag,
+    is_status,
+)
+from racing._formats.tables.summaries import is_summary_column
+from racing._formats.tables.vocabulary import (
+    Role,
+    counted_by,
+    is_measure,
+    is_only_a_quantity,
+    role_of,
+)
 
 Across = Literal["algorithm", "problem", "run", "fold"]
 
@@ -57,19 +68,22 @@ def find_layout(sheet: Sheet, options: TableOptions, *, is_part: bool = False) -
     free = [column for column in sheet.columns if column is not score]
     layout = _with_keys(sheet, options, free)
     layout = _with_counters(layout, free, score)
-    numeric = _possible_scores(free)
+    numeric = _possible_scores(free, least=1 if is_part else 2)
     if layout.algorithm is None and (score or len(numeric) == 1) and not is_part:
         guessed = [] if options.problem else [c for c in layout.problem if not role_of(c.name)]
         layout = replace(layout, algorithm=_unnamed_algorithm_column(sheet, free, guessed))
 
     across = None if score else _across(sheet, layout, numeric, is_part=is_part)
     if across is None:
-        flags = [column for column in free if is_flag(column)]
+        flags = [column for column in free if is_own_flag(column)]
         scores = [score or _score_column(sheet, [c for c in numeric if c not in flags] or numeric)]
         statuses = [*layout.statuses, *(flag for flag in flags if flag not in scores)]
         layout = replace(layout, scores=scores, statuses=statuses)
     else:
-        layout = replace(layout, scores=numeric, across=across)
+        flags = flags_of_algorithms(free, numeric)
+        scores, statuses = [c for c in numeric if c not in flags], [*layout.statuses, *flags]
+        check_owners(sheet.source, statuses, scores)
+        layout = replace(layout, scores=scores, statuses=statuses, across=across)
     _check_layout(sheet, layout, free, is_part=is_part)
     return layout
 
@@ -169,11 +183,11 @@ def _with_counters(layout: Layout, free: list[Column], score: Column | None) -> 
     return layout
 
 
-def _possible_scores(free: list[Column]) -> list[Column]:
+def _possible_scores(free: list[Column], least: int) -> list[Column]:
     """One number is enough: an algorithm with many a misspelt score must not vanish unseen."""
     named = [c for c in free if c.name and (c.has_numbers or c.always_fails or not c.values)]
-    plain = [c for c in named if not is_surely_summary(c.name) and not is_spread(c, named)]
-    return plain if len(plain) > 1 else named
+    plain = [c for c in named if not is_summary_column(c, named)]
+    return plain if len(plain) >= least else named
 
 
 def _unnamed_algorithm_column(
@@ -200,7 +214,7 @@ def _across(sheet: Sheet, layout: Layout, numeric: list[Column], *, is_part: boo
     if repeats := _corner(sheet) or (_numbered(names) if layout.problem else None):
         return repeats
     if layout.algorithm is None:
-        return None if has_measure else "algorithm"
+        return None if has_measure or all(map(is_only_a_quantity, names)) else "algorithm"
     return "problem" if not layout.problem and len(names) > 1 and not has_measure else None
 
 

@@ -69,7 +69,10 @@ def _joined(paths: Sequence[Path], parts: list[Results]) -> Results:
     frames, notes = _named([part.scores for part in parts], names)
     cells = pd.concat([frame[["problem", "algorithm"]].drop_duplicates() for frame in frames])
     if cells.duplicated().any():
-        notes.append("Files that hold the same algorithm and problem were read as repeated runs.")
+        notes.append(
+            "Files that hold the same algorithm and problem were read as repeated runs. If each "
+            "file is an algorithm, choose the column to compare with --score COLUMN."
+        )
         frames = [
             frame.assign(run=f"{name} / " + frame.get("run", ""))
             for name, frame in zip(names, frames, strict=True)

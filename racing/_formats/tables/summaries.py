@@ -1,11 +1,12 @@
 """Rows and columns that sum up the scores, and so are neither problems nor algorithms."""
 
 import itertools
+import re
 from dataclasses import replace
 
 from racing._formats.tables.grid import listed
 from racing._formats.tables.sheet import Column, Sheet
-from racing._formats.tables.vocabulary import plain, role_of, words_of
+from racing._formats.tables.vocabulary import is_measure, plain, role_of, words_of
 
 _CENTRES = {"mean", "average", "avg", "ave"}
 _SPREADS = {"std", "stdev", "stddev", "sd", "stderr", "sem", "variance"}
@@ -15,13 +16,15 @@ _STATISTICS = _CENTRES | _SPREADS | _EXTREMES
 _SURE = {"average", "avg", "total", "totals", "subtotal", "overall", "geomean", "gmean", "sgm"}
 _TALLY_WORDS = (
     "sum count rank ranks ranking wins win ties tie losses solved unsolved timeouts wtl wdl "
-    "par2 par10 pvalue"
+    "par2 par10 pvalue places"
 )
 _SUMMARIES = _STATISTICS | _SURE | set(_TALLY_WORDS.split())
 _FILLER_WORDS = (
     "grand all of over no number num dev deviation standard geometric geom geo shifted arithmetic "
-    "weighted friedman final"
+    "weighted friedman final 1st first"
 )
+_RUN_TOGETHER = {"standarddeviation", *(f"{each}rank{s}" for each in _CENTRES for s in ("", "s"))}
+_UNIT = re.compile(r"\s[(\[](?:%|m?s|secs?|seconds|min|h|[kMG]B)[)\]]$")
 _FILLERS = frozenset(_FILLER_WORDS.split())
 
 
@@ -33,9 +36,9 @@ def is_summary(label: str) -> bool:
     """
     if not plain(label):
         return label.count("/") == 2
-    if plain(label) in _SUMMARIES or plain(label) == "standarddeviation":
+    if plain(label) in _SUMMARIES or plain(label) in _RUN_TOGETHER:
         return True
-    words = words_of(label)
+    words = words_of(_UNIT.sub("", label))
     others = [word for word in words if word not in _SUMMARIES and word not in _FILLERS]
     return not _SUMMARIES.isdisjoint(words) and all(map(role_of, others))
 
@@ -54,14 +57,22 @@ def is_surely_summary(label: str) -> bool:
     return bool(is_sure) and is_summary(label)
 
 
-def is_spread(column: Column, others: list[Column]) -> bool:
-    """A column `A_std` beside `A` or `A_mean`, or a plain `std`."""
+def is_summary_column(column: Column, columns: list[Column]) -> bool:
+    """One such as `Average`, `A_std` beside `A` or `A_mean`, or `std` beside the means.
+
+    Among algorithms, `average` may be a linkage, and `SD` steepest descent.
+    """
     words = words_of(column.name)
+    if is_surely_summary(column.name):
+        after = columns[columns.index(column) + 1 :]
+        is_amid = column is not columns[0] and not all(is_summary(each.name) for each in after)
+        return not (is_amid and plain(column.name) in _CENTRES)
     if _SPREADS.isdisjoint(words):
         return False
-    owner = [word for word in words if word not in _SPREADS | {"dev"}]
-    owners = ([w for w in words_of(each.name) if w not in _CENTRES] for each in others)
-    return not owner or owner in owners
+    if owner := [word for word in words if word not in _SPREADS | {"dev"}]:
+        return owner in ([w for w in words_of(each.name) if w not in _CENTRES] for each in columns)
+    has_means = any(_CENTRES.intersection(words_of(each.name)) for each in columns)
+    return words != ["sd"] or has_means or any(is_measure(each.name) for each in columns)
 
 
 def only_mean_rows(sheet: Sheet) -> Sheet:

@@ -32,6 +32,10 @@ _COUNTERS: dict[Counted, str] = {
     "problem": "dim dimension d k m n size thread core level depth objective noise",
 }
 _COUNTED = {name: kind for kind, names in _COUNTERS.items() for name in names.split()}
+_QUANTITIES = (
+    "train test val validation mean median best final total cpu wall mem memory nodes conflicts "
+    "s sec secs ms kb mb gb"
+)
 _SUFFIX = re.compile(r"(?:id|name|number|no|index|s)$")
 
 
@@ -45,6 +49,11 @@ def role_of(name: str) -> Role | None:
 
 def is_measure(name: str) -> bool:
     return role_of(name) in ("score", "measure")
+
+
+def is_only_a_quantity(name: str) -> bool:
+    """Whether a name such as `cpu` or `train_acc` leaves no word for an algorithm."""
+    return all(is_measure(word) or word in _QUANTITIES.split() for word in words_of(name))
 
 
 def counted_by(name: str) -> Counted | None:

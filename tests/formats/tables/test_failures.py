@@ -97,3 +97,39 @@ def test_a_race_on_a_table_prices_a_time_out_by_par(project):
     project("race.yaml", "target: {table: t.csv, par: {bound: 20, factor: 10}}")
     evaluations = racing.run("race.yaml", workers=0).evaluations
     assert set(evaluations[evaluations["candidate"] == "A"]["counted_cost"]) == {200}
+
+
+@pytest.mark.parametrize(
+    ("score", "status", "bad", "good"),
+    [
+        ("{} time (s)", "{} status", "crash", "ok"),
+        ("{}_cpu_secs", "{}_status", "crash", "ok"),
+        ("{}_time", "{}_solved", "False", "True"),
+        ("{}", "{}_timeout", "1", "0"),
+    ],
+)
+def test_a_wide_table_may_name_its_statuses_in_many_ways(saved, score, status, bad, good):
+    header = ",".join(each.format(name) for name in "AB" for each in (score, status))
+    results = read(saved(f"instance,{header}\np,1.5,{bad},2.5,{good}\nq,3.5,{good},4.5,{bad}\n"))
+    assert results.failed.tolist() == [True, False, False, True]
+
+
+def test_failures_that_belong_to_no_column_are_refused(saved):
+    with pytest.raises(racing.InputError, match="'C_status' reports failures"):
+        read(saved("instance,A,B,C_status\np,1,2,crash\nq,3,4,ok\n"))
+
+
+@pytest.mark.parametrize(
+    ("column", "odd", "usual", "fails"),
+    [
+        ("outcome", "crash", "regular", True),
+        ("result", "ERROR", "true", True),
+        ("note", "timeout", "fine", True),
+        ("family", "unknown", "crafted", False),
+        ("sat", "False", "True", False),
+        ("converged", "0", "1", False),
+    ],
+)
+def test_only_a_column_that_reports_failures_overrides_a_score(saved, column, odd, usual, fails):
+    results = read(saved(LONG.format(column, odd, good=usual)))
+    assert results.failed.tolist() == [fails, False, False, False]

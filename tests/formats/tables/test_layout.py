@@ -157,3 +157,35 @@ def test_cross_validation_folds_average_to_the_published_means(shared):
     folds = read_means(shared / "reference/tables/uci54_cv_long.csv")
     means = read_means(shared / "reference/tables/uci54_means.csv")
     assert folds.to_numpy() == pytest.approx(means.to_numpy(), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("header", "algorithms"),
+    [
+        ("CG,BFGS,SD", ["CG", "BFGS", "SD"]),
+        ("single,average,ward", ["single", "average", "ward"]),
+        ("single,ward,Average", ["single", "ward"]),
+    ],
+)
+def test_an_algorithm_may_be_called_like_a_summary(saved, header, algorithms):
+    results = read_results(saved(f"problem,{header}\np,1,2,3\nq,4,6,5\n"), TableOptions())
+    assert results.scores["algorithm"].unique().tolist() == algorithms
+
+
+@pytest.mark.parametrize("label", ["Total time (s)", "AVERAGERANK", "1st places"])
+def test_a_summary_at_the_foot_is_left_out(saved, label):
+    results = read_results(saved(f"problem,A,B\np,1,2\nq,4,6\n{label},5,8\n"), TableOptions())
+    assert set(results.scores["problem"]) == {"p", "q"}
+
+
+@pytest.mark.parametrize("header", ["mean,std", "cpu,mem", "test_acc,train_acc"])
+def test_the_measures_in_each_algorithms_file_are_not_taken_for_algorithms(tmp_path, header):
+    paths = [tmp_path / f"{name}.csv" for name in "AB"]
+    for path in paths:
+        path.write_text(f"instance,{header}\np,1.5,2.5\nq,3.5,4.5\n")
+    if header != "mean,std":
+        with pytest.raises(InputError, match="--score COLUMN"):
+            read_results(paths, TableOptions())
+    score = None if header == "mean,std" else header.partition(",")[0]
+    scores = read_results(paths, TableOptions(score=score)).scores
+    assert scores.groupby("algorithm")["score"].sum().to_dict() == {"A": 5, "B": 5}
