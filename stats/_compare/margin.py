@@ -3,14 +3,15 @@
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from stats._bayesian_rank_sum import shares_of_pairings
 from stats._bayesian_signed_rank import bayesian_signed_rank
 from stats._compare.question import Question
 from stats._compare.result import Comparison, Triangle
-from stats._compare.table import paired_by_run
 from stats._compare.words import joined, meetings, subject_and_rivals
 from stats._cross_validation import bayesian_correlated_t
 from stats._input import Floats, as_costs
@@ -21,6 +22,7 @@ MOST_PAIRS = 105
 _MOST_RIVALS = 50
 _MOST_TRIANGLES = 6
 _POINTS = 5_000
+_DRAWS = 20_000
 
 
 def checked_margin(margin: float | str) -> float | str:
@@ -45,9 +47,6 @@ def checked_margin(margin: float | str) -> float | str:
 
 
 def with_margin(result: Comparison, question: Question) -> Comparison:
-    if question.table.is_runs_of_one_problem:
-        table = paired_by_run(question.table, question.direction, keeps_gaps=True)
-        question = replace(question, table=table)
     subject, rivals = subject_and_rivals(result)
     rows = {rival: pair.Index for rival, pair in meetings(result, subject).items()}
     pairs, warnings = result.pairs, result.warnings
@@ -64,6 +63,8 @@ def with_margin(result: Comparison, question: Question) -> Comparison:
     judged = [rival for rival in rivals if pairs[CHANCES[0]].notna()[rows[rival]]]
     on_folds = len(question.table.folds) == 1
     test = "correlated t-test" if on_folds else "signed-rank test"
+    if question.table.is_runs_of_one_problem:
+        test = "bootstrap of the Mann-Whitney test"
     drawn = [] if on_folds else judged[:_MOST_TRIANGLES]
     return replace(
         result,
@@ -75,11 +76,15 @@ def with_margin(result: Comparison, question: Question) -> Comparison:
 
 def probabilities(question: Question, rows: Iterable[int]) -> pd.DataFrame:
     """For these rows of the pairs, that a is better than b, equivalent to it, and worse."""
-    costs, margin = _costs(question)
-    found = {}
+    costs = _Costs(question)
+    found, margin = {}, costs.margin
     for row in rows:
-        a, b = _shared(costs, question.pairs.a[row], question.pairs.b[row])
-        if len(question.table.folds) == 1:
+        a, b = costs.of(question.pairs.a[row], question.pairs.b[row])
+        if question.table.is_runs_of_one_problem:
+            shares = shares_of_pairings(a, b, margin, _DRAWS)
+            if not np.isnan(shares).any():
+                found[row] = tuple(np.bincount(shares.argmax(axis=1), minlength=3) / _DRAWS)
+        elif len(question.table.folds) == 1:
             t = bayesian_correlated_t(a, b, folds=question.table.folds[0].count)
             within = t.probability_between(-margin, margin)
             sides = [
@@ -96,31 +101,55 @@ def probabilities(question: Question, rows: Iterable[int]) -> pd.DataFrame:
     )
 
 
-def _costs(question: Question) -> tuple[Floats, float]:
-    """The scores, so that lower is better and the margin is a difference."""
-    table, margin = question.table, question.margin or 0.0
-    values = table.folds[0].scores if len(table.folds) == 1 else table.measured.to_numpy()
-    if not isinstance(margin, str):
-        return as_costs(values, question.direction), margin
+class _Costs:
+    """The scores, so that lower is better and the `margin` is a difference."""
+
+    def __init__(self, question: Question) -> None:
+        self._table = table = question.table
+        margin = question.margin or 0.0
+        values = table.folds[0].scores if len(table.folds) == 1 else table.measured.to_numpy()
+        if table.is_runs_of_one_problem:
+            values = table.runs["score"].to_numpy()
+        if isinstance(margin, str):
+            values, margin = _logs(values, margin), math.log1p(float(margin[:-1]) / 100)
+        self._costs, self.margin = as_costs(values, question.direction), margin
+
+    def of(self, a: int, b: int) -> tuple[Floats, Floats]:
+        """Where both have failed runs, the one with fewer wins. With as many, nothing is known."""
+        if self._table.is_runs_of_one_problem:
+            places = self._table.scores.columns.get_indexer(self._table.runs["algorithm"])
+            return self._costs[places == a], self._costs[places == b]
+        both = self._costs[:, [a, b]]
+        if (failed := np.isposinf(both).all(axis=1)).any():
+            shares = self._failure_shares[failed][:, [a, b]]
+            leads = shares - shares[:, ::-1]
+            both[failed] = np.select([leads < 0, leads > 0], [0.0, np.inf], np.nan)
+        first, second = both[~np.isnan(both).any(axis=1)].T
+        return first, second
+
+    @cached_property
+    def _failure_shares(self) -> Floats:
+        runs, scores = self._table.runs, self._table.scores
+        shares = np.isinf(runs["score"]).groupby([runs["problem"], runs["algorithm"]], sort=False)
+        return shares.mean().unstack().reindex(scores.index, columns=scores.columns).to_numpy()
+
+
+def _logs(values: Floats, margin: str) -> Floats:
     finite = np.isfinite(values)
     if (values[finite] <= 0).any():
         raise ValueError(
             f"A margin of {margin} needs scores above 0, got {values[finite].min():g}. "
             "Give the margin in the unit of the scores."
         )
-    logs = np.log(values, out=values.copy(), where=finite)
-    return as_costs(logs, question.direction), math.log1p(float(margin.removesuffix("%")) / 100)
-
-
-def _shared(costs: Floats, a: int, b: int) -> Floats:
-    both = costs[:, [a, b]]
-    return both[~np.isnan(both).any(axis=1)].T
+    return np.log(values, out=values.astype(float), where=finite)
 
 
 def _triangle(question: Question, a: Hashable, b: Hashable) -> Triangle:
-    costs, margin = _costs(question)
-    first, second = _shared(costs, *map(question.pairs.names.index, (a, b)))
-    posterior = bayesian_signed_rank(first, second, margin=margin, draws=1)
+    costs = _Costs(question)
+    first, second = costs.of(*map(question.pairs.names.index, (a, b)))
+    if question.table.is_runs_of_one_problem:
+        return Triangle(a=a, b=b, points=shares_of_pairings(first, second, costs.margin, _POINTS))
+    posterior = bayesian_signed_rank(first, second, margin=costs.margin, draws=1)
     return Triangle(a=a, b=b, points=posterior.sample(_POINTS)[:, ::-1])
 
 

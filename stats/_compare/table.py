@@ -111,6 +111,11 @@ def paired_by_run(table: Prepared, direction: Direction, *, keeps_gaps: bool) ->
     names = [key for key in ("run", "seed") if key in runs]
     order = runs.groupby([*names, "algorithm"], sort=False).cumcount()
     rows = order.groupby([*(runs[name] for name in names), order], sort=False).ngroup() + 1
+    if not rows.duplicated().any():
+        raise ValueError(
+            "This method pairs the runs by their names, and no two algorithms have a run of the "
+            'same name. The method "mann-whitney" needs no pairs.'
+        )
     long = runs[["algorithm", "score"]].assign(problem=rows)
     return prepare(long, direction, keeps_gaps=keeps_gaps, unit="run")
 

@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats as scipy_stats
 
@@ -61,3 +62,33 @@ def test_with_many_pairs_only_those_of_the_best_get_the_margin(monkeypatch):
 def test_a_margin_that_makes_no_sense_is_refused(margin, message):
     with pytest.raises(ValueError, match=message):
         compare(noisy(9, [0, 1]), margin=margin)
+
+
+def runs_of(scores):
+    rows = [(problem, name, score) for (problem, name), runs in scores.items() for score in runs]
+    return pd.DataFrame(rows, columns=["problem", "algorithm", "score"])
+
+
+def test_failing_often_is_not_equivalent_to_failing_rarely():
+    runs = {"often": [math.inf] * 9 + [1], "rarely": [math.inf] + [1] * 9}
+    table = runs_of({(problem, name): runs[name] for problem in range(12) for name in runs})
+    pair = stats.compare(table, direction="minimize", margin="1%", control="rarely").pairs.iloc[0]
+    assert pair["probability_better" if pair.a == "rarely" else "probability_worse"] > 0.99
+
+
+@pytest.mark.parametrize(("direction", "sign"), [("minimize", 1), ("maximize", -1)])
+def test_the_runs_of_one_problem_are_not_paired(direction, sign):
+    rng = np.random.default_rng(1)
+    a, b = rng.normal(0, 1, 20), rng.normal(0.7, 1, 25)
+    weights = rng.dirichlet([1] * 20, 20_000), rng.dirichlet([1] * 25, 20_000)
+    gaps = a[:, None] - b
+    masses = [
+        np.einsum("di,ij,dj->d", weights[0], where.astype(float), weights[1], optimize=True)
+        for where in (gaps < -1, abs(gaps) <= 1, gaps > 1)
+    ]
+    expected = np.bincount(np.argmax(masses, axis=0), minlength=3) / 20_000
+    for order in (np.sort, rng.permutation):
+        table = runs_of({("p", "A"): sign * order(a), ("p", "B"): sign * order(b)})
+        pair = stats.compare(table, direction=direction, margin=1).pairs.iloc[0]
+        found = pair[CHANCES].tolist()[:: 1 if pair.a == "A" else -1]
+        assert found == pytest.approx(expected, abs=0.02)
