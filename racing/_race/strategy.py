@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -124,8 +125,11 @@ class RaceStrategy:
 
     def stop_reason(self, allowance: Allowance) -> str:
         live = self._history.live
-        if len(live) == 1 and (margin := self._margin_that_ended_it()):
-            return f"the last candidates were equivalent, within the margin of {margin}"
+        if len(live) == 1 and self._spec.rule.margin and (ties := self._last_ties()):
+            margin = Margin.of(self._spec.rule.margin)
+            if all(2 * each["losses"] < each["ties"] for each in ties):
+                return f"the last candidates were equivalent, within the margin of {margin}"
+            return f"no rival beat the leader by more than the margin of {margin}"
         if len(live) == 1:
             return "one candidate is left"
         if self._is_settled():
@@ -134,12 +138,11 @@ class RaceStrategy:
             return "the budget is spent"
         return f"the rest of the budget cannot pay for a block for each of {len(live)} survivors"
 
-    def _margin_that_ended_it(self) -> Margin | None:
-        """The rule's margin, if the last decision to drop anybody found a tie."""
+    def _last_ties(self) -> list[dict[str, Any]]:
+        """The evidence of the ties within the margin, in the last decision to drop anybody."""
         drops = self._history.dropped.values()
         last = max((why.round for why in drops), default=0)
-        found_a_tie = any(why.round == last and why.reason == "indistinguishable" for why in drops)
-        return Margin.of(self._spec.rule.margin) if found_a_tie else None
+        return [why.evidence for why in drops if why.round == last and "margin" in why.evidence]
 
     def _returners(self, left: int) -> tuple[int, ...]:
         """There is budget for them if it was raised, would go unused, or was underestimated."""

@@ -182,3 +182,8 @@ def test_how_a_margin_may_be_written(written, stored):
 def test_a_bad_margin_is_refused(rule, message):
     with pytest.raises(racing.InputError, match=message):
         race(rule=rule)
+
+
+def test_a_rival_that_fails_more_often_is_no_tie(decide):
+    drops = decide(ONE_PER_CENT, [CLOSE] * 12 + [[100, math.inf]] * 3)
+    assert "indistinguishable" not in reasons(drops).values()

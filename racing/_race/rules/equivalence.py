@@ -44,7 +44,7 @@ def equivalent(view: RaceView, order: Sequence[int], margin: Margin, alpha: floa
     factors = stats.sign_e_value(close + losses, wins)
     # A rival that is mostly far behind is left for the test that can call it worse.
     looks_as_good = (wins <= losses) & (losses <= close + wins)
-    fails_less = np.isposinf(others).sum(axis=0) < np.isposinf(own).sum()
+    fails_as_often = np.isposinf(others).sum(axis=0) == np.isposinf(own).sum()
     return [
         Drop(
             view.names[rivals[at]],
@@ -58,7 +58,7 @@ def equivalent(view: RaceView, order: Sequence[int], margin: Margin, alpha: floa
                 "losses": losses[at],
             },
         )
-        for at in np.flatnonzero((factors >= 1 / alpha) & looks_as_good & ~fails_less)
+        for at in np.flatnonzero((factors >= 1 / alpha) & looks_as_good & fails_as_often)
     ]
 
 
