@@ -3,9 +3,8 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import stats
 from racing._history import History, Mean
@@ -32,12 +31,19 @@ class Standing:
 
 
 def survivors(history: History) -> list[int]:
-    """The live candidates, the best first. Those that have yet to be run come last."""
+    """The live candidates: the leader, and then by their mean rank, if they have shared a block."""
     if history.ending:
         return list(history.ending.ranking)
-    live = list(history.live)
-    scores: Mapping[int, Any] = _mean_ranks(history, live)
-    scores = scores or _rough_scores(_known_losses(history), live)
+    ranks = _mean_ranks(history, list(history.live))
+    return sorted(history.live, key=lambda each: (each != history.leader, ranks.get(each, 0.0)))
+
+
+def _best_first(history: History) -> list[int]:
+    """The survivors, in a rough order where they share no block. Those not yet run come last."""
+    live = survivors(history)
+    if history.ending or _mean_ranks(history, live):
+        return live
+    scores = _rough_scores(_known_losses(history), list(history.live))
     order = sorted(scores, key=scores.__getitem__) + [each for each in live if each not in scores]
     return sorted(order, key=lambda each: each != history.leader)
 
@@ -46,7 +52,7 @@ def best_so_far(history: History) -> int | None:
     """The leader. Before the first decision, the best by the evaluations that have finished."""
     if history.leader is not None or not history.live:
         return history.leader
-    columns, first = _known_losses(history), survivors(history)[0]
+    columns, first = _known_losses(history), _best_first(history)[0]
     blocks = [block for column in columns.values() for block in column]
     has_compared = len(set(blocks)) < len(blocks) or len(history.live) == 1
     has_worked = min(columns.get(first, {}).values(), default=math.inf) < math.inf
@@ -55,7 +61,7 @@ def best_so_far(history: History) -> int | None:
 
 def standings(history: History, most: int | None = None) -> list[Standing]:
     """Survivors first, then the others by how many blocks they lasted."""
-    live, best, losses = survivors(history), best_so_far(history), history.losses
+    live, best, losses = _best_first(history), best_so_far(history), history.losses
     ranks, columns = _mean_ranks(history, live), _known_losses(history)
     rest = set(range(len(history.candidates))).difference(live)
     order = [*live, *sorted(rest, key=lambda each: (-losses.count(each), each))]

@@ -1,7 +1,7 @@
 """What a finished or unfinished run has found."""
 
 import textwrap
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any
@@ -21,18 +21,6 @@ from racing._store import Run
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_PARTS = (
-    "best",
-    "criterion",
-    "verdict",
-    "evaluation_count",
-    "finished",
-    "stop_reason",
-    "survivors",
-    "eliminations",
-    "warnings",
-)
 
 
 @dataclass(frozen=True)
@@ -60,7 +48,25 @@ class Eliminated:
     evidence: dict[str, Any]
 
 
-class Summary:
+@dataclass(init=False, repr=False, eq=False)
+class _Parts:
+    """Programs may pass a result to `dataclasses.asdict` or `fields`."""
+
+    best: Best | None
+    criterion: str
+    verdict: Verdict
+    evaluation_count: int
+    finished: bool
+    stop_reason: str
+    survivors: list[str]
+    eliminations: list[Eliminated]
+    warnings: list[str]
+
+
+_PARTS = [each.name for each in fields(_Parts)]
+
+
+class Summary(_Parts):
     """It describes the run as it was when the summary was made, even if the run goes on.
 
     A lazy one works each part out when it is first read, so making it costs next to nothing.

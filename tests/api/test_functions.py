@@ -1,3 +1,4 @@
+import dataclasses
 from pathlib import Path
 
 import numpy as np
@@ -69,3 +70,10 @@ def test_the_keywords_are_the_keys_of_a_spec():
 def test_a_race_refuses_the_keywords_that_would_make_it_something_else(key):
     with pytest.raises(racing.InputError, match=f"racing.race takes no `{key}`"):
         racing.race(lambda *_: 0, [{}, {}], [1], budget=10, **{key: "x"})
+
+
+def test_a_result_is_a_dataclass():
+    result = racing.race(
+        lambda config, *_: config["x"], [{"x": 1}, {"x": 2}], [0], budget=9, workers=0
+    )
+    assert dataclasses.asdict(result)["best"]["config"] == {"x": 1}
