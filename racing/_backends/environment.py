@@ -26,11 +26,13 @@ def worker_variables(cpus: float, *, is_on_ray: bool) -> dict[str, str]:
 
 
 def worker_import_path() -> list[str]:
-    """Ours, without the folders inside Ray, whose bundled packages would hide the user's."""
     folders = [os.path.abspath(entry) for entry in sys.path]  # noqa: PTH100
-    if not (ray := getattr(sys.modules.get("ray"), "__path__", None)):
-        return folders
-    return [folder for folder in folders if not Path(folder).is_relative_to(ray[0])]
+    return [folder for folder in folders if not is_inside_ray(folder)]
+
+
+def is_inside_ray(folder: str) -> bool:
+    """Ray puts the packages that it bundles on the import path, where they hide the user's."""
+    return any(map(Path(folder).is_relative_to, getattr(sys.modules.get("ray"), "__path__", ())))
 
 
 def _was_set_at_start(name: str) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
+from racing._backends.environment import is_inside_ray
 from racing._backends.mirror import Mirror, is_within, texts_in
 from racing._backends.protocol import Workload
 from racing._errors import SpecError
@@ -117,7 +118,7 @@ def _own_modules() -> dict[str, str]:
 def _own_import_path() -> list[str]:
     libraries = _libraries()
     folders = dict.fromkeys([*map(_absolute, sys.path), *_own_modules().values()])
-    return [folder for folder in folders if not is_within(folder, libraries)]
+    return [each for each in folders if not (is_within(each, libraries) or is_inside_ray(each))]
 
 
 def _within_limits(tops: Iterable[str], known: dict[str, None]) -> set[str]:

@@ -4,15 +4,18 @@ import os
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import racing
 from racing._api.spec_files import open_spec_file
+from racing._backends import Workload
 from racing._backends.ray import depot, manifest, parcels
 from racing._backends.ray.depot import Depot
 from racing._backends.ray.manifest import manifest_of
 from racing._backends.ray.parcels import pack_files, unpack_files
+from racing._targets.python import PythonTarget
 
 REST = "\ninstances: ../instances/*\ncandidates: [{x: 1}, {x: 2}]\nbudget: 10\n"
 
@@ -107,3 +110,11 @@ def test_a_node_unpacks_once_and_clears_away_only_what_dead_runs_left(tmp_path, 
     assert Path(new.root, "file").read_text() == "once"
     assert (dead.folder.exists(), alive.folder.exists()) == (False, True)
     alive.leave()
+
+
+def test_the_packages_inside_a_ray_on_pythonpath_stay_off_the_import_path(project, monkeypatch):
+    bundled = project("modules/ray/thirdparty_files/psutil.py", "").parent
+    monkeypatch.setitem(sys.modules, "ray", SimpleNamespace(__path__=[str(bundled.parent)]))
+    sys.path[:0] = [str(bundled), str(bundled.parents[1])]
+    import_path = manifest_of(Workload(PythonTarget(max), [], ship=False)).mirror.import_path
+    assert (str(bundled) in import_path, str(bundled.parents[1]) in import_path) == (False, True)
