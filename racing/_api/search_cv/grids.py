@@ -26,7 +26,7 @@ def space_of(parameters: Any) -> Any:
         for name, given in space.items()
     }
     space = translate_space(named, lists_are_choices=True)
-    entries = {_CHOSEN: {"choices": list(range(len(parameters)))}}
+    entries: dict[str, Any] = {_CHOSEN: {"choices": list(range(len(parameters)))}}
     for name, entry in space.data["parameters"].items():
         if not isinstance(entry, Mapping):
             entries[name] = entry  # the spec says what is wrong with it

@@ -33,10 +33,10 @@ def judge(winner: Trial, baseline: Trial, config_count: int, test_share: float) 
     if not math.isclose(lead.min(), lead.max()):
         test = stats.correlated_t(ours, theirs, rho=test_share)
         interval = test.interval(1 - _ERROR_RATE / config_count)
-    scores = f"Its mean score is {ours.mean():.4g}, against {theirs.mean():.4g} for {_BASELINE}."
+    means = f"Its mean score is {ours.mean():.4g}, against {theirs.mean():.4g} for {_BASELINE}."
     return Verdict(
         finding="not validated",
-        text=" ".join((_OPENING, scores, _reading(interval, config_count), _ADVICE)),
+        text=" ".join((_OPENING, means, _reading(interval, config_count), _ADVICE)),
         baseline=_BASELINE,
         cost=float(ours.mean()),
         baseline_cost=float(theirs.mean()),
