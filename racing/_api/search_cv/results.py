@@ -57,7 +57,8 @@ def _masked(name: str, trials: Sequence[Trial]) -> np.ma.MaskedArray:
     values = {row: trial.params[name] for row, trial in enumerate(trials) if name in trial.params}
     kind, *others = {type(value) for value in values.values()}
     is_numeric = not others and kind in (bool, int, float)
-    column = np.ma.masked_all(len(trials), kind if is_numeric else object)
+    column = np.zeros(len(trials), kind if is_numeric else object)
     for row, value in values.items():
-        column.data[row], column.mask[row] = value, False
-    return column
+        column[row] = value
+    mask = [row not in values for row in range(len(trials))]
+    return np.ma.MaskedArray(column, mask)
