@@ -121,7 +121,7 @@ def table(rows: list[AblationRow]) -> Iterator[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=50)
-    parser.add_argument("--irace-runs", type=int, nargs=2, default=(1, 1), help="for each problem")
+    parser.add_argument("--irace-runs", type=int, nargs=2, default=(1, 5), help="for each problem")
     arguments = parser.parse_args()
     rows = read_rows(RESULTS, AblationRow)
     for number, seed in enumerate(range(FIRST_SEED, FIRST_SEED + arguments.runs)):
