@@ -2,6 +2,7 @@
 
 import weakref
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any, Self, Unpack
@@ -20,8 +21,9 @@ from racing._api.result import Result
 from racing._api.setups import ASK_AND_TELL, setup_from_arguments
 from racing._backends.protocol import Finished
 from racing._controller import Controller, Listener
+from racing._engine import Workers
 from racing._errors import InputError
-from racing._evaluation import Attempt, Config, Outcome, Task, copy_config
+from racing._evaluation import Attempt, Cell, Config, Outcome, Task, copy_config
 from racing._targets.returned import attempt_from
 
 _UNKNOWN_SECONDS = 1e-9
@@ -46,6 +48,11 @@ class Job:
 def _finish(controller: Controller, folder: Path | None) -> None:
     controller.close()
     leave_report(controller.run, folder, Listener())
+
+
+def _held(handed_out: dict[tuple[int, int, int], Task]) -> dict[Cell, float]:
+    """The jobs that are out are running, for a time that we do not know."""
+    return {call[:2]: 0.0 for call in handed_out}
 
 
 class _AskAndTell:
@@ -81,8 +88,8 @@ class _AskAndTell:
         if count is not None and (not isinstance(count, Integral) or count < 0):
             raise InputError(f"count: must be a whole number from 0 up, got {count!r}.")
         if self._controller.is_eager:
-            count = 1 if count is None else count
-            self._controller.note_slots(len(self._handed_out) + count)
+            count, held = 1 if count is None else count, partial(_held, self._handed_out)
+            self._controller.note_workers(Workers(len(self._handed_out) + count, None, held))
             self._step([])
         ready = [task for task in self._ready if self._controller.wants(task)]
         tasks = ready[:count]

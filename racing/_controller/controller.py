@@ -134,9 +134,9 @@ class Controller:
         """The evaluations that are still out, and can no longer matter."""
         return self._engine.unwanted()
 
-    def note_slots(self, slots: int) -> None:
+    def note_workers(self, workers: Workers) -> None:
         """For a caller that asks and tells by hand."""
-        self._engine.note_workers(Workers(slots))
+        self._engine.note_workers(workers)
 
     def tell(self, finished: Sequence[Finished], slots: int = 0) -> None:
         fatal = None

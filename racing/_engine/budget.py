@@ -93,7 +93,8 @@ class Purse:
         history, budget = self._history, self._spec.budget
         spent, left = history.planned_count - history.validation_count, self._evaluations_left()
         estimates = []
-        if budget.total_cost and (mean := history.ledger.mean("cost")):
+        mean = history.ledger.mean("cost") or self._plan.is_eager * history.ledger.expected_mean
+        if budget.total_cost and mean:
             rest = (self._cost_limit() - self._cost_spent()) / mean
             unpaid = history.unfinished if self._plan.is_eager else history.pending
             estimates.append(spent - len(unpaid) + min(rest, sys.maxsize))
@@ -105,6 +106,20 @@ class Purse:
         if budget.is_timed:
             total = min(total, max(int(min(estimates, default=UNKNOWN_BUDGET)), spent + 1))
         return Allowance(spent, left, total, *self._funds())
+
+    def verdict_evaluations(self) -> float:
+        """How many the rest of a budget of the target's time or work pays for.
+
+        Under rounds any number may be planned, since the budget cuts them off in their order.
+        """
+        history, budget, counts = self._history, self._spec.budget, [math.inf]
+        if not self._plan.is_eager or self._plan.verdict_is_on_top:
+            return math.inf
+        if budget.target_seconds and (mean := history.ledger.mean("seconds")):
+            counts.append((budget.target_seconds - history.target_seconds) / mean)
+        if budget.total_cost and (mean := history.ledger.mean("cost")):
+            counts.append((budget.total_cost - self._cost_spent()) / mean)
+        return min(counts) / ((self._spec.capping and self._verdict_share.dearness()) or 1)
 
     def _evaluations_by_the_clock(self, spent: int) -> float:
         """Most of the first evaluations are still running, so the finished ones would mislead."""

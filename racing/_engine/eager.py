@@ -56,7 +56,7 @@ class Eager:
         history, unfinished = self._history, self._history.unfinished
         state = (len(history.rounds), len(history.decisions))
         if self._purse.why_spent or (is_stuck and self._awaits_nothing()):
-            self._unwanted = set(unfinished)
+            self._unwanted = unfinished.keys() - self._left_to_finish()
         elif state != self._looked_at:
             self._unwanted = set(filter(self._has_lost, unfinished))
         elif self._unwanted:
@@ -122,11 +122,9 @@ class Eager:
 
     def _closing_for_a_rule(self, round: Round) -> Closing:
         """If the next round is in too, the rule waits for that, and so judges on more blocks."""
-        history, cancelled = self._history, self._history.cancelled.get(round.number, {})
+        history = self._history
         if round.stage == "validation":
-            # If the clock cut it, the quick blocks are in. Only those before the first gap count.
-            gaps = [at for at, cell in enumerate(round.cells) if cell in cancelled]
-            return Closing(round, Decision(round.number, part=(*range(gaps[0]),) if gaps else None))
+            return Closing(round, Decision(round.number))
         is_judged = bool(round.cells)
         if len(history.open_rounds) > 1 and not (after := history.open_rounds[1]).entrants:
             is_judged &= not (after.stage == round.stage and self._is_in(after))
@@ -158,6 +156,12 @@ class Eager:
         running = (at for at, cell in enumerate(round.cells) if unfinished.get(cell) == number)
         late = (cell for cell in history.late if cell not in unfinished)
         return Decision(number, running=tuple(running), late=tuple(late))
+
+    def _left_to_finish(self) -> Set[Cell]:
+        """The verdict's round was sized to the budget, and its slow runs count like the others."""
+        if self._history.ending is None or self._budget.wall_seconds:
+            return set()
+        return self.workers.running().keys()
 
     def _has_lost(self, cell: Cell) -> bool:
         """A screened config has not: the model still learns from it, and it may come back."""

@@ -77,7 +77,8 @@ class Engine:
             elif history.ending is None:
                 new = [self._conclude()]
             else:
-                new = [plan_verdict_round(self._spec, self._plan, history)]
+                affordable = self.purse.verdict_evaluations()
+                new = [plan_verdict_round(self._spec, self._plan, history, affordable)]
             for record in new:
                 history.apply(record)
             self._unasked += [record for record in new if isinstance(record, Round)]
@@ -173,8 +174,8 @@ class Engine:
         if not closing.is_judged or self._winner_at_stop is not None:
             return outline
         if round.stage == "validation":
-            is_spent = self.purse.why_spent is not None
-            decision = close_verdict_round(self._spec, self._plan, self.history, round, is_spent)
+            affordable = 0 if self.purse.why_spent else self.purse.verdict_evaluations()
+            decision = close_verdict_round(self._spec, self._plan, self.history, round, affordable)
         else:
             decision = self._judge(round)
         return replace(decision, part=outline.part, running=outline.running, late=outline.late)

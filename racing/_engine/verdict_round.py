@@ -4,7 +4,7 @@ from collections import Counter
 
 from racing._engine.blocks import Blocks
 from racing._history.history import History
-from racing._history.plan import Plan
+from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan
 from racing._history.records import VERDICT_GOES_ON, Cell, Decision, Round
 from racing._spec import Spec
 
@@ -50,22 +50,31 @@ def _closest_under_caps(history: History, winner: int) -> int | None:
     )
 
 
-def plan_verdict_round(spec: Spec, plan: Plan, history: History) -> Round:
-    """It may be empty. After an extension, fresh blocks that were already run are used again."""
+def plan_verdict_round(spec: Spec, plan: Plan, history: History, affordable: float) -> Round:
+    """It may be empty. After an extension, fresh blocks that were already run are used again.
+
+    It has no more than the `affordable` evaluations, unless those are too few for a verdict.
+    """
     count = plan.fresh_blocks(spec, history.repeats_itself)
     has_begun = history.rounds[-1].stage == "validation" and history.decisions[-1].notes
     if not history.repeats.seed_matters and not has_begun:
         first_pass = 0 if plan.fresh_data == "new seeds" else len(plan.fresh_instances)
         count = min(count, first_pass + _BLOCKS_TO_TRY_THE_SEED)
-    return Round(len(history.rounds) + 1, "validation", _cells(spec, plan, history, count))
+    cells = _cells(spec, plan, history, count)
+    if affordable < len(cells):
+        last_block = cells[min(max(int(affordable), 2 * FEWEST_FRESH_BLOCKS), len(cells)) - 1][1]
+        cells = tuple(cell for cell in cells if cell[1] >= last_block)
+    return Round(len(history.rounds) + 1, "validation", cells)
 
 
 def close_verdict_round(
-    spec: Spec, plan: Plan, history: History, round: Round, is_spent: bool
+    spec: Spec, plan: Plan, history: History, round: Round, affordable: float
 ) -> Decision:
-    """The blocks that waited for a trial of the seed follow, unless they would be repeats."""
+    """The blocks that waited for the budget or for a trial of the seed follow, if they can."""
+    if history.ending is None:  # an extension has reopened the race meanwhile
+        return Decision(round.number)
     rest = _cells(spec, plan, history, plan.fresh_blocks(spec, history.repeats_itself))
-    goes_on = rest and not is_spent
+    goes_on = rest and affordable >= min(len(rest), 2 * FEWEST_FRESH_BLOCKS)
     return Decision(round.number, notes={VERDICT_GOES_ON: True} if goes_on else {})
 
 

@@ -13,15 +13,19 @@ from racing._spec import Spec
 _USUAL_SHARE = 0.05
 _MOST_SHARE_UNASKED = 0.1
 _MOST_SHARE_ASKED = 0.5
-_SLOWEST_QUANTILE, _TIMED_SAMPLE = 0.999, 20_000
-"""Nine verdicts in ten have no evaluation above this quantile among their hundred."""
+_MOST_SHARE_FOR_FIRST_BLOCKS = 0.25
+_QUANTILES = (0.98, 0.999)
+"""Most verdicts have no evaluation above the first among the ten that they need, and none above
+the second among all their hundred."""
+_TIMED_SAMPLE = 20_000
 
 
 class VerdictShare:
     def __init__(self, spec: Spec, plan: Plan, history: History) -> None:
         self._spec, self._plan, self._history = spec, plan, history
-        self._slowest = (0, 0.0)
-        """A number of evaluations, and the seconds of a very slow one among them."""
+        self._wall_seconds = spec.budget.wall_seconds or math.inf
+        self._slowest = (0, 0.0, 0.0)
+        """A number of evaluations, and the `_QUANTILES` of their times as shares of the budget."""
 
     def __call__(self, share_of_one: float, margin: float, runs_at_once: bool = False) -> float:
         """A fixed share, or more if the verdict's blocks are asked for or would be too few.
@@ -35,7 +39,7 @@ class VerdictShare:
         if not reserve:
             return 0
         if spec.capping:
-            share_of_one *= self._dearness()
+            share_of_one *= self.dearness()
         wanted = 0.0
         if spec.validation:
             wanted = min(reserve * share_of_one, _MOST_SHARE_ASKED)
@@ -48,14 +52,15 @@ class VerdictShare:
         return max(max(wanted, work) + self._share_of_the_slowest(), least)
 
     def _share_of_the_slowest(self) -> float:
-        history, (count, seconds) = self._history, self._slowest
+        history, (count, slow, slowest) = self._history, self._slowest
         if history.evaluation_count > 1.1 * count:
             recent = islice(reversed(history.evaluations.values()), _TIMED_SAMPLE)
-            seconds = float(np.quantile([each.seconds for each in recent], _SLOWEST_QUANTILE))
-            self._slowest = (history.evaluation_count, seconds)
-        return min(seconds / (self._spec.budget.wall_seconds or math.inf), _MOST_SHARE_UNASKED)
+            times = np.array([each.seconds for each in recent])
+            slow, slowest = np.quantile(times / self._wall_seconds, _QUANTILES).tolist()
+            self._slowest = (history.evaluation_count, slow, slowest)
+        return max(min(slow, _MOST_SHARE_FOR_FIRST_BLOCKS), min(slowest, _MOST_SHARE_UNASKED))
 
-    def _dearness(self) -> float:
+    def dearness(self) -> float:
         """A full run of the leader or its baseline, over the average run, which may be capped."""
         history, ledger = self._history, self._history.ledger
         notes = (each.notes for each in reversed(history.decisions))

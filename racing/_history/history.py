@@ -275,6 +275,8 @@ class History:
         number = self.unfinished[cell]
         self.cancelled.setdefault(number, {})[cell] = seconds
         self._withdraw([cell])
+        if cell[1] < 0:
+            self.fresh_losses.cut_off.add(cell)
         self.target_seconds += seconds
         self.ledger.enter_cancelled(cell[1], seconds)
         if not seconds:

@@ -53,6 +53,10 @@ class Ledger:
         self._expected[evaluation[:3]] = charge = self.charge(evaluation, "cost")
         self.expected += charge
 
+    @property
+    def expected_mean(self) -> float:
+        return self.expected / max(len(self._expected), 1)
+
     def expect_nothing(self) -> None:
         self._expected, self.expected = {}, 0.0
 

@@ -9,6 +9,8 @@ import numpy as np
 from racing._history.costs import average
 from racing._history.records import Cell
 
+_MOST_CUT_OFF = 0.1
+
 
 class LossTable:
     """A column for each candidate and a row for each block. Most cells may be empty.
@@ -24,6 +26,8 @@ class LossTable:
         self.columns: dict[int, dict[int, float]] = {}
         self.lower_bounds: set[Cell] = set()
         self.capped: set[Cell] = set()
+        self.cut_off: set[Cell] = set()
+        """The verdict's cells that were cancelled, and have not been run since."""
         self._prefixes: dict[int, np.ndarray] = {}
         self._reaches: dict[int, int] = {}
         self._lowest: dict[int, float] = {}
@@ -40,6 +44,8 @@ class LossTable:
     ) -> None:
         """It replaces the loss of a cell that was capped."""
         self.columns.setdefault(candidate, {})[block] = loss
+        if self.cut_off:
+            self.cut_off.discard((candidate, block))
         for cells, belongs in ((self.lower_bounds, is_bound), (self.capped, is_capped)):
             if belongs:
                 cells.add((candidate, block))
@@ -100,7 +106,12 @@ class LossTable:
         return numbers
 
     def shared_blocks(self, a: int, b: int) -> list[int]:
-        return sorted(self.columns.get(a, {}).keys() & self.columns.get(b, {}).keys())
+        """If many were cut off, the rest are the quick ones, so only those before them count."""
+        shared = sorted(self.columns.get(a, {}).keys() & self.columns.get(b, {}).keys())
+        gaps = {block for each, block in self.cut_off if each in (a, b)}
+        if len(gaps) <= _MOST_CUT_OFF * len(shared):
+            return shared
+        return [block for block in shared if block > max(gaps)]
 
     def comparable_blocks(self, a: int, b: int) -> list[int]:
         """The blocks on which both have a finite cost or price."""

@@ -6,20 +6,20 @@ import stats
 from racing._history import History
 
 
-def certain_winner(history: History) -> int | None:
-    """The live candidate with the best mean rank on all planned blocks, if that is known already.
+def mean_ranks_if_certain(history: History) -> dict[int, float] | None:
+    """The live candidates' mean ranks on the complete blocks, if those settle who is the best.
 
-    Its lead on the complete blocks must outlast coming last in each of the others, while its rival
-    comes first. So it is the very candidate that waiting would name.
+    Its lead must outlast coming last in each of the other planned blocks, while its rival comes
+    first. So it is the very candidate that waiting would name.
     """
     field = list(history.live)
-    block_count = 1 + max(block for each, block in history.planned if each in history.live)
+    block_count = 1 + max((at for each, at in history.planned if each in history.live), default=0)
     rows = ([history.evaluations.get((each, at)) for each in field] for at in range(block_count))
     complete = [[history.loss(run) for run in row if run] for row in rows if all(row)]
-    if len(field) < 2 or not complete:
+    if len(field) < 2 or not complete or history.repeats_itself:
         return None
-    rank_sums = stats.mean_ranks(np.array(complete)) * len(complete)
-    first, second = np.argsort(rank_sums)[:2]
+    ranks = stats.mean_ranks(np.array(complete))
+    first, second = np.sort(ranks)[:2] * len(complete)
     most_swing = (len(field) - 1) * (block_count - len(complete))
-    is_certain = round(rank_sums[second] - rank_sums[first], 6) > most_swing
-    return field[first] if is_certain else None
+    is_certain = round(second - first, 6) > most_swing
+    return dict(zip(field, ranks.tolist(), strict=True)) if is_certain else None

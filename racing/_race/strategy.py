@@ -14,7 +14,7 @@ from racing._evaluation import Config
 from racing._history.history import History
 from racing._history.records import Candidate, Cell, Decision, Elimination, Ending, Round
 from racing._plain import plain
-from racing._race.foregone import certain_winner
+from racing._race.foregone import mean_ranks_if_certain
 from racing._race.reentry import choose_returners, stragglers
 from racing._race.rules import Drop, RaceView, Rule, criterion_of
 from racing._spec import Spec
@@ -106,16 +106,12 @@ class RaceStrategy:
                 "named the best. Run again with a larger budget: finished work is kept."
             )
         ranking = self.ranking(finalists, allowance)
-        if self._history.cancelled and self.is_foregone():  # the ranking stops at the first gap
-            winner = certain_winner(self._history)
-            ranking.sort(key=lambda each: each != winner)
+        if self._history.cancelled and (ranks := self._certain_ranks()):
+            ranking.sort(key=ranks.__getitem__)  # it had stopped at the first gap
         return Ending(tuple(ranking), self.criterion, self.stop_reason(allowance))
 
     def is_foregone(self) -> bool:
-        """One run may move a mean cost without bound, so that is always waited for."""
-        history = self._history
-        is_by_rank = self.criterion == "mean rank" and not history.repeats_itself
-        return is_by_rank and certain_winner(history) is not None
+        return self._certain_ranks() is not None
 
     def ranking(self, field: Sequence[int], allowance: Allowance) -> list[int]:
         """By the rule's criterion, on the blocks that all of the field have met."""
@@ -137,6 +133,10 @@ class RaceStrategy:
         if allowance.left <= 0:
             return "the budget is spent"
         return f"the rest of the budget cannot pay for a block for each of {len(live)} survivors"
+
+    def _certain_ranks(self) -> dict[int, float] | None:
+        """One run may move a mean cost without bound, so that is always waited for."""
+        return mean_ranks_if_certain(self._history) if self.criterion == "mean rank" else None
 
     def _last_ties(self) -> list[dict[str, Any]]:
         """The evidence of the ties within the margin, in the last decision to drop anybody."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import stats
 from racing._history import History, Mean
+from racing._race.foregone import mean_ranks_if_certain
 
 Columns = dict[int, dict[int, float]]
 """Losses, by candidate and then by block."""
@@ -134,5 +135,8 @@ def _rough_scores(columns: Columns, field: list[int]) -> dict[int, tuple[float, 
 
 
 def _mean_ranks(history: History, field: list[int]) -> dict[int, float]:
+    ended_early = history.cancelled and history.ending and history.ending.criterion == "mean rank"
+    if ended_early and (ranks := mean_ranks_if_certain(history)):
+        return ranks
     common = history.losses.common(field) if len(field) > 1 else ()
     return dict(zip(field, stats.mean_ranks(common).tolist(), strict=True)) if len(common) else {}

@@ -12,10 +12,12 @@ from racing._controller.callback import Callback
 from racing._engine.blocks import race_blocks
 from racing._history.records import Decision, Evaluation
 from racing._result import summarize
+from racing._result.standings import standings
 from racing._store import read_run
 from racing._tuning import assessor
 from tests.engine.eager_runs import (
     Cluster,
+    Killed,
     Notes,
     as_long_as_it_costs,
     drive,
@@ -72,7 +74,11 @@ def test_a_budget_of_time_or_work_is_used_and_kept(job, limit):
     options = JOBS[job] | ({"search": "sampling"} if "tuning" in job else {})
     drive(cluster, budget={limit: amount / (12 if limit == "wall_seconds" else 1)}, **options)
     used = sum(each.seconds for _, each in cluster.returned)
-    assert 0.8 * amount < (12 * cluster.now() if limit == "wall_seconds" else used) < 1.03 * amount
+    if limit == "wall_seconds":
+        assert 0.8 * amount < 12 * cluster.now() < 1.01 * amount
+    else:
+        in_flight = sum(each.seconds for task, each in cluster.returned[-12:] if task.block < 0)
+        assert 0.8 * amount < used < 1.01 * amount + in_flight
 
 
 def test_a_rule_sees_the_first_blocks_whichever_evaluations_end_first():
@@ -110,6 +116,7 @@ def test_a_race_ends_before_its_stragglers_only_with_the_winner_that_waiting_wou
             costs[task.block, task.candidate] = noisy(task.config, task.instance, task.seed)
         rank_sums = costs.argsort().argsort().sum(axis=0)
         assert len(cluster.started) < 300 or rank_sums[run.history.leader] == rank_sums.min()
+        assert min(standings(run.history), key=lambda each: each.mean_rank).state == "best"
         early += len(cluster.started) == 300 > run.history.evaluation_count
     assert early >= 10
 
@@ -186,6 +193,36 @@ def test_a_verdict_that_the_clock_cuts_short_does_not_use_the_quick_blocks_alone
 
     run = drive(Cluster(noisy, 100, seconds), candidates=field(2, 0), budget={"wall_seconds": 30})
     assert run.history.fresh_losses.shared_blocks(0, 1) == [-2, -1]
+    assert sum(each.block < 0 for each in run.history.calls()) == 68
+
+
+@pytest.mark.parametrize("budget", [{"target_seconds": 600}, {"total_cost": 3_000}])
+def test_many_workers_do_not_spend_the_verdicts_share_on_runs_that_never_end(budget):
+    cluster = Cluster(lambda *arguments: 5 + noisy(*arguments), 32)
+    run = drive(cluster, candidates=field(6, 0.01), budget=budget, rule=DropsNobody())
+    assert summarize(run).verdict.block_count >= 10
+    assert run.history.target_seconds == pytest.approx(sum(x.seconds for _, x in cluster.returned))
+    assert max(run.time_used, run.total_cost / budget.get("total_cost", np.inf)) < 1.03
+
+
+def test_a_slow_first_block_does_not_let_a_small_budget_of_work_run_out_unseen():
+    cluster = Cluster(lambda *_: 10.0, 8, lambda task, cost: 100 if task[:2] == (0, 0) else 1.0)
+    assert summarize(drive(cluster, candidates=field(2), budget={"total_cost": 600})).finished
+
+
+@pytest.mark.parametrize("schedule", ["rounds", "eager"])
+def test_a_run_that_was_killed_in_its_verdict_can_be_extended(schedule, tmp_path):
+    def kill(cluster):
+        if sum(task.block < 0 for task, _ in cluster.returned) > 3:
+            raise Killed
+
+    options = {"candidates": field(4, 0.01), "schedule": schedule, "rule": DropsNobody()}
+    assert drive(
+        Cluster(noisy, 4, at_each_look=kill), tmp_path, budget=200, **options
+    ).history.ending
+    result = summarize(drive(Cluster(noisy, 4), tmp_path, budget=400, **options))
+    assert (result.finished, result.verdict.block_count) == (True, 20)
+    assert 350 < result.evaluation_count <= 400
 
 
 def test_a_run_in_rounds_goes_on_eagerly_but_not_the_other_way(tmp_path):
