@@ -44,6 +44,21 @@ def store(project, sittings):
         shutil.copy(Path(scratch, "run", STORE_NAME), project / "run")
 
 
+def interrupt_eagerly(project):
+    """With evaluations still running, some that came late, and evidence from an earlier run."""
+    shutil.copy(FOLDER / "interrupted-tuning/evaluations.csv", project / "earlier.csv")
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.copytree(project, scratch, dirs_exist_ok=True)
+        command = [sys.executable, "-B", "-m", "racing", "run", "spec.yaml", "--out=run", "--json"]
+        done = subprocess.run(
+            [*command, "--workers=0"], cwd=scratch, env=os.environ | FAULTS, stdout=subprocess.PIPE
+        )
+        (project / "stored.json").write_bytes(done.stdout)
+        (project / "run").mkdir()
+        shutil.copy(Path(scratch, "run", STORE_NAME), project / "run")
+    (project / "earlier.csv").unlink()
+
+
 def submit(project):
     (project / "run").mkdir()
     shutil.copy(project / "spec.yaml", project / "run" / SPEC_NAME)
@@ -53,4 +68,5 @@ def submit(project):
 if __name__ == "__main__":
     for name, sittings in BUDGETS.items():
         store(FOLDER / name, sittings)
+    interrupt_eagerly(FOLDER / "eager-warm-tuning")
     submit(FOLDER / "submitted")

@@ -12,13 +12,14 @@ from pathlib import Path
 import pytest
 
 import racing
+from racing._store import read_run
 from racing._store.format import VERSION
 from tests.scenes import lines_of, outcome_of, wait_until
 from tests.service.servers import Server
 
 FORMATS = Path(__file__).with_name("formats")
 RUNS = sorted(path.parent for path in FORMATS.glob("*/*/result.json"))
-WORDING = ("text", "criterion", "stop_reason", "warnings")
+MAY_IMPROVE = ("text", "criterion", "stop_reason", "warnings", "importance")
 
 
 @pytest.fixture(params=RUNS, ids=lambda path: f"{path.parent.name}-{path.name}")
@@ -37,9 +38,9 @@ def stored_rows():
 
 
 def holds(new, old):
-    """Later releases may add fields, and word things anew."""
+    """Later releases may add fields, word things anew, and estimate importance better."""
     if isinstance(old, dict):
-        return all(holds(new[key], old[key]) for key in old if key not in WORDING)
+        return all(holds(new[key], old[key]) for key in old if key not in MAY_IMPROVE)
     if isinstance(old, list):
         return len(new) == len(old) and all(map(holds, new, old))
     return new == (pytest.approx(old) if isinstance(old, float) else old)
@@ -77,6 +78,20 @@ def test_it_opens_whole_and_stays_as_it_was(stored, cli):
     assert holds(racing.load("run").to_dict(), stored)
     assert holds(rows_of(cli("export", "run").out), stored_rows())
     assert files() == before
+
+
+def test_an_eager_run_with_a_warm_start_opens_resumes_and_extends(project):
+    shutil.copytree(FORMATS / "2/eager-warm-tuning", Path(), dirs_exist_ok=True)
+    history = read_run(Path("run")).history
+    assert history.evidence
+    assert history.unfinished
+    assert any(each.late for each in history.decisions)
+    assert holds(racing.load("run").to_dict(), json.loads(Path("stored.json").read_text()))
+    for budget in (160, 200):
+        result = racing.run("spec.yaml", out="run", workers=0, budget=budget)
+        assert result.finished
+        assert result.evaluation_count == history.evaluation_count + len(lines_of(Path("calls")))
+    assert 160 < result.evaluation_count <= 200
 
 
 def test_it_is_reported(stored, cli):
