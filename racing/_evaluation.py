@@ -13,9 +13,10 @@ Config = dict[str, Any]
 Cell = tuple[int, int]
 """A candidate and a block."""
 Clock = Literal["time", "cpu-time"]
-Status = Literal["ok", "capped", "failed", "timeout", "crashed", "rejected", "cancelled"]
-"""The middle four are failures. A target that rejects a config takes it out of the race. An attempt
-that we cancelled is no evaluation, so that status is never stored."""
+StoredStatus = Literal["ok", "capped", "failed", "timeout", "crashed", "rejected"]
+"""All but the first two are failures. A target that rejects a config takes it out of the race."""
+Status = StoredStatus | Literal["cancelled"]
+"""An attempt that we cancelled does not become an evaluation."""
 
 
 def copy_config(config: Config) -> Config:

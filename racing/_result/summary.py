@@ -48,7 +48,7 @@ class Eliminated:
     evidence: dict[str, Any]
 
 
-@dataclass(init=False, repr=False, eq=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class _Parts:
     """Programs may pass a result to `dataclasses.asdict` or `fields`."""
 

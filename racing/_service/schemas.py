@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from racing._evaluation import Status
+from racing._evaluation import StoredStatus
 from racing._history.records import Candidate, Stage
 from racing._result import Eliminated, Verdict
 from racing._result.explain.importance import Importance
@@ -111,7 +111,7 @@ class Evaluation:
     config: dict[str, Any]
     instance: str
     seed: int
-    status: Status
+    status: StoredStatus
     cost: float | None
     seconds: float
     extras: dict[str, Any]

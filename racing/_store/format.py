@@ -3,7 +3,7 @@
 import json
 import re
 import sqlite3
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -180,4 +180,4 @@ def _ablation_round(data: dict[str, Any]) -> AblationRound:
     if path := data["path"]:
         tuples = {"steps": tuple(map(tuple, path["steps"])), "configs": tuple(path["configs"])}
         path = AblationPath(**path | tuples)
-    return AblationRound(**data | {"probes": probes, "path": path})
+    return replace(AblationRound(**data), probes=probes, path=path)

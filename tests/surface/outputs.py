@@ -8,10 +8,10 @@ import pandas as pd
 import racing
 import stats
 from racing._report.comparison import render
-from tests.scenes import field, noisy
+from tests.scenes import bowl, field, noisy
 
 # The keys inside these are the user's own, or those of a rule or a test.
-FREE = ("contrasts", "mean_ranks", "config", "evidence")
+FREE = ("contrasts", "mean_ranks", "config", "evidence", "simplest")
 BY_NAME = ("omnibus", "checks")
 
 
@@ -23,6 +23,12 @@ def facts():
     yield from _fields("run --json", result.to_dict())
     for position, name in enumerate(result.evaluations):
         yield f"evaluations and export have {name} at position {position}"
+
+    space = {name: {"range": [0.0, 1.0], "default": 0.9} for name in "xy"}
+    tuned = racing.tune(bowl, space, range(5), budget=60, ablation=20, workers=0)
+    yield from _fields("run --json", tuned.to_dict())
+    for name in ("standings", "importance", "ablation"):
+        yield from (f"result.{name} has the column {column}" for column in getattr(tuned, name))
 
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(12, 3)), columns=list("abc"))
     folds = table.assign(problem=list("pq") * 6, fold=np.arange(12) // 2)

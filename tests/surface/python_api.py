@@ -21,6 +21,7 @@ def facts():
     for package in (racing, stats):
         for name in package.__all__:
             yield from _describe(f"{package.__name__}.{name}", getattr(package, name))
+    yield from _arguments("racing.RaceSearchCV", racing.RaceSearchCV.__init__)
 
 
 def _describe(path, thing):
