@@ -3,21 +3,21 @@
     python -m benchmarks.explain.importance [FIRST_SEED [COUNT [METHOD ...]]]
 
 Every method reads the same tunings, of 500 evaluations on the generated problems. Optuna does not
-know of instances, so each of its evaluators is tried on the costs, and on log costs less the mean
-of their instance. It is given every parameter, with an inactive one at its default.
+know of instances, so each of its evaluators is tried on the costs, and on log costs less their
+instance's least-squares offset. An inactive parameter is given at its default.
 """
 
-import math
 import sys
 import time
 import warnings
-from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
-from statistics import mean
+
+import numpy as np
 
 from racing._result.explain.explanation import importance_of
 from racing._store import Run
+from racing._tuning.model.effects import Design
 
 from .problems import Generated
 from .tunings import tuned
@@ -39,19 +39,22 @@ def of_optuna(evaluator: str, is_adjusted: bool, run: Run, problem: Generated) -
 
     space = {name: distribution(entry) for name, entry in problem.parameters.items()}
     defaults = {name: entry["default"] for name, entry in problem.parameters.items()}
-    runs, logs = [each for each in run.history.calls() if each.block >= 0], defaultdict(list)
-    for each in runs:
-        logs[each.instance].append(math.log(each.cost))
+    runs = [each for each in run.history.calls() if each.block >= 0]
+    values = np.array([each.cost for each in runs])
+    if is_adjusted:
+        rows = np.array([each.candidate for each in runs])
+        instances = np.unique([each.instance for each in runs], return_inverse=True)[1]
+        effects, residuals = Design(rows, instances, rows.max() + 1, 1e-6).fit(np.log(values))
+        values = effects[rows] + residuals
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     study = optuna.create_study()
-    for each in runs:
+    for each, value in zip(runs, values.tolist(), strict=True):
         config = defaults | run.history.candidates[each.candidate].config
-        value = math.log(each.cost) - mean(logs[each.instance]) if is_adjusted else each.cost
         study.add_trial(optuna.trial.create_trial(params=config, distributions=space, value=value))
     with warnings.catch_warnings(action="ignore"):
         kind = getattr(optuna.importance, f"{evaluator}ImportanceEvaluator")
         built = kind() if evaluator == "PedAnova" else kind(seed=0)
-        return optuna.importance.get_param_importances(study, evaluator=built, params=[*space])
+        return optuna.importance.get_param_importances(study, evaluator=built)
 
 
 METHODS: dict[str, Callable[[Run, Generated], dict[str, float]]] = {"racing": ours} | {

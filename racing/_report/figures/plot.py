@@ -35,6 +35,7 @@ _SHAPES: dict[str, dict[str, Any]] = {
     "line": {"linestyle": "-"},
     "dashes": {"linestyle": "--"},
 }
+_NOTE: dict[str, Any] = {"ha": "center", "color": MUTED, "fontsize": "small"}
 _WIDTH, _MOST_COLUMNS = 8.0, 3
 
 
@@ -80,8 +81,7 @@ def _draw_chart(axes: Axes, chart: Chart, is_first_in_row: bool) -> None:
         points = [(x.clip(at), y.clip(value)) for at, value in marks.points]
         if marks.shape == "text":
             for point, note in zip(points, marks.notes, strict=True):
-                place = {"xytext": (0, 4), "textcoords": "offset points", "ha": "center"}
-                axes.annotate(label(note), point, color=MUTED, fontsize="small", **place)
+                axes.annotate(label(note), point, (0, 4), textcoords="offset points", **_NOTE)
         elif points:
             axes.plot(*zip(*points, strict=True), clip_on=False, **_look(marks))
     _rule(axes.xaxis, chart.x)

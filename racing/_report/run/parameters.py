@@ -134,7 +134,7 @@ def parallel(subject: Subject) -> Picture | None:
     trials, best, default = explanation.trials, explanation.best, explanation.default
     works = np.flatnonzero((costs.counts > 0) & (np.bincount(trials.rows, trials.failed) == 0))
     top = works[np.argsort(costs.estimates[works], kind="stable")[:_MOST_LINES]].tolist()
-    by_name = {axis.name: axis for axis in trials.axes if axis.is_active[[*top, best]].any()}
+    by_name = {axis.name: axis for axis in trials.axes if axis.is_active[top].any()}
     names = [each.parameter for each in explanation.importance if each.parameter in by_name]
     axes = [by_name[name] for name in names[:_MOST_ROWS]]
     if len(axes) < 2 or len(top) < 2:

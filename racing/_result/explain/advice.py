@@ -66,7 +66,7 @@ def _fails(explanation: Explanation) -> Iterator[Advice]:
 def _ends_of_ranges(run: Run, explanation: Explanation) -> Iterator[Advice]:
     for at in explanation.mattering:
         axis = explanation.trials.axes[at]
-        place = axis.places[explanation.best]
+        place = float(axis.places[explanation.best])
         if axis.levels or not min(place, 1 - place) <= _NEAR_THE_END:
             continue
         end, profile = round(place), explanation.profile(at)

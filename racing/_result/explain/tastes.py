@@ -68,7 +68,8 @@ def find_split(trials: Trials, costs: Costs) -> Split | None:
 
 def _levels(axis: Axis) -> Sequence[int | None]:
     """Of two levels, one says it all."""
-    return {0: [None], 2: [1]}.get(len(axis.levels)) or range(len(axis.levels))
+    count = len(axis.levels)
+    return range(count == 2, count) if count else [None]
 
 
 def _column(axis: Axis, level: int | None) -> np.ndarray:
