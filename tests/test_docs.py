@@ -104,7 +104,7 @@ def test_the_examples_of_a_page_run(page, readers_folder, cli):
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
 def test_the_calls_of_the_api_work_on_a_real_service(readers_folder):
-    (calls,) = (text for _, text in blocks_of(ROOT / "docs/service.md") if "curl" in text)
+    (calls,) = (text for _, text in blocks_of(ROOT / "docs/reference/service.md") if "curl" in text)
     with Server(Path.cwd()) as server:
         printed = shell(
             calls.replace("http://127.0.0.1:8470", server.url), RACING_TOKEN=server.token
