@@ -78,6 +78,12 @@ class Assessor:
     def default(self) -> int | None:
         return self._history.default
 
+    @property
+    def earlier_best(self) -> int | None:
+        """The best config of a warm start's first source, which is the first that we propose."""
+        first = len(self._given)
+        return first if self._history.evidence and self._history.losses.count(first) else None
+
     def unentered_candidates(self) -> list[Candidate]:
         given = () if self._history.candidates else self._spec.starting_candidates.items()
         return [Candidate(*each) for each in given]

@@ -8,7 +8,7 @@ from racing._tuning.assessor import Assessor
 from racing._tuning.heat import Heat, spent_before
 from racing._tuning.settings import SETTINGS
 
-_LEAST_CHANCE_OF_DEFAULT = 0.05
+_LEAST_CHANCE_OF_KNOWN = 0.05
 
 
 class FinalRace:
@@ -52,17 +52,21 @@ class FinalRace:
         return self._assessor.unaided.recommendation(field)
 
     def _finalists(self, allowance: Allowance) -> tuple[int, ...]:
-        """As many leaders as can be told apart, and the default if it may be as good."""
+        """As many leaders as can be told apart, and the configs that the user has already.
+
+        Those join if they may be as good, since a leader can owe its place to one lucky run.
+        """
         assessor = self._assessor
         affordable = min(allowance.left, allowance.total - allowance.spent)
         count = min(max(affordable // SETTINGS.blocks_a_finalist, 2), SETTINGS.most_finalists)
-        finalists, default = assessor.leaders(count), assessor.default
+        finalists = assessor.leaders(count)
         if not any(map(assessor.has_worked, finalists)):
             everyone = assessor.leaders(len(self._history.candidates))
             finalists = [*filter(assessor.has_worked, everyone)][:count] or finalists
-        if default is not None and default not in finalists and assessor.may_return(default):
-            chance = assessor.beliefs().chance_to_beat(default, finalists[0])
-            finalists += [default] * (chance > _LEAST_CHANCE_OF_DEFAULT)
+        for known in (assessor.default, assessor.earlier_best):
+            if known is not None and known not in finalists and assessor.may_return(known):
+                chance = assessor.beliefs().chance_to_beat(known, finalists[0])
+                finalists += [known] * (chance > _LEAST_CHANCE_OF_KNOWN)
         return tuple(finalists)
 
     def _cells(self, allowance: Allowance) -> tuple[Cell, ...]:

@@ -265,6 +265,8 @@ def _next_answer(stream: Any) -> Any:
     """Raises Ray's own error if the worker or node was lost."""
     try:
         answer = ray.get(next(stream))
+    except StopIteration:  # a task that is cancelled as it ends may leave no error
+        raise exceptions.TaskCancelledError from None
     except (*_LOST_NODE, *_LOST_WORKER, exceptions.TaskUnschedulableError):
         raise
     except exceptions.RayError as error:
