@@ -8,8 +8,9 @@ from typing import Any
 from racing._backends.ray.batching import SLICE_SECONDS
 from racing._evaluation import Cell, Task
 
-_LEAST_SECONDS = 1.0
-"""A stopped evaluation takes its worker process with it, and a new one takes about this long."""
+_LEAST_SECONDS = 3.0
+"""A stopped evaluation takes its worker process with it. With Ray's delay and the start of a new
+one, that is not worth it for a shorter evaluation, unless the whole run is waiting."""
 
 
 @dataclass
@@ -34,9 +35,12 @@ class Batch:
 
 def streams_to_stop(batches: Mapping[Any, Batch], unwanted: Set[Cell], slots: int) -> Iterator[Any]:
     """A batch of several is over in a moment, so it is left alone."""
-    for place, (stream, batch) in enumerate(batches.items() if unwanted else ()):
+    if not unwanted:
+        return
+    is_all = all(batch.tasks[0][:2] in unwanted for batch in batches.values())
+    for place, (stream, batch) in enumerate(batches.items()):
         if len(batch.tasks) == 1 and batch.tasks[0][:2] in unwanted and not batch.is_stopped:
             # Ray starts tasks in order, so one of the oldest may have begun without saying so yet.
             is_queued = not batch.seconds and place >= slots
-            if is_queued or batch.seconds > _LEAST_SECONDS:
+            if is_queued or batch.seconds > (0 if is_all else _LEAST_SECONDS):
                 yield stream
