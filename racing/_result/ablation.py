@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate, compress
+from itertools import accumulate, compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,8 @@ class AblationStep:
     """`changes` are the winner's values that this step adds, and `mean` is the cost after it.
 
     A step has several changes if they help only together, if a condition or rule ties them, or if
-    they were too small to measure apart. `share` is the step's part of the gain. The shares add up
-    to 1, and are None if no gain was measured or the step mostly fails.
+    the budget could not measure them apart. `share` is the step's part of the gain. The shares add
+    up to 1, and are None if no gain was measured or the step mostly fails.
     """
 
     changes: Config
@@ -60,6 +60,14 @@ class Ablation:
     def means(self) -> list[Mean]:
         """The default's, and then each step's."""
         return [self.default, *(step.mean for step in self.steps)]
+
+    def cures(self) -> dict[int, tuple[int, int]]:
+        """The steps that clearly remove failures without a price, with the counts before and after.
+
+        Their gain is in no mean, and so in no share.
+        """
+        counts = pairwise(mean.unpriced for mean in self.means)
+        return {at: (was, now) for at, (was, now) in enumerate(counts) if _is_more(was, now)}
 
     def rows(self) -> list[dict[str, Any]]:
         """One for each change. Those of one step have its cost, and equal parts of its share."""
@@ -188,9 +196,13 @@ def _increments(reached: list[float | None]) -> Iterator[float | None]:
         before = before if share is None else share
 
 
+def _is_more(count: int, other: int) -> bool:
+    return count - other > math.sqrt(count + other)
+
+
 def _is_refuted(kept: Interval | None, own: Mean, winner: Mean) -> bool:
     """Failures without a price are in no mean, so they are compared as counts."""
-    fails_more = own.unpriced - winner.unpriced > math.sqrt(own.unpriced + winner.unpriced)
+    fails_more = _is_more(own.unpriced, winner.unpriced)
     has_no_cost = own.value is None and winner.value is not None
     return fails_more or has_no_cost or (kept is not None and kept[1] < SHARE_TO_KEEP)
 

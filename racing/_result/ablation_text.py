@@ -61,11 +61,14 @@ def _sentences(ablation: Ablation) -> Iterator[str]:
     count, total = len(ablation.simplest_changes), sum(len(s.changes) for s in ablation.steps)
     own, winner = ablation.means[ablation.simplest_steps], ablation.means[-1]
     if count == total:
-        yield "Simplest: the winner itself, since no change could be spared."
+        yield "Simplest: the winner itself, since no step could be spared."
     elif not count:
         yield "Simplest: the default, since the ablation found no gain to keep."
     else:
         yield f"Simplest: {count:,} of the winner's {total:,} changes{_kept(ablation)}."
+    if any(len(step.changes) > 1 for step in ablation.steps[: ablation.simplest_steps]):
+        yield "The changes of one step were not measured apart, so some may add little."
+    yield from cures(ablation)
     if ablation.simplest_steps > ablation.chosen_steps:
         yield "A choice with fewer changes came first, and failed this check."
     if own.failures > winner.failures:
@@ -78,9 +81,18 @@ def _sentences(ablation: Ablation) -> Iterator[str]:
     elif ablation.kept is None:
         yield "The winner did not beat the default on these blocks, so there are no shares."
     elif ablation.kept_interval is None:
-        yield "These blocks cannot tell the gain from noise, so do not rely on the shares."
+        gain = "gain in cost" if ablation.cures() else "gain"
+        yield f"These blocks cannot tell the {gain} from noise, so do not rely on the shares."
     elif count < total and ablation.kept < SHARE_TO_KEEP:
         yield f"A larger `ablation` would show whether it truly keeps {SHARE_TO_KEEP:.0%}."
+
+
+def cures(ablation: Ablation) -> Iterator[str]:
+    for at, (was, now) in ablation.cures().items():
+        yield (
+            f"With {step_label(ablation.steps[at])}, failures fell from {was:,} to {now:,}, which "
+            "no share counts."
+        )
 
 
 def _kept(ablation: Ablation) -> str:
@@ -97,13 +109,13 @@ def _heading(run: Run, ablation: Ablation) -> str:
     if budget - ablation.evaluation_count >= len(ablation.means):
         spent += ", since more would only repeat these"
     blocks, instances = ablation.block_count, counted(ablation.instance_count, "instance")
-    data = "that had no part in choosing the winner or the steps"
+    data = "These runs had no part in choosing the winner or the steps."
     if not ablation.is_fresh:
-        data = "that are no fresh data, since the target repeats itself and none was held back"
+        data = "They are no fresh data, since the target repeats itself and none was held back."
     left_out = blocks - ablation.paired_count
     return (
-        f"Ablation, with {spent}. Costs are means over {counted(blocks, 'block')} on {instances} "
-        f"{data}{f', less {left_out:,} with a failure' if left_out else ''}."
+        f"Ablation, with {spent}. Costs are means over {counted(blocks, 'block')} on {instances}"
+        f"{f', less {left_out:,} with a failure' if left_out else ''}. {data}"
     )
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 import random
+import re
 from statistics import fmean
 
 import pytest
@@ -268,3 +269,12 @@ def test_what_it_needs_is_said_before_anything_runs(options, message):
 def test_a_race_without_parameters_is_refused():
     with pytest.raises(racing.InputError, match="needs `parameters`"):
         racing.race(cost, {"default": DEFAULT, "b": START}, [1], budget=50, ablation=50)
+
+
+def test_a_step_that_removes_failures_is_named_for_that():
+    def crashes_without_a_cache(config, instance, seed):
+        crashes = config["cache"] == "off" and instance % 3 == 0
+        return math.nan if crashes else cost(config, instance, seed)
+
+    text = " ".join(str(tune(crashes_without_a_cache)).split())
+    assert re.search(r"With cache=on[^.]*(\.\d+)?, failures fell from \d+ to 0", text)

@@ -21,12 +21,16 @@ def ablation(subject: Subject) -> Picture | None:
     lanes, before = [Lane("default", "other", mean_cost(path.default), [], start)], costs[0]
     for number, (step, cost) in enumerate(zip(path.steps, costs[1:], strict=True)):
         note = mean_cost(step.mean)
-        if step.share is not None:
+        is_cure = number in path.cures()
+        if is_cure:
+            note += ", fewer failures"
+        elif step.share is not None:
             note += f", {round(100 * step.share):,}% of the gain"
         tone, bars = "best" if number < path.simplest_steps else "live", []
         if cost is not None:
             before = cost if before is None else before
-            tone = "worse" if subject.history.sign * (cost - before) > 0 else tone
+            is_loss = subject.history.sign * (cost - before) > 0 and not is_cure
+            tone = "worse" if is_loss else tone
             bars, before = [(min(before, cost), max(before, cost))], cost
         lanes.append(Lane(step_label(step), tone, note, bars))
     texts = {"best": "in the simplest config", "live": "a further gain", "worse": "a loss"}

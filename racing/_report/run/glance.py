@@ -7,7 +7,7 @@ from racing._history.ablation import differences
 from racing._plain import plain
 from racing._report.figures.chart import SHARES, Lane, Lanes
 from racing._report.run.subject import Subject, Values
-from racing._result.ablation_text import step_label
+from racing._result.ablation_text import cures, step_label
 from racing._result.explain.words import effect_text, headline
 from racing._result.verdict import Verdict, split_headline
 from racing._result.wording import clip, counted, number, per_cent
@@ -104,9 +104,9 @@ def _why(subject: Subject) -> Values | None:
     """By the ablation, which measured it, or else by the model. A bare list has neither."""
     path, explanation = subject.ablation, subject.explanation
     if path and path.kept_interval:
-        steps = sorted(path.steps, key=lambda each: -(each.share or 0))
+        steps = sorted(path.steps[: path.simplest_steps], key=lambda each: -(each.share or 0))
         shares = [(step_label(each), each.share) for each in steps if each.share and each.share > 0]
-        text = "Shares of the gain, as the ablation measured them."
+        text = " ".join(["Shares of the gain, as the ablation measured them.", *cures(path)])
     elif explanation and explanation.mattering:
         shares = [(each.parameter, each.share) for each in explanation.importance if each.matters]
         first = effect_text(explanation, explanation.mattering[0])
