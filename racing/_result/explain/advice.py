@@ -9,7 +9,7 @@ import numpy as np
 
 from racing._result.command import command_of
 from racing._result.explain.explanation import Explanation, explain
-from racing._result.explain.failing import always_failing
+from racing._result.explain.failing import always_failing, most_failing
 from racing._result.explain.tastes import find_split
 from racing._result.explain.words import change_text, place_text, region_text
 from racing._result.verdict import Verdict
@@ -70,8 +70,8 @@ def _ends_of_ranges(run: Run, explanation: Explanation) -> Iterator[Advice]:
         if axis.levels or not min(place, 1 - place) <= _NEAR_THE_END:
             continue
         end, profile = round(place), explanation.profile(at)
-        is_fixed = not isinstance(run.header.spec.parameters[axis.name]["range"][end], str)
-        if not is_fixed or profile is None:
+        bound = run.header.spec.parameters[axis.name]["range"][end]
+        if isinstance(bound, str) or profile is None:
             continue
         outer, inner = (
             np.abs(profile.places - each).argmin() for each in (end, abs(end - _INWARDS))
@@ -83,7 +83,7 @@ def _ends_of_ranges(run: Run, explanation: Explanation) -> Iterator[Advice]:
             yield Advice(
                 "end of range",
                 f"The best value of {clip(axis.name)} lies at the {side} end of its range. If your "
-                f"solver takes values {beyond} {place_text(axis, end)}, widen the range.",
+                f"solver takes values {beyond} {bound:,.12g}, widen the range.",
             )
 
 
@@ -154,6 +154,8 @@ def _noise(explanation: Explanation) -> Iterator[Advice]:
     costs = explanation.costs
     assert costs is not None
     if explanation.mattering or costs.counts.sum() < _FEWEST_RUNS:
+        return
+    if any(most_failing(explanation.trials, axis) for axis in explanation.trials.axes):
         return
     if costs.noise > np.median(costs.own):
         deviation = np.sqrt(costs.noise)

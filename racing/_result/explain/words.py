@@ -86,4 +86,6 @@ def _rough(axis: Axis, place: float) -> str:
         return value_text(value)
     step = value / 10 if axis.is_log else (axis.high - axis.low) / 100
     rounded = round(value, -int(np.floor(np.log10(step))))
-    return value_text(float(min(max(rounded, axis.low), axis.high)))
+    if axis.low < rounded < axis.high:
+        return value_text(float(rounded))
+    return f"{min(max(rounded, axis.low), axis.high):,.12g}"  # 0.99999 must not read as 1

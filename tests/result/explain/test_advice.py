@@ -1,5 +1,6 @@
 """Each piece of advice where it must appear. The benchmark of these scenes counts false ones."""
 
+import random
 import shlex
 
 import pytest
@@ -56,3 +57,12 @@ def test_the_command_extends_a_search_that_was_still_improving(project, cli):
     (command,) = (line for line in printed.splitlines() if line.startswith("  racing run"))
     assert cli(*shlex.split(command)[1:], "--workers", "0").status == 0
     assert 50 < racing.load("runs/tune").evaluation_count <= 100
+
+
+def test_a_bound_is_quoted_as_it_was_given():
+    def target(config, instance, seed):
+        return 2 - config["decay"] + random.Random(f"{config} {seed}").gauss(0, 0.01)
+
+    space = {"decay": {"range": [0.5, 0.99999]}}
+    text = " ".join(str(racing.tune(target, space, range(5), budget=60, workers=0)).split())
+    assert "takes values above 0.99999," in text
