@@ -231,3 +231,15 @@ def test_racing_works_without_the_libraries_whose_spaces_it_reads():
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stderr.endswith("needs scikit-learn: pip install scikit-learn\n")
+
+
+def test_a_config_that_refit_chooses_on_few_folds_gets_no_score_or_verdict():
+    search = RaceSearchCV(
+        Ridge(),
+        ({"alpha": scipy_stats.loguniform(0.01, 100)},),
+        budget=50,
+        refit=lambda results: int(results["n_folds"].argmin()),
+        random_state=0,
+    ).fit(*make_regression(60, 4, noise=5, random_state=0))
+    assert not hasattr(search, "best_score_")
+    assert "met only 1 of the folds" in search.verdict_.text

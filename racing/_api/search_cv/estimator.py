@@ -126,7 +126,8 @@ class RaceSearchCV(BaseSearchCV):  # type: ignore[misc]
         self.cv_results_ = results = cv_results(trials, self.n_splits_, metrics)
         self.best_index_ = self._select_best_index(self.refit, metric, results)
         self.best_params_ = results["params"][self.best_index_]
-        self.best_score_ = results[f"mean_test_{metric}"][self.best_index_]
+        if not callable(self.refit):  # as in scikit-learn, and its choice may lack some folds
+            self.best_score_ = results[f"mean_test_{metric}"][self.best_index_]
 
     def _refit(self, x: Any, y: Any, params: Mapping[str, Any]) -> None:
         best = clone(self.estimator).set_params(**clone(self.best_params_, safe=False))

@@ -16,7 +16,7 @@ def space_of(parameters: Any) -> Any:
     """A list becomes one space, in which a parameter chooses which of the others are active."""
     if isinstance(parameters, str | PathLike):
         return parameters
-    if not isinstance(parameters, list):
+    if not isinstance(parameters, list | tuple):
         return translate_space(parameters, lists_are_choices=True)
     if not parameters or not all(isinstance(each, dict) for each in parameters):
         raise SpecError.at(("parameters",), "a list must hold one or more dicts of parameters.")
