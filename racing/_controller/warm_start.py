@@ -1,6 +1,7 @@
 """Giving a new run its evidence. A resumed run has its own copy, and reads no source again."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +20,7 @@ from racing._store.glance import read_evaluations
 
 MOST_SOURCES = 10
 """Each has a model of its own, which every proposal consults."""
+_SIZE = re.compile(r" \([\d,]+ (?:evaluations|trials|rows)\)$")
 _NO_SEARCH = "not used, since the budget is enough to race the whole space."
 
 
@@ -76,6 +78,7 @@ def _with_accounts(run: Run, accounts: dict[str, str]) -> Run:
 
 
 def _is_same(name: str, other: str) -> bool:
-    """An absolute path changes when the project moves."""
+    """An absolute path changes when the project moves, and an object's size when it grows."""
+    name, other = (_SIZE.sub("", each) for each in (name, other))
     is_absolute = os.path.isabs(name) or os.path.isabs(other)  # noqa: PTH117
     return Path(name).name == Path(other).name if is_absolute else name == other

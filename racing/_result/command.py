@@ -14,6 +14,7 @@ def command_of(header: Header, budget: Budget) -> str | None:
     flags = {
         "seed": spec.seed,
         "budget": _budget_flag(budget),
+        "schedule": "eager" if header.plan.is_eager else None,
         "width": spec.width,
         "search": None if spec.search == "model" else spec.search,
         "ablation": spec.ablation or None,

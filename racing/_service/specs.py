@@ -64,6 +64,7 @@ def open_spec_of(folder: Path, root: Path, budget: Any) -> AbstractContextManage
         "seed": header.spec.seed,
         "width": header.spec.width,
         "search": header.spec.search,
+        "ablation": header.spec.ablation or None,
     }
     path = _find(glance.header.source, folder, root)
     return open_spec_file(path, overrides, header.irace_flags, out=folder)

@@ -195,3 +195,9 @@ def test_a_spec_that_is_submitted_names_sources_from_the_served_folder(finished,
     (finished.parent / "solver.py").write_text(SOLVER)
     with open_spec_text(SPEC % "old", finished.parent, {}) as setup:
         assert len(setup.new_run(stored=True).history.evidence) == len(searched)
+
+
+def test_a_table_that_has_grown_is_the_same_source(old):
+    table = racing.load(old).evaluations
+    play(racing.Tuning(cube(2), range(10), budget=30, warm_start=table[:30], out="new"), 1)
+    assert play(racing.Tuning(cube(2), range(10), budget=30, warm_start=table, out="new")).finished
