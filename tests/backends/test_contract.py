@@ -142,7 +142,7 @@ def test_cancelling_kills_the_whole_tree_and_forgets_the_queue(place, kind, proj
         backend.submit(tasks({"path": str(pids)}))
         wait_until(lambda: backend.collect(0.05) or len(lines_of(pids)) == 3)
         backend.cancel()
-        wait_until(lambda: all(is_gone(int(pid)) for pid in lines_of(pids)))
+        wait_until(lambda: backend.collect(0.05) or all(is_gone(int(x)) for x in lines_of(pids)))
         assert backend.collect(0.1) == []
 
 
@@ -164,10 +164,24 @@ def test_a_task_that_is_given_up_is_killed_and_tells_its_time(place, kind, proje
             task.block: each.seconds for task, each in finished if each.status == "cancelled"
         }
         assert seconds[1] == 0 < age <= seconds[0] <= time.monotonic() - began
-        wait_until(lambda: all(is_gone(int(pid)) for pid in lines_of(pids)))
+        wait_until(lambda: backend.collect(0.05) or all(is_gone(int(x)) for x in lines_of(pids)))
         backend.give_up(set())
         (attempt,) = attempts(backend, [unborn])  # the worker lives on, and cannot write to /
         assert attempt.status == "failed"
+
+
+@pytest.mark.parametrize("place", [RAY])
+def test_a_task_that_misses_its_cancellation_is_ended_by_force(place, project, monkeypatch):
+    import ray
+
+    cancel = ray.cancel
+    monkeypatch.setattr(ray, "cancel", lambda task, force=False: force and cancel(task, force=True))
+    script, pids = project("tree.py", STUBBORN_TREE), Path("pids").absolute()
+    with backend_for(place, stubborn("command", script, limit=None)) as backend:
+        backend.submit(tasks({"path": str(pids)}))
+        wait_until(lambda: backend.collect(0.05) or len(lines_of(pids)) == 3)
+        backend.cancel()
+        wait_until(lambda: backend.collect(0.05) or all(is_gone(int(x)) for x in lines_of(pids)))
 
 
 @pytest.mark.parametrize("place", [THREE, RAY])

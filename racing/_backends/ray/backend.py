@@ -24,6 +24,7 @@ from racing._backends.ray.manifest import manifest_of
 from racing._backends.ray.node import Cargo
 from racing._backends.ray.parcels import pack_files
 from racing._backends.ray.pressure import Pressure, is_to_blame
+from racing._backends.ray.stopper import Stopper
 from racing._backends.timing import TimingWatch
 from racing._errors import InputError, RunError
 from racing._evaluation import Attempt, Cell, Task
@@ -63,7 +64,7 @@ class RayBackend:
         self._batches: dict[Any, Batch] = {}
         self._unwanted: Set[Cell] = set()
         self._cancelled: list[Task] = []
-        self._pressure = Pressure()
+        self._pressure, self._stopper = Pressure(), Stopper()
         self._inspections: dict[Any, Node] = {}
         self._timing = workload.clock and TimingWatch(workload.clock, workload.cpus, notice)
         self._inspected: set[str] = set()
@@ -123,6 +124,7 @@ class RayBackend:
             raise self._error
         self._follow_the_cluster()
         self._take_back_the_stranded()
+        self._stopper.insist()
         # Ray starts tasks in order, so only the oldest can have news, and looking is not free.
         streams = [*self._inspections, *islice(self._batches, 2 * self.slots + 64)]
         finished = [(task, Attempt.cancelled()) for task in self._cancelled]
@@ -139,8 +141,9 @@ class RayBackend:
                 self._error = error  # it can wait until the finished work has been stored
                 return finished
         for stream in reversed([*streams_to_stop(self._batches, self._unwanted, self.slots)]):
-            self._batches[stream].is_stopped = True
-            ray.cancel(stream)  # its stream will tell whether it had finished by then
+            batch = self._batches.pop(stream)
+            self._stopper.stop(stream)
+            finished.append((batch.tasks[0], Attempt.cancelled(batch.seconds)))
         self.submit(())
         return finished
 
@@ -153,8 +156,8 @@ class RayBackend:
     def cancel(self) -> None:
         self._backlog.clear()
         self._cancelled.clear()
-        while self._batches:
-            ray.cancel(self._batches.popitem()[0])  # the newest first, so that none of them starts
+        while self._batches:  # the newest first, so that none of them starts
+            self._stopper.stop(self._batches.popitem()[0])
 
     def close(self) -> None:
         self._exits.close()
@@ -176,8 +179,6 @@ class RayBackend:
         return finished
 
     def _lose(self, batch: Batch, error: Exception) -> list[Finished]:
-        if batch.is_stopped:
-            return [(batch.tasks[0], Attempt.cancelled(batch.seconds))]
         text = str(error)
         node = next((each for each in self._census.nodes if each.id in text), None)
         if not (isinstance(error, exceptions.OutOfMemoryError) and node):
@@ -206,7 +207,7 @@ class RayBackend:
         if self._pressure.was_felt:
             for stream, batch in reversed([*self._batches.items()]):
                 if self._leaves_no_node(batch.avoided):
-                    ray.cancel(stream)
+                    self._stopper.stop(stream)
                     self._backlog.give_back(self._batches.pop(stream).tasks)
 
     def _inspect_first_nodes(self) -> None:
@@ -265,7 +266,7 @@ def _next_answer(stream: Any) -> Any:
     """Raises Ray's own error if the worker or node was lost."""
     try:
         answer = ray.get(next(stream))
-    except StopIteration:  # a task that is cancelled as it ends may leave no error
+    except StopIteration:  # the stream of a task that somebody else has cancelled
         raise exceptions.TaskCancelledError from None
     except (*_LOST_NODE, *_LOST_WORKER, exceptions.TaskUnschedulableError):
         raise

@@ -20,7 +20,6 @@ class Batch:
     tasks: list[Task]
     avoided: frozenset[str]
     held: int = 0
-    is_stopped: bool = False
     _began: float | None = None
 
     def note_that_it_goes_on(self) -> None:
@@ -39,7 +38,7 @@ def streams_to_stop(batches: Mapping[Any, Batch], unwanted: Set[Cell], slots: in
         return
     is_all = all(batch.tasks[0][:2] in unwanted for batch in batches.values())
     for place, (stream, batch) in enumerate(batches.items()):
-        if len(batch.tasks) == 1 and batch.tasks[0][:2] in unwanted and not batch.is_stopped:
+        if len(batch.tasks) == 1 and batch.tasks[0][:2] in unwanted:
             # Ray starts tasks in order, so one of the oldest may have begun without saying so yet.
             is_queued = not batch.seconds and place >= slots
             if is_queued or batch.seconds > (0 if is_all else _LEAST_SECONDS):
