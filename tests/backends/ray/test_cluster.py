@@ -365,6 +365,7 @@ def test_a_killed_worker_and_a_killed_controller_change_nothing(cluster, spec, w
     watch.hold_after(10)
     process = start(*command, start_new_session=True)
     solvers = watch.held()
+    wait_until(lambda: racing.load("runs/race").evaluation_count == len(watch.calls) - 6, 30)
     os.killpg(process.pid, signal.SIGINT)
     printed, errors = process.communicate(timeout=120)
     assert (process.returncode, json.loads(printed)["finished"]) == (130, False)
@@ -377,7 +378,7 @@ def test_a_killed_worker_and_a_killed_controller_change_nothing(cluster, spec, w
     calls = Counter(watch.calls)
     assert_as_at_home(process, file)
     assert len(calls) == racing.load("runs/race").evaluation_count
-    assert calls.total() <= len(calls) + 6 + 4  # those held, and any that Ctrl-C just beat
+    assert calls.total() <= len(calls) + 6 + 4  # those held, and any that began as Ctrl-C came
 
 
 def test_runs_of_both_schedules_wait_for_late_nodes_and_outlive_one(
