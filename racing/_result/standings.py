@@ -32,7 +32,12 @@ class Standing:
 
 
 def survivors(history: History) -> list[int]:
-    """The live candidates: the leader, and then by their mean rank, if they have shared a block."""
+    """The live candidates, the best first."""
+    return _best_first(history) if history.leader is None else _by_rank(history)
+
+
+def _by_rank(history: History) -> list[int]:
+    """The leader, and then by the mean rank, if the live candidates have shared a block."""
     if history.ending:
         return list(history.ending.ranking)
     ranks = _mean_ranks(history, list(history.live))
@@ -41,7 +46,7 @@ def survivors(history: History) -> list[int]:
 
 def _best_first(history: History) -> list[int]:
     """The survivors, in a rough order where they share no block. Those not yet run come last."""
-    live = survivors(history)
+    live = _by_rank(history)
     if history.ending or _mean_ranks(history, live):
         return live
     scores = _rough_scores(_known_losses(history), list(history.live))

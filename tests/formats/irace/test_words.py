@@ -1,5 +1,6 @@
 """The words that the runner gets, in the corners of the shell that irace calls it through."""
 
+import html
 from pathlib import Path
 
 import pytest
@@ -123,7 +124,7 @@ def test_a_line_that_is_split_last_keeps_paths_whole_and_survives_a_move(lay_out
         _, program, _, instance, words = take_calls(Path("log"))[-1]
         assert (program, instance) == (f"{folder}/target-runner", f"i={folder}/Instances/a.txt")
         assert words.startswith("--a ")
-    assert "./target-runner" in Path("out/report.html").read_text()
+    assert '"$PWD"/target-runner' in html.unescape(Path("out/report.html").read_text())
 
 
 def test_a_list_of_irace_3_still_finds_its_files_in_the_default_folder(lay_out, cli):
