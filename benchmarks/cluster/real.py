@@ -15,7 +15,7 @@ from .runs import Outcome, run_on_ray, simulate
 from .scenarios import NOTHING, RACE, TUNING, Scenario
 
 SLOTS = 32
-SEEDS = (1, 2, 3)
+SEEDS = (1, 2)
 _BARE_TASKS = 10_000
 _HEADER = ("Seed", "Seconds", "Busy", "Evaluations", "True cost", "Simulated seconds", "Difference")
 
