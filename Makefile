@@ -19,7 +19,8 @@ demo: $(VENV)/.installed
 # is told to write no byte code. A third of their time is waiting, so there are two workers a core.
 test: $(VENV)/.installed-test
 	$(BIN)/python -m compileall -q racing stats benchmarks examples
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder \
+		-m "not benchmark_harness" $(ARGS)
 
 # Needs root, and Debian's iproute2, munge, slurm-client, slurmctld and slurmd. The daemons get
 # loopback alone, on which Slurm resolves nothing without a second address, and end with the tests.

@@ -16,6 +16,8 @@ from benchmarks.tuning.problems import native
 from benchmarks.tuning.rows import read_rows
 from benchmarks.tuning.tuners.random_search import random_config
 
+pytestmark = pytest.mark.benchmark_harness
+
 LIBRARIES = {
     "cadical": "/usr/include/cadical.hpp",
     "glpk": "/usr/include/glpk.h",

@@ -17,6 +17,8 @@ from benchmarks.tuning.sweep import Run
 
 from .test_tuning_sweep import skip_unless_installed
 
+pytestmark = pytest.mark.benchmark_harness
+
 CUTOFF = 5000
 
 

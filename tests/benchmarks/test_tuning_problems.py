@@ -17,6 +17,8 @@ from benchmarks.tuning.tuners.random_search import random_config
 from examples.tsp.generate import random_points
 from examples.tsp.solver import Cities
 
+pytestmark = pytest.mark.benchmark_harness
+
 needs_compiler = pytest.mark.skipif(not shutil.which("c++"), reason="no C++ compiler")
 needs_minisat = pytest.mark.skipif(
     not Path("/usr/include/minisat").exists(), reason="MiniSat's library is not installed"

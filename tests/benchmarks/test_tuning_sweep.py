@@ -11,6 +11,8 @@ from benchmarks.tuning.rows import Row, append_row, read_rows, remove_rows
 from benchmarks.tuning.sweep import Run, carry_out, claim, plan
 from benchmarks.tuning.tuners import TUNERS, release
 
+pytestmark = pytest.mark.benchmark_harness
+
 ROW = Row("tsp", "irace", 500, 1, 498, 1.0, 0.5, {"start": "sweep"})
 MODULES = {name: [name] for name in ("crace", "optuna", "smac")}
 MODULES["optuna-gp"] = ["optuna", "torch"]

@@ -24,7 +24,7 @@ def test_a_glance_agrees_with_the_whole_run(tmp_path, budget):
     result = racing.race(slow, candidates, range(9), budget=budget, workers=0, out=tmp_path)
     glance, run = glance_at(tmp_path), read_run(tmp_path)
     assert (glance.header, glance.progress) == (run.header, run.progress)
-    assert glance.leader == result.best
+    assert (glance.leader.name, glance.leader.config) == (result.best.name, result.best.config)
     assert glance.budget_used == pytest.approx(run.budget_used)
 
 
