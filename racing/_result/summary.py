@@ -50,7 +50,7 @@ class Eliminated:
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class _Parts:
-    """Programs may pass a result to `dataclasses.asdict` or `fields`."""
+    """Programs may pass a result to `dataclasses.asdict`, `fields` or `replace`."""
 
     best: Best | None
     criterion: str
@@ -61,9 +61,10 @@ class _Parts:
     survivors: list[str]
     eliminations: list[Eliminated]
     warnings: list[str]
+    _snapshot: Snapshot
 
 
-_PARTS = [each.name for each in fields(_Parts)]
+_PARTS = [each.name for each in fields(_Parts) if each.name != "_snapshot"]
 
 
 class Summary(_Parts):
@@ -72,8 +73,11 @@ class Summary(_Parts):
     A lazy one works each part out when it is first read, so making it costs next to nothing.
     """
 
-    def __init__(self, run: Run, *, is_lazy: bool = False) -> None:
-        self._snapshot = Snapshot(run)
+    def __init__(self, run: Run | None = None, *, is_lazy: bool = False, **parts: Any) -> None:
+        """`dataclasses.replace` gives `parts` in place of a run."""
+        vars(self).update(parts)
+        if run is not None:
+            vars(self)["_snapshot"] = Snapshot(run)
         if not is_lazy:
             self._parts()
 

@@ -77,3 +77,6 @@ def test_a_result_is_a_dataclass():
         lambda config, *_: config["x"], [{"x": 1}, {"x": 2}], [0], budget=9, workers=0
     )
     assert dataclasses.asdict(result)["best"]["config"] == {"x": 1}
+    changed = dataclasses.replace(result, warnings=["mine"])
+    assert (changed.warnings, changed.best) == (["mine"], result.best)
+    assert changed.evaluations.equals(result.evaluations)

@@ -27,7 +27,7 @@ def main(arguments: list[str] | None = None) -> None:
     )
     parser.add_argument("command", choices=("run", "table"))
     parser.add_argument("--problems", nargs="+", choices=SCENARIOS, default=SCENARIOS)
-    parser.add_argument("--seeds", nargs="+", type=int, default=range(105, 113))
+    parser.add_argument("--seeds", nargs="+", type=int, default=range(105, 109))
     parser.add_argument("--cache", type=Path, default=COLD / "warm", help="the folder of rows")
     parser.add_argument("--again", action="store_true", help="forget these runs' rows first")
     options = parser.parse_args(arguments)
