@@ -12,6 +12,10 @@ from racing._history.records import Cell, Evaluation
 from racing._spec import Spec
 from racing._tuning.model import Observations
 
+_MOST_BLOCKS = 3_000
+"""The model's cost is cubic in them. Only the final race of a huge run has more, and its rule
+still sees them all."""
+
 
 def observe(
     spec: Spec, history: History, known: np.ndarray, by_mean: bool, overdue: list[Evaluation]
@@ -41,6 +45,8 @@ def observe(
             kept = order[np.unique(pairs, axis=0, return_index=True)[1]]
         if spec.capping:
             caps = np.array([run.cap or spec.target.cutoff for run in runs])[kept]
+    else:
+        kept = np.flatnonzero(blocks < _MOST_BLOCKS)
     points, awaited = known[: candidates.max() + 1], None
     if history.late:
         points = known
