@@ -141,6 +141,89 @@ def test_a_function_runs_with_its_own_modules_files_and_arrays_out_of_reach(
     wait_until(lambda: not cluster.steady.depots())
 
 
+# These come early, since a driver that joins just after a node on its machine has left may fail.
+class TestANodeThatRunsOutOfMemory:
+    @pytest.fixture(scope="class")
+    @classmethod
+    def memory(cls, cluster, tmp_path_factory):
+        """That of one more node, which alone has the resource `small`."""
+        memory = Memory(tmp_path_factory.mktemp("cgroup"))
+        node = cluster.add_node(cpus=1, memory=memory, small=1)
+        yield memory
+        node.leave()
+
+    @pytest.fixture(autouse=True)
+    def _empty_again(self, memory, joined, project):
+        yield
+        memory.fill(False)
+
+    def backend(self, target, notices, **needs):
+        workload = Workload(PythonTarget(target), [Instance("i", 0)], needs=needs)
+        return closing(open_backend(workload, None, True, notices.append))
+
+    def gated(self, folder):
+        def target(config, instance, seed):
+            (folder / f"started-{seed}-{os.getpid()}").touch()
+            while not (folder / "go").exists():
+                time.sleep(0.02)
+            return 1.0
+
+        return target
+
+    def test_work_waits_for_it_however_often_ray_kills_it(self, memory, watch, monkeypatch):
+        monkeypatch.setattr(pressure, "_FIRST_PAUSE_SECONDS", 0.25)
+        notices = []
+        with self.backend(self.gated(watch.folder), notices, small=1) as backend:
+            memory.fill(True)
+            backend.submit(tasks({}))
+            assert wait_until(lambda: backend.collect(0.1) or len(notices) == 3) is True
+            memory.fill(False)
+            (watch.folder / "go").touch()
+            ((_, attempt),) = wait_until(lambda: backend.collect(0.1))
+        assert attempt.status == "ok"
+        assert "is out of memory, so it gets no new work for 1 s" in notices[2]
+
+    def test_work_keeps_off_it_until_no_other_node_is_left(self, memory, watch, monkeypatch):
+        def starts():
+            assert backend.collect(0.1) == []
+            return len(list(watch.folder.glob("started-*")))
+
+        monkeypatch.setattr(pressure, "_FIRST_PAUSE_SECONDS", 3)
+        notices = []
+        with self.backend(self.gated(watch.folder), notices) as backend:
+            backend.submit(tasks({}, {}, {}))
+            wait_until(lambda: starts() == 3)
+            memory.fill(True)
+            wait_until(lambda: starts() and notices)
+            memory.fill(False)
+            end = time.monotonic() + 4  # its slot is the only free one
+            wait_until(lambda: starts() and time.monotonic() > end)
+            assert (starts(), len(notices)) == (3, 1)
+            monkeypatch.setattr(Census, "slots_on", lambda _, node: "small" in node.resources)
+            wait_until(lambda: starts() == 4)
+
+    def test_a_config_that_fills_it_is_blamed(self, memory, watch):
+        def target(config, instance, seed):
+            held = b"x" * (size // 4)
+            time.sleep(1)
+            with log.open("a") as file:
+                print(os.getpid(), file=file)
+            time.sleep(len(held))
+
+        def follow():
+            memory.fill(not all(is_gone(int(pid)) for pid in watch.calls))
+            return backend.collect(0.05)
+
+        log, size = watch.folder / "calls", Memory.SIZE
+        with self.backend(target, [], small=1) as backend:
+            backend.submit(tasks({}))
+            ((_, attempt),) = wait_until(follow)
+        assert (attempt.status, len(watch.calls)) == ("crashed", 3)
+        assert re.search(
+            r"ran out of memory each time, and it held 2\d\d MB", attempt.extras["error"]
+        )
+
+
 def test_a_table_needs_no_files(joined, project):
     project("costs.csv", "instance,a,b\n" + "".join(f"i{row},1,2\n" for row in range(9)))
     spec = project("table.yaml", "target: {table: costs.csv}")
@@ -254,88 +337,6 @@ def test_a_target_sees_the_packages_and_thread_limits_that_it_sees_at_home(
     assert on_ray == seen(workers=1)
     assert on_ray["metrics.OPENBLAS_NUM_THREADS"] == on_ray["metrics.OMP_NUM_THREADS"] == "2"
     assert "ray" not in Path(on_ray["metrics.psutil"]).parts
-
-
-class TestANodeThatRunsOutOfMemory:
-    @pytest.fixture(scope="class")
-    @classmethod
-    def memory(cls, cluster, tmp_path_factory):
-        """That of one more node, which alone has the resource `small`."""
-        memory = Memory(tmp_path_factory.mktemp("cgroup"))
-        node = cluster.add_node(cpus=1, memory=memory, small=1)
-        yield memory
-        node.leave()
-
-    @pytest.fixture(autouse=True)
-    def _empty_again(self, memory, joined, project):
-        yield
-        memory.fill(False)
-
-    def backend(self, target, notices, **needs):
-        workload = Workload(PythonTarget(target), [Instance("i", 0)], needs=needs)
-        return closing(open_backend(workload, None, True, notices.append))
-
-    def gated(self, folder):
-        def target(config, instance, seed):
-            (folder / f"started-{seed}-{os.getpid()}").touch()
-            while not (folder / "go").exists():
-                time.sleep(0.02)
-            return 1.0
-
-        return target
-
-    def test_work_waits_for_it_however_often_ray_kills_it(self, memory, watch, monkeypatch):
-        monkeypatch.setattr(pressure, "_FIRST_PAUSE_SECONDS", 0.25)
-        notices = []
-        with self.backend(self.gated(watch.folder), notices, small=1) as backend:
-            memory.fill(True)
-            backend.submit(tasks({}))
-            assert wait_until(lambda: backend.collect(0.1) or len(notices) == 3) is True
-            memory.fill(False)
-            (watch.folder / "go").touch()
-            ((_, attempt),) = wait_until(lambda: backend.collect(0.1))
-        assert attempt.status == "ok"
-        assert "is out of memory, so it gets no new work for 1 s" in notices[2]
-
-    def test_work_keeps_off_it_until_no_other_node_is_left(self, memory, watch, monkeypatch):
-        def starts():
-            assert backend.collect(0.1) == []
-            return len(list(watch.folder.glob("started-*")))
-
-        monkeypatch.setattr(pressure, "_FIRST_PAUSE_SECONDS", 3)
-        notices = []
-        with self.backend(self.gated(watch.folder), notices) as backend:
-            backend.submit(tasks({}, {}, {}))
-            wait_until(lambda: starts() == 3)
-            memory.fill(True)
-            wait_until(lambda: starts() and notices)
-            memory.fill(False)
-            end = time.monotonic() + 4  # its slot is the only free one
-            wait_until(lambda: starts() and time.monotonic() > end)
-            assert (starts(), len(notices)) == (3, 1)
-            monkeypatch.setattr(Census, "slots_on", lambda _, node: "small" in node.resources)
-            wait_until(lambda: starts() == 4)
-
-    def test_a_config_that_fills_it_is_blamed(self, memory, watch):
-        def target(config, instance, seed):
-            held = b"x" * (size // 4)
-            time.sleep(1)
-            with log.open("a") as file:
-                print(os.getpid(), file=file)
-            time.sleep(len(held))
-
-        def follow():
-            memory.fill(not all(is_gone(int(pid)) for pid in watch.calls))
-            return backend.collect(0.05)
-
-        log, size = watch.folder / "calls", Memory.SIZE
-        with self.backend(target, [], small=1) as backend:
-            backend.submit(tasks({}))
-            ((_, attempt),) = wait_until(follow)
-        assert (attempt.status, len(watch.calls)) == ("crashed", 3)
-        assert re.search(
-            r"ran out of memory each time, and it held 2\d\d MB", attempt.extras["error"]
-        )
 
 
 def test_a_wrong_token_is_named(cluster, spec, start):
