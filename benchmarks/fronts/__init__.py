@@ -1,0 +1,1 @@
+"""The benchmark of tuning for several objectives, and under a constraint."""
