@@ -24,6 +24,8 @@ class Eager:
     def __init__(self, spec: Spec, plan: Plan, history: History, purse: Purse) -> None:
         self.workers = Workers()
         self._history, self._purse, self._budget = history, purse, spec.budget
+        self._is_charged = bool(spec.budget.target_seconds or spec.budget.total_cost)
+        """Whether the budget pays for each evaluation by its time or work."""
         self._has_a_model = plan.searches and spec.search != "iterated"
         self._unwanted: set[Cell] = set()
         self._looked_at = (0, 0)
@@ -31,8 +33,8 @@ class Eager:
     @property
     def width(self) -> int:
         """It fills the workers, and the queue twice over, so that not every result needs a plan."""
-        wanted = self._slots + 2 * self._queue_length()
-        return max(int(min(wanted, self._most_in_flight()) - len(self._history.unfinished)), 1)
+        wanted = min(self._slots + 2 * self._queue_length(), self._most_in_flight(self._total()))
+        return max(int(wanted - len(self._history.unfinished)), 1)
 
     def running_seconds(self) -> Mapping[Cell, float]:
         return self.workers.running()
@@ -72,17 +74,21 @@ class Eager:
         in_flight = len(self._history.unfinished)
         if in_flight >= self._slots + self._queue_length():
             return False
-        return in_flight < self._most_in_flight() and not self._is_too_far_ahead()
+        total = self._total()
+        return in_flight < self._most_in_flight(total) and not self._is_too_far_ahead(total)
 
-    def _is_too_far_ahead(self) -> bool:
+    def _is_too_far_ahead(self, total: float) -> bool:
         """Whether a slow evaluation hides too much of the budget from the rule."""
-        history, budget = self._history, self._budget
+        history = self._history
         if not history.open_rounds or self._is_for_the_model(history.open_rounds[0]):
             return False
-        total = budget.evaluations or math.inf
-        if budget.target_seconds or budget.total_cost:
-            total = self._purse.allowance().total
         return len(history.pending) - len(history.late) >= EAGER.most_share_hidden * total
+
+    def _total(self) -> float:
+        """The budget in evaluations. Time on the clock passes in any case, so it sets no limit."""
+        if self._is_charged:
+            return self._purse.allowance().total
+        return self._budget.evaluations or math.inf
 
     def _queue_length(self) -> int:
         """Enough to feed the workers while the next decision is made."""
@@ -95,16 +101,11 @@ class Eager:
         most = max(most, EAGER.most_queued_share * history.planned_count)
         return math.ceil(min(max(lasting, fewest), most))
 
-    def _most_in_flight(self) -> float:
-        """Time on the clock passes whether or not workers are used, so it sets no limit."""
-        budget, most = self._budget, math.inf
-        if budget.target_seconds or budget.total_cost:
-            allowance = self._purse.allowance()
-            affordable = allowance.total - allowance.spent + len(self._history.unfinished) - 1
-            known = EAGER.first_in_flight + 2 * self._history.evaluation_count
-            most = min(affordable, known, EAGER.most_share_in_flight * allowance.total)
-        elif budget.evaluations:
-            most = EAGER.most_share_in_flight * budget.evaluations
+    def _most_in_flight(self, total: float) -> float:
+        history, most = self._history, EAGER.most_share_in_flight * total
+        if self._is_charged:
+            affordable = total - self._purse.allowance().spent + len(history.unfinished) - 1
+            most = min(most, affordable, EAGER.first_in_flight + 2 * history.evaluation_count)
         return max(most, 1)
 
     def _is_for_the_model(self, round: Round) -> bool:
