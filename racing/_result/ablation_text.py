@@ -9,7 +9,6 @@ from racing._history.ablation import SHARE_TO_KEEP, differences
 from racing._plain import plain
 from racing._result.ablation import Ablation, AblationStep
 from racing._result.wording import clip, counted, number
-from racing._spec import DEFAULT
 from racing._store import Run
 from racing._targets.whole_line import line_of
 
@@ -19,7 +18,8 @@ _MOST_NAMED = 4
 
 def config_lines(run: Run, config: Config) -> list[str]:
     """A config of a space that has a default is shown as its differences from that."""
-    default = next((each.config for each in run.history.candidates if each.name == DEFAULT), None)
+    history = run.history
+    default = None if history.default is None else history.candidates[history.default].config
     changed = differences(config, default) if default and run.header.spec.parameters else {}
     if not default or not changed:
         return [f"  {name}: {plain(value)}" for name, value in config.items()]
