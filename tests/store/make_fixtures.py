@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 from racing._run_folder import SPEC_NAME, STORE_NAME
@@ -23,39 +24,39 @@ BUDGETS = {
     "capped-race": [[]],
 }
 FAULTS = {"INTERRUPT_AFTER": "83", "SLOW_FAULTS": "1"}
+RUN = ("run", "spec.yaml", "--out=run", "--json")
 
 
-def store(project, sittings):
+@contextmanager
+def scratch_copy(project):
+    """Gives a function that runs `racing` in a copy of the project. Only the store is kept."""
+
+    def racing(*arguments):
+        command = [sys.executable, "-B", "-m", "racing", *arguments]
+        done = subprocess.run(command, cwd=scratch, env=os.environ | FAULTS, stdout=subprocess.PIPE)
+        return done.stdout
+
     (project / "run").mkdir()
     with tempfile.TemporaryDirectory() as scratch:
         shutil.copytree(project, scratch, dirs_exist_ok=True)
+        yield racing
+        shutil.copy(Path(scratch, "run", STORE_NAME), project / "run")
 
-        def racing(*arguments):
-            command = [sys.executable, "-B", "-m", "racing", *arguments]
-            return subprocess.run(
-                command, cwd=scratch, env=os.environ | FAULTS, stdout=subprocess.PIPE
-            ).stdout
 
-        workers = "0" if project.name in ("interrupted-tuning", "capped-race") else "2"
+def store(project, sittings):
+    workers = "0" if project.name in ("interrupted-tuning", "capped-race") else "2"
+    with scratch_copy(project) as racing:
         for flags in sittings:
-            result = racing("run", "spec.yaml", "--out=run", "--json", "--workers", workers, *flags)
+            result = racing(*RUN, "--workers", workers, *flags)
         (project / "result.json").write_bytes(result)
         (project / "evaluations.csv").write_bytes(racing("export", "run"))
-        shutil.copy(Path(scratch, "run", STORE_NAME), project / "run")
 
 
 def interrupt_eagerly(project):
     """With evaluations still running, some that came late, and evidence from an earlier run."""
     shutil.copy(FOLDER / "interrupted-tuning/evaluations.csv", project / "earlier.csv")
-    with tempfile.TemporaryDirectory() as scratch:
-        shutil.copytree(project, scratch, dirs_exist_ok=True)
-        command = [sys.executable, "-B", "-m", "racing", "run", "spec.yaml", "--out=run", "--json"]
-        done = subprocess.run(
-            [*command, "--workers=0"], cwd=scratch, env=os.environ | FAULTS, stdout=subprocess.PIPE
-        )
-        (project / "stored.json").write_bytes(done.stdout)
-        (project / "run").mkdir()
-        shutil.copy(Path(scratch, "run", STORE_NAME), project / "run")
+    with scratch_copy(project) as racing:
+        (project / "stored.json").write_bytes(racing(*RUN, "--workers=0"))
     (project / "earlier.csv").unlink()
 
 
