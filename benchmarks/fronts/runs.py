@@ -17,7 +17,12 @@ from .tuners import NEED_CANDIDATES, OURS, TUNERS
 
 OUR_BUDGET, PEER_BUDGET, RACE_BUDGET, SPLIT_BUDGET = 500, 1000, 1400, 4200
 FIRST_PUBLISHED_SEED = 101
-BLOCKS = {}  # in a trial of Optuna's: the best of `pilot`
+USUAL_BLOCKS = 10  # in a trial of Optuna's
+BLOCKS = {  # where another number did better in a pilot on seeds 1 to 3
+    "tpe": {"x264": 5, "x264-bounded": 5, "three": 5},
+    "nsga2": {"x264": 5, "x264-bounded": 5, "de": 5, "concave": 2, "convex": 2, "three": 2},
+    "gp": {"x264": 5, "x264-bounded": 5},  # as the others: 10 would leave half the configs unseen
+}
 
 
 @dataclass(frozen=True)
@@ -79,8 +84,8 @@ def plan(
 
 def carry_out(run: Run, **options: Any) -> list[Row]:
     problem, tuner, (budget,) = load_problem(run.problem), TUNERS[run.tuner], run.budgets
-    if tuner.module == "optuna":
-        options.setdefault("blocks", BLOCKS.get(run.problem, 5))
+    if run.tuner in BLOCKS:
+        options.setdefault("blocks", BLOCKS[run.tuner].get(run.problem, USUAL_BLOCKS))
     tune, target = tuner.load(), Target(problem)
     problem.evaluate(random_config(problem.space, Random(0)), 0, 0)  # compiles, off the clock
     start = time.process_time()

@@ -37,9 +37,13 @@ def problem(objectives: tuple[str, ...], blocks: int) -> Problem:
     return Problem(PARAMETERS, evaluate, SEEN, truth, objectives, logged=("calls",))
 
 
+def best_known() -> list[dict]:
+    return json.loads(BEST_KNOWN.read_text())
+
+
 def front() -> Problem:
     result = problem(("log_error", "calls"), FRONT_BLOCKS)
-    costs = [member["costs"] for member in json.loads(BEST_KNOWN.read_text())]
+    costs = [member["costs"] for member in best_known()]
     return replace(result, front=Front.of(result.points(costs)))
 
 

@@ -23,9 +23,7 @@ REPEATS = 2  # a study ends at this many times the trials that it can pay for, i
 def make_sampler(name: str, seed: int, trials: int) -> BaseSampler:
     if name == "nsga2":  # its default population of 50 would leave it two to four generations
         return NSGAIISampler(seed=seed, population_size=min(50, max(10, trials // 10)))
-    return (
-        gp_sampler(seed) if name == "gp" else TPESampler(seed=seed, multivariate=True, group=True)
-    )
+    return gp_sampler(seed) if name == "gp" else TPESampler(seed=seed)
 
 
 def tune(
