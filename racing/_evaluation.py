@@ -17,6 +17,8 @@ StoredStatus = Literal["ok", "capped", "failed", "timeout", "crashed", "rejected
 """All but the first two are failures. A target that rejects a config takes it out of the race."""
 Status = StoredStatus | Literal["cancelled"]
 """An attempt that we cancelled does not become an evaluation."""
+COST, SECONDS = "cost", "seconds"
+"""Two metrics that take no code: the target's plain cost, and the time that it took."""
 
 
 def copy_config(config: Config) -> Config:

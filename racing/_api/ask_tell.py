@@ -1,6 +1,7 @@
 """Races and tunings for users who run the evaluations themselves."""
 
 import weakref
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Integral
@@ -96,15 +97,15 @@ class _AskAndTell:
         self._ready = ready[len(tasks) :]
         return [self._hand_out(task) for task in tasks]
 
-    def tell(self, job: Job, cost: float | Outcome | Exception | None) -> None:
-        """Report a job, in any order. An exception, None or NaN is a failure."""
+    def tell(self, job: Job, cost: float | Mapping[str, Any] | Outcome | Exception | None) -> None:
+        """Report a job's cost or metrics, in any order. An exception, None or NaN is a failure."""
         task = self._handed_out.pop(job._task[:3], None)
         if task is None:
             raise InputError(f"This job of {job.candidate} was told before, or is not from here.")
         if not self._controller.wants(task):  # the budget has ended its round
             return
         self._require_open()
-        attempt = attempt_from(cost, 0.0)
+        attempt = attempt_from(cost, None, self._controller.setup.spec.goals.metrics)
         if isinstance(cost, Exception):
             attempt = Attempt.failure("failed", 0.0, f"The target raised {cost!r:.500}")
         self._step([(task, attempt)])

@@ -40,8 +40,10 @@ def race(
 ) -> Result:
     """Race named configs on the instances, and name the best.
 
-    `target(config, instance, seed)` returns a cost or an `Outcome`. The target may also be a
-    mapping like the YAML section, such as `{"command": "./solver {instance} {parameters}"}`.
+    `target(config, instance, seed)` returns a cost, an `Outcome`, or a mapping of the metrics
+    that `objectives` and `constraints` name. The target may also be a mapping like the YAML
+    section, such as `{"command": "./solver {instance} {parameters}"}`.
+
     With `out`, the run is stored there, and the same call resumes it. `workers=0` runs in this
     process. `ray` is True or the address of a cluster. Ctrl-C returns the result so far.
 

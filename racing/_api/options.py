@@ -17,6 +17,8 @@ class Options(TypedDict, total=False):
     budget: int | str | Mapping[str, float | str]
     test_instances: Any
     direction: Literal["minimize", "maximize"]
+    objectives: Mapping[str, Literal["minimize", "maximize"]]
+    constraints: Sequence[str]
     rule: str | Mapping[str, Any] | Rule
     capping: bool
     validation: int
@@ -35,6 +37,7 @@ class Options(TypedDict, total=False):
     resources: Mapping[str, Any]
     ship: bool | Sequence[Folder]
     cost: str | Mapping[str, str]
+    metrics: Mapping[str, str]
     cwd: str
     ok_exit_codes: Sequence[int]
     par: float | Mapping[str, float]

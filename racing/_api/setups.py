@@ -18,6 +18,7 @@ from racing._formats.spaces import translate_space
 from racing._formats.spec_file import include_space
 from racing._race.rules import build_rule
 from racing._spec import Spec, TargetSpec, parse_spec
+from racing._spec.combinations import ONLY_ONE_NUMBER
 from racing._spec.duration import seconds_in
 from racing._targets import Target
 from racing._targets.command import CommandTarget
@@ -101,6 +102,8 @@ def _setup(
     else:
         spec, instances = _spec_and_instances(data, given, resolve)
         target, code = _target(spec, function, folder, spellings)  # type: ignore[assignment]
+    if own_rule and not spec.goals.is_one_number:
+        raise SpecError.at(("rule",), f"a rule of your own sees a single cost. {ONLY_ONE_NUMBER}")
     if isinstance(target, CommandTarget):
         notes += unused_placeholders(spec, target.line, len(instances[0]))
     notes += _hint_at_capping(spec)
@@ -127,7 +130,7 @@ def _setup(
 
 def _hint_at_capping(spec: Spec) -> list[str]:
     is_open = "capping" not in spec.model_fields_set and spec.direction == "minimize"
-    if not (is_open and spec.target.cost_is_time):
+    if not (is_open and spec.target.cost_is_time and spec.goals.is_one_number):
         return []
     keys = "`capping: true`" if spec.target.cutoff else "`capping: true` and a `timeout`"
     return [

@@ -42,7 +42,7 @@ def python_target(spec: Spec, function: Any, folder: Path) -> tuple[PythonTarget
             source = Reference.parse(settings.python or "", folder)
         code = source.file
     cwd = _working_folder(spec, folder) if function is None or settings.cwd != "." else None
-    return PythonTarget(source, limits_of(settings), cwd), code
+    return PythonTarget(source, limits_of(settings), cwd, spec.goals.metrics), code
 
 
 def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[CommandTarget, Any]:
@@ -57,6 +57,8 @@ def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[Comm
         tuple(settings.ok_exit_codes),
         regex=getattr(settings.cost, "regex", None),
         prints_cost_and_time=settings.cost == "cost-and-time",
+        metrics=spec.goals.metrics,
+        patterns=settings.metrics,
     )
     return target, _own_program(line.words, cwd)
 

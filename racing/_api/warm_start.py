@@ -21,6 +21,7 @@ from racing._result import Summary
 from racing._run_folder import STORE_NAME
 from racing._space import Space
 from racing._spec import Spec
+from racing._spec.combinations import ONLY_ONE_NUMBER
 from racing._store import Run, read_run
 from racing._store.glance import read_evaluations
 
@@ -37,6 +38,8 @@ def sources_of(given: Any, spec: Spec, folder: Path) -> list[Source]:
                 "earlier runs guide a search, and a race of fixed candidates has none. Remove this "
                 "key, or give `parameters` to tune."
             )
+        if entries and not spec.goals.is_one_number:
+            raise InputError(f"earlier runs guide the search for a single cost. {ONLY_ONE_NUMBER}")
         if len(entries) > MOST_SOURCES:
             raise InputError(
                 f"there are more than {MOST_SOURCES} sources, which is the limit. Keep those that "
@@ -88,6 +91,11 @@ def _from_frame(frame: Any, name: str, direction: str | None, space: Space) -> l
 def _from_run(run: Run, name: str) -> list[Earlier]:
     history, spec = run.history, run.header.spec
     check_row_count(history.evaluation_count, name)
+    if spec.goals.has_several:
+        raise InputError(
+            f"{name} has several objectives, and a warm start takes a single cost. Export it, put "
+            "the metric that you mean in the column `cost`, and give that table."
+        )
     rows = [
         Evidence(
             name,

@@ -95,7 +95,7 @@ def _try(setup: Setup, tasks: list[Task], instance_ids: list[str]) -> list[Attem
             if attempt.status == "timeout" and setup.spec.measures_speed:
                 print(f"It timed out after {attempt.seconds:.3g} s.")
             else:
-                _show(attempt, in_full=not trials)
+                _show(attempt, setup.spec.goals.metrics, in_full=not trials)
             trials.append(attempt)
             if attempt.status == "rejected" or time.monotonic() - start > _TRIAL_SECONDS:
                 break
@@ -112,7 +112,7 @@ def _run(backend: Backend, task: Task, *, has_timeout: bool) -> Attempt:
     return finished[0][1]
 
 
-def _show(attempt: Attempt, *, in_full: bool) -> None:
+def _show(attempt: Attempt, metrics: tuple[str, ...], *, in_full: bool) -> None:
     if attempt.has_failed:
         raise TargetError(attempt.describe_failure())
     extras = (in_full and attempt.extras) or {}
@@ -123,7 +123,9 @@ def _show(attempt: Attempt, *, in_full: bool) -> None:
     if attempt.cost is None:
         print("It works, and rejects this config.")
     else:
-        print(f"It works: cost {attempt.cost:g} in {attempt.seconds:.3g} s.")
+        given = (attempt.extras or {})["metrics"] if metrics[1:] else {}
+        shown = ", ".join(f"{name} {given.get(name, attempt.cost):g}" for name in metrics)
+        print(f"It works: {shown or f'cost {attempt.cost:g}'} in {attempt.seconds:.3g} s.")
     if "read" in extras:
         _show_reading(extras["read"], extras["others"])
 

@@ -41,6 +41,8 @@ def identity_of(
     settings = spec.model_dump(exclude_defaults=True, exclude=_FREE_TO_CHANGE)  # type: ignore[arg-type]
     if spec.parameters:
         settings["the order of the parameters"] = list(spec.parameters)
+    if spec.goals.has_several:
+        settings["the order of the objectives"] = list(spec.objectives)
     if rule != spec.rule.name:
         settings["rule"] = rule
     identity = {

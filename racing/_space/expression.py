@@ -95,8 +95,8 @@ class Expression:
     """
 
     def __init__(self, source: str, vocabulary: Vocabulary) -> None:
-        tree, words = _parse(source, vocabulary)
-        compiler = _Compiler(words, vocabulary)
+        tree, words = parse(source, vocabulary)
+        compiler = Compiler(words, vocabulary)
         self.source = source
         self._evaluate = compiler.compile(tree, depth=0)
         self.names = tuple(compiler.names)
@@ -134,7 +134,7 @@ def write_value(value: bool | float | str) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _parse(source: str, vocabulary: Vocabulary) -> tuple[ast.expr, list[str]]:
+def parse(source: str, vocabulary: Vocabulary) -> tuple[ast.expr, list[str]]:
     """Parse with each word replaced by `_N`, so that `lambda` and `rnd-freq` can be names."""
     if len(source) > MAX_LENGTH:
         raise InputError(f"an expression may have at most {MAX_LENGTH:,} characters.")
@@ -160,7 +160,7 @@ def _parse(source: str, vocabulary: Vocabulary) -> tuple[ast.expr, list[str]]:
         ) from None
 
 
-class _Compiler:
+class Compiler:
     def __init__(self, words: list[str], vocabulary: Vocabulary) -> None:
         self._words = words
         self._vocabulary = vocabulary
@@ -177,7 +177,7 @@ class _Compiler:
             case ast.Constant(value=int() | float() | str() as constant):
                 return lambda values: constant
             case ast.Name():
-                return self._name(self._word(node))
+                return self._name(self.word(node))
             case ast.BoolOp(op=op, values=operands):
                 return _connect(each(*operands), decisive=isinstance(op, ast.Or))
             case ast.UnaryOp(op=ast.Not(), operand=operand):
@@ -190,13 +190,13 @@ class _Compiler:
                 links = zip([left, *rights], ops, rights, strict=False)
                 return _connect([self._compare(*link, depth) for link in links], decisive=False)
             case ast.Call(func=ast.Name() as function, args=[_, *_] as arguments, keywords=[]):
-                return _call(self._word(function), each(*arguments))
+                return _call(self.word(function), each(*arguments))
         raise InputError(
             "an expression may use only names, numbers, quoted text, arithmetic, comparisons, "
             "`in [...]`, `and`, `or`, `not` and a few functions."
         )
 
-    def _word(self, node: ast.expr) -> str:
+    def word(self, node: ast.expr) -> str:
         if not isinstance(node, ast.Name):
             return ""
         return self._words[int(node.id[1:])] if re.fullmatch(r"_\d+", node.id) else node.id
@@ -223,7 +223,7 @@ class _Compiler:
             return _apply(compare, [first, lambda values: [member(values) for member in members]])
         sides = [first, self.compile(right, depth + 1)]
         ordered = [
-            name for name in map(self._word, (left, right)) if name in self._vocabulary.ordered
+            name for name in map(self.word, (left, right)) if name in self._vocabulary.ordered
         ]
         order = list(self._vocabulary.choices[ordered[0]] or ()) if ordered else []
         by_position = any(isinstance(choice, str) for choice in order)
@@ -236,17 +236,17 @@ class _Compiler:
 
     def _check_choices(self, name: ast.expr, literals: Sequence[ast.expr]) -> None:
         """Refuse a comparison that a typing slip has made false for every config."""
-        choices = self._vocabulary.choices.get(self._word(name))
-        is_range = choices is None and self._word(name) in self._vocabulary.choices
+        choices = self._vocabulary.choices.get(self.word(name))
+        is_range = choices is None and self.word(name) in self._vocabulary.choices
         for literal in literals:
             if is_range and isinstance(literal, ast.Constant) and isinstance(literal.value, str):
                 raise InputError(
-                    f"{self._word(name)} is a number, so {literal.value!r} needs no quotes."
+                    f"{self.word(name)} is a number, so {literal.value!r} needs no quotes."
                 )
             if choices and isinstance(literal, ast.Constant) and literal.value not in choices:
                 known = ", ".join(map(repr, choices))
                 raise InputError(
-                    f"{literal.value!r} is not a choice of {self._word(name)}, which has {known}."
+                    f"{literal.value!r} is not a choice of {self.word(name)}, which has {known}."
                 )
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from racing._errors import InputError, SpecError, blame, suggest
-from racing._evaluation import Clock, Config
+from racing._evaluation import SECONDS, Clock, Config
 from racing._space import Space
 from racing._space.parameters import is_same_config
 from racing._space.space import MissingValueError
+from racing._spec.combinations import conflicts_with_goals
 from racing._spec.duration import Seconds, seconds_in
+from racing._spec.goals import MOST_BOUNDS, MOST_OBJECTIVES, Goals
 from racing._spec.parameter import MAX_PARAMETERS, ParameterSpec
 from racing._spec.rule import RuleSpec
 from racing._spec.section import Number, Section, Whole, mistakes_in
@@ -71,6 +73,8 @@ class Spec(Section):
     parameters: dict[str, ParameterSpec] = Field({}, max_length=MAX_PARAMETERS)
     forbidden: list[str] = Field([], max_length=10_000)
     direction: Literal["minimize", "maximize"] = "minimize"
+    objectives: dict[str, Literal["minimize", "maximize"]] = Field({})
+    constraints: list[str] = Field([], max_length=MOST_BOUNDS)
     rule: RuleSpec = Field(default_factory=RuleSpec)
     search: Literal["model", "sampling", "iterated"] = "model"
     capping: bool = False
@@ -83,6 +87,17 @@ class Spec(Section):
     width: Whole | None = Field(None, ge=1, le=10**6)
     lookahead: Whole | None = Field(None, ge=0, le=64)
     seed: Whole = Field(0, ge=0)
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        """The first objective is the cost, so `direction` is that of the first."""
+        objectives = data.get("objectives") if isinstance(data, Mapping) else None
+        first = next(iter(objectives.values()), None) if isinstance(objectives, Mapping) else None
+        if first not in ("minimize", "maximize"):
+            return data
+        if data.get("direction") not in (None, first):
+            raise SpecError.at(("direction",), "each objective has its own. Remove this key.")
+        return {**data, "direction": first}
 
     @classmethod
     def advise(cls, key: str) -> str:
@@ -112,10 +127,28 @@ class Spec(Section):
             raise ValueError(f"the name {broken[0]!r} has bytes that are not UTF-8. Rename it.")
         return named
 
-    @field_validator("forbidden", mode="before")
+    @field_validator("objectives", mode="before")
+    @classmethod
+    def _with_directions(cls, objectives: Any) -> Any:
+        if not isinstance(objectives, Mapping):
+            raise ValueError("give each metric its direction, as in {size: minimize}.")
+        if len(objectives) > MOST_OBJECTIVES:
+            raise ValueError(
+                f"there may be at most {MOST_OBJECTIVES}, got {len(objectives):,}. Turn the others "
+                "into `constraints`."
+            )
+        return objectives
+
+    @field_validator("forbidden", "constraints", mode="before")
     @classmethod
     def _one_rule(cls, rules: Any) -> Any:
         return [rules] if isinstance(rules, str) else rules
+
+    @model_validator(mode="after")
+    def _goals_fit(self) -> Self:
+        if mistakes := list(conflicts_with_goals(self)):
+            raise SpecError(*mistakes)
+        return self
 
     @model_validator(mode="after")
     def _something_to_race(self) -> Self:
@@ -191,10 +224,14 @@ class Spec(Section):
 
     @property
     def clock(self) -> Clock | None:
-        """The clock that costs are read from, whether by us or by the target."""
+        """The clock that costs or metrics are read from, whether by us or by the target."""
         target = self.target
         is_seconds = self.capping and target.cost_is_seconds and target.table is None
-        return target.clock or ("time" if is_seconds else None)
+        return target.clock or ("time" if is_seconds or SECONDS in self.goals.metrics else None)
+
+    @cached_property
+    def goals(self) -> Goals:
+        return Goals.of(self.objectives, self.constraints, self.direction)
 
     @cached_property
     def space(self) -> Space | None:

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self, cast, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from racing._errors import SpecError, suggest
+from racing._errors import InputError, SpecError, blame, suggest
 from racing._evaluation import Clock, rounded_cap
 from racing._spec.duration import Seconds
 from racing._spec.parameter import MAX_DIGITS
@@ -25,13 +25,17 @@ class Regex(Section):
     @field_validator("regex")
     @classmethod
     def _compiles(cls, regex: str) -> str:
-        try:
-            groups = re.compile(regex).groups
-        except (re.error, RecursionError, OverflowError) as error:
-            raise ValueError(f"this is not a regular expression: {error}.") from None
-        if groups > 1:
-            raise ValueError("put only the cost in a group. Write other groups as (?:...).")
-        return regex
+        return _with_one_group(regex)
+
+
+def _with_one_group(regex: Any) -> str:
+    try:
+        groups = re.compile(regex).groups
+    except (re.error, RecursionError, OverflowError, TypeError) as error:
+        raise InputError(f"this is not a regular expression: {error}.") from None
+    if groups > 1:
+        raise InputError("put only the cost in a group. Write other groups as (?:...).")
+    return regex
 
 
 class Penalty(Section):
@@ -54,6 +58,7 @@ class TargetSpec(Section):
     max_cap: Seconds | None = Field(None, gt=0, le=1e100)
     cap_digits: Whole | None = Field(None, ge=0, le=MAX_DIGITS)
     cost: Literal["last-number", "time", "cpu-time", "cost-and-time"] | Regex = "last-number"
+    metrics: dict[str, str] = Field({}, max_length=100)
     par: Par | None = None
     ok_exit_codes: list[Whole] = Field([0], min_length=1)
     cwd: str = "."
@@ -106,6 +111,18 @@ class TargetSpec(Section):
         words = ["last-number", "time", "cpu-time", "cost-and-time"]
         return _word_or(Regex, cost, words, "{regex: 'Best: (\\S+)'}")
 
+    @field_validator("metrics", mode="before")
+    @classmethod
+    def _patterns(cls, patterns: Any) -> Any:
+        if not isinstance(patterns, Mapping):
+            raise ValueError("give a regex for each metric, as in {size: 'Size: (\\S+)'}.")
+        checked = {}
+        for name, pattern in patterns.items():
+            regex = pattern.get("regex") if isinstance(pattern, Mapping) else pattern
+            with blame(str(name)):
+                checked[str(name)] = _with_one_group(regex)
+        return checked
+
     @field_validator("on_failure", mode="before")
     @classmethod
     def _on_failure(cls, choice: Any) -> Any:
@@ -122,7 +139,7 @@ class TargetSpec(Section):
         if len(kinds) != 1:
             found = f", not {' and '.join(kinds)}" if kinds else ""
             raise ValueError(f"give one of `python`, `command` and `table`{found}.")
-        for key in ("ok_exit_codes", "split", "switch", "cap_digits"):
+        for key in ("ok_exit_codes", "split", "switch", "cap_digits", "metrics"):
             if self.command is None and getattr(self, key) != TargetSpec.model_fields[key].default:
                 raise SpecError.at((key,), "this applies only to a `command`.")
         if self.command is None and self.cost == "cost-and-time":

@@ -3,19 +3,21 @@
 import contextlib
 import math
 import shlex
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from racing._errors import InputError
-from racing._evaluation import Attempt, Instance, Task
+from racing._evaluation import COST, Attempt, Instance, Task
 from racing._targets import output, printed_cost
 from racing._targets.background import Background
 from racing._targets.command_line import CommandLine
 from racing._targets.diagnosis import broken_by_line_ends, why_it_cannot_start
 from racing._targets.limits import Limits
+from racing._targets.metrics import attempt_with
 from racing._targets.output import TAIL_BYTES
+from racing._targets.printed_metrics import cost_beside, metrics_in
 from racing._targets.process_tree import kill_marked
 from racing._targets.running import Ran, run_command
 
@@ -26,7 +28,7 @@ class CommandTarget:
 
     With `prints_cost_and_time`, those are all that it prints, and an infinite cost rejects the
     candidate. With `explains`, a success too comes with the command, the end of its output, and
-    where the cost was read.
+    where the cost was read. The `metrics` that the spec names come from JSON or `patterns`.
     """
 
     line: CommandLine
@@ -35,6 +37,8 @@ class CommandTarget:
     ok_exit_codes: Collection[int] = (0,)
     regex: str | None = None
     prints_cost_and_time: bool = False
+    metrics: tuple[str, ...] = ()
+    patterns: Mapping[str, str] = field(default_factory=dict)
     explains: bool = False
     _background: Background = field(default_factory=Background, init=False, compare=False)
     worker_limits = Limits()  # it keeps its own, and so its worker lives on
@@ -72,7 +76,8 @@ class CommandTarget:
             cause += self._advice_on(task.cap)
             return Attempt.failure("failed", ran.seconds, cause, exit_status=ran.status, **details)
         if self.explains:
-            return attempt._replace(extras={"command": pasteable, **self._explanation(ran.stdout)})
+            shown = {"command": pasteable, **self._explanation(ran.stdout)}
+            return attempt._replace(extras=(attempt.extras or {}) | shown)
         return attempt
 
     def close(self) -> None:
@@ -109,11 +114,11 @@ class CommandTarget:
     def _reading(self, stdout: str) -> printed_cost.Reading:
         if self.regex:
             return printed_cost.matched_number(stdout, self.regex)
-        return printed_cost.last_number(stdout)
+        return cost_beside(stdout, self.patterns)
 
     def _explanation(self, stdout: str) -> dict[str, Any]:
         found: dict[str, Any] = {"output": stdout[-TAIL_BYTES:]}
-        if not (self.limits.clock or self.prints_cost_and_time):
+        if not (self.limits.clock or self.prints_cost_and_time or self.metrics or self.patterns):
             found["read"] = self._reading(stdout).figure
             found["others"] = [] if self.regex else printed_cost.other_numbers(stdout)
         return found
@@ -126,6 +131,22 @@ class CommandTarget:
             raise ValueError(f"The command {output.describe_exit(status)}.{hint}")
 
     def _read(self, ran: Ran) -> Attempt:
+        if not (self.metrics or self.patterns):
+            return self._read_cost(ran)
+        wanted, seconds = self.metrics or (COST,), ran.seconds
+        given = metrics_in(ran.stdout, self.patterns, wanted)
+        has_a_source = self.limits.clock or self.regex or self.prints_cost_and_time
+        is_left_to_find = COST in wanted and given.keys() <= self.patterns.keys() - {COST}
+        if has_a_source or is_left_to_find:
+            if (plain := self._read_cost(ran)).cost is None:
+                return plain
+            given[COST], seconds = plain.cost, plain.seconds
+        attempt = attempt_with(given, seconds, wanted)
+        if attempt.has_failed:
+            raise ValueError(attempt.describe_failure())
+        return attempt
+
+    def _read_cost(self, ran: Ran) -> Attempt:
         seconds = ran.seconds
         if self.limits.clock:
             return Attempt("ok", ran.spent, seconds)

@@ -69,7 +69,7 @@ def label_of(figure: Figure) -> str:
 
 def matched_number(output: str, regex: str) -> Reading:
     """The number in the last match of `regex`: its group, or else the whole match."""
-    text = _COLOUR.sub("", output).replace("\r\n", "\n")
+    text = without_colours(output).replace("\r\n", "\n")
     match = None
     for match in re.finditer(regex, text, re.MULTILINE):  # noqa: B007
         pass
@@ -113,8 +113,12 @@ def cost_and_time(output: str, errors: str) -> tuple[float, float | None]:
     )
 
 
+def without_colours(output: str) -> str:
+    return _COLOUR.sub("", output)
+
+
 def _from_the_end(output: str) -> Iterator[Figure]:
-    for line in reversed(_COLOUR.sub("", output).splitlines()):
+    for line in reversed(without_colours(output).splitlines()):
         end = len(line) if _MAY_HOLD_A_FIGURE.search(line) else 0
         while end:  # a line can be megabytes long, so it is taken in pieces of whole words
             start = max(line.rfind(" ", 0, max(end - _PIECE_CHARACTERS, 0)), 0)

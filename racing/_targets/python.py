@@ -5,7 +5,7 @@ import inspect
 import os
 import tempfile
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -22,11 +22,15 @@ from racing._targets.tree_clock import TreeClock
 
 @dataclass
 class PythonTarget:
-    """Called as `function(config, instance, seed)`, in the folder `cwd` if there is one."""
+    """Called as `function(config, instance, seed)`, in the folder `cwd` if there is one.
+
+    It must give the `metrics` that the spec names.
+    """
 
     source: Callable[..., Any] | Reference
     limits: Limits = field(default_factory=Limits)
     cwd: Path | None = None
+    metrics: tuple[str, ...] = ()
     _function: Any = field(default=None, init=False)
     _wants_context: bool = field(default=False, init=False)
     _tree: TreeClock = field(init=False, repr=False, compare=False)
@@ -71,10 +75,11 @@ class PythonTarget:
         if self.limits.timeout is not None and spent > self.limits.timeout:
             return Attempt.timed_out(seconds, self.limits.timeout)
         if self.limits.clock:
-            outcome = returned if isinstance(returned, Outcome) else Outcome(0)
+            given = returned if self.metrics and isinstance(returned, Mapping) else {}
+            outcome = returned if isinstance(returned, Outcome) else Outcome(0, metrics=given)
             cost = spent if outcome.seconds is None else outcome.seconds
             returned = Outcome(cost, seconds=outcome.seconds, metrics=outcome.metrics)
-        attempt = attempt_from(returned, seconds)
+        attempt = attempt_from(returned, seconds, self.metrics)
         if attempt.has_failed and self._gave_up(task, seconds):
             return self.limits.stopped(task.cap, seconds)
         return attempt

@@ -1,31 +1,33 @@
 """Reading what a Python function returned."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from racing._evaluation import Attempt, Outcome
+from racing._evaluation import COST, Attempt, Outcome
 from racing._plain import plain
+from racing._targets.metrics import as_number, attempt_with
 
 
-def attempt_from(returned: Any, seconds: float) -> Attempt:
-    """What a Python function returned, or a user told us, as an attempt."""
-    extras = None
+def attempt_from(returned: Any, seconds: float | None, metrics: Sequence[str] = ()) -> Attempt:
+    """What a Python function returned, or a user told us, as an attempt.
+
+    `seconds` is None if we did not measure them. `metrics` are those that the spec names.
+    """
+    given: dict[str, Any] = {}
     if isinstance(returned, Outcome):
         if returned.seconds is not None:
-            seconds = _number(returned.seconds)
-        if not 0 <= seconds < math.inf:
+            seconds = as_number(returned.seconds)
+        if not 0 <= (seconds or 0) < math.inf:
             return Attempt.failure("failed", 0.0, f"The target took {returned.seconds!r} seconds.")
-        extras = {"metrics": plain(dict(returned.metrics))} if returned.metrics else None
-        returned = returned.cost
-    cost = _number(returned)
+        given, returned = plain(dict(returned.metrics)), returned.cost
+    if isinstance(returned, Mapping):
+        return attempt_with(given | plain(returned), seconds, metrics or (COST,))
+    cost = as_number(returned)
     if math.isnan(cost):
-        error = f"The target returned {returned!r:.200}, where a number or an Outcome is needed."
-        return Attempt.failure("failed", seconds, error)
-    return Attempt("ok", cost, seconds, extras)
-
-
-def _number(value: Any) -> float:
-    try:
-        return math.nan if isinstance(value, str | bytes) else float(value)
-    except (TypeError, ValueError, OverflowError):
-        return math.nan
+        needed = "a mapping of metrics" if set(metrics) - {COST} else "a number or an Outcome"
+        error = f"The target returned {returned!r:.200}, where {needed} is needed."
+        return Attempt.failure("failed", seconds or 0.0, error)
+    if metrics:
+        return attempt_with(given | {COST: cost}, seconds, metrics)
+    return Attempt("ok", cost, seconds or 0.0, {"metrics": given} if given else None)

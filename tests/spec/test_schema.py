@@ -49,6 +49,8 @@ def test_it_has_the_same_defaults_and_words(section):
         described = SECTIONS[section]["properties"][key]
         if field.default and not field.is_required() and not field.default_factory:
             assert described["default"] == field.default
+        if get_origin(field.annotation) is dict:
+            described = described.get("additionalProperties", {})
         for kind in (field.annotation, *get_args(field.annotation)):
             if get_origin(kind) is Literal:
                 assert all(map(Draft7Validator(described).is_valid, get_args(kind)))

@@ -1,0 +1,83 @@
+"""The keys that `objectives` and `constraints` rule out, each with the reason."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from racing._errors import Mistake
+from racing._evaluation import COST
+from racing._spec.rule import RuleSpec
+
+if TYPE_CHECKING:
+    from racing._spec.spec import Spec
+
+ONLY_ONE_NUMBER = "Remove this key, or keep one objective and no `constraints`."
+_RULE_KEYS = ("name", "alpha", "first_test", "pacing")
+
+
+def conflicts_with_goals(spec: "Spec") -> Iterator[Mistake]:
+    if spec.goals.is_named:
+        yield from _with_any_metric(spec)
+    if not spec.goals.is_one_number:
+        yield from _with_several_metrics(spec)
+    if spec.goals.has_several:
+        yield from _with_several_objectives(spec)
+
+
+def _with_any_metric(spec: "Spec") -> Iterator[Mistake]:
+    target, metrics = spec.target, spec.goals.metrics
+    if target.table is not None and metrics != (COST,):
+        yield Mistake(
+            ("target", "table"),
+            "a cell has one number, so a table has no metrics for `objectives` or `constraints`. "
+            "Replay several tables with a Python target that returns a mapping.",
+        )
+    if target.cost_is_time and metrics[0] != COST:
+        yield Mistake(
+            ("target", "cost"),
+            f"`{target.cost}` makes time the metric `cost`, which must then be the first of the "
+            "`objectives`. Or remove this key, and name the metric `seconds`.",
+        )
+    elif target.cost not in ("last-number", "cost-and-time") and COST not in metrics:
+        yield Mistake(
+            ("target", "cost"),
+            "this reads the metric `cost`, which no objective or constraint names. Put a pattern "
+            "for each metric under `metrics`.",
+        )
+    if spec.capping and spec.goals.is_one_number and metrics != (COST,):
+        yield Mistake(
+            ("capping",),
+            f"a cap is a limit on the `cost`, and the objective is `{metrics[0]}`. Remove "
+            "`objectives`, and make that metric the target's cost.",
+        )
+
+
+def _with_several_metrics(spec: "Spec") -> Iterator[Mistake]:
+    reasons = {
+        "capping": spec.capping and "a run that is stopped at its cap gives no other metric",
+        "ablation": spec.ablation and "this divides the gain in a single cost among the changes",
+        "search": spec.search != "model" and f"`{spec.search}` ranks configs by a single cost",
+    }
+    for key, reason in reasons.items():
+        if reason:
+            yield Mistake((key,), f"{reason}. {ONLY_ONE_NUMBER}")
+    rule = spec.rule.model_dump(exclude_defaults=True)
+    if rule.get("name", "t-race") != "t-race" or rule.keys() - _RULE_KEYS:
+        key = next(each for each in RuleSpec.model_fields if each in rule.keys() - _RULE_KEYS[1:])
+        yield Mistake(
+            ("rule", key) if rule.get(key) != "t-race" else ("rule",),
+            "several metrics are raced by paired t-tests of dominance. They take `alpha`, "
+            "`first_test` and `pacing`, or the name `t-race` to compare arithmetic means.",
+        )
+
+
+def _with_several_objectives(spec: "Spec") -> Iterator[Mistake]:
+    priced = "this is a price in a single cost. With several objectives, a failure is worst in all"
+    reasons = {
+        ("target", "par"): spec.target.par and priced,
+        ("target", "on_failure"): hasattr(spec.target.on_failure, "penalty") and priced,
+        ("budget", "total_cost"): spec.budget.total_cost
+        and "this adds up a single cost. With several objectives, limit `evaluations` or time",
+    }
+    for path, reason in reasons.items():
+        if reason:
+            yield Mistake(path, f"{reason}. Remove this key.")
