@@ -8,7 +8,7 @@ from racing._engine.strategy import Allowance
 from racing._engine.verdict_share import VerdictShare
 from racing._history.history import History
 from racing._history.ledger import Currency
-from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan
+from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan, verdict_field
 from racing._history.records import Round
 from racing._spec import Spec
 
@@ -136,7 +136,7 @@ class Purse:
         reserve = self._plan.reserve(self._spec, history.repeats_itself)
         if history.validation_count:  # it is needed again only if an extension finds a new pair
             added = budget - history.planned_at_verdict
-            least = 2 * (self._spec.validation or FEWEST_FRESH_BLOCKS)
+            least = verdict_field(self._spec) * (self._spec.validation or FEWEST_FRESH_BLOCKS)
             reserve = min(reserve, added, max(added // 3, least))
         return budget - history.planned_count - reserve
 

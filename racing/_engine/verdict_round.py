@@ -1,4 +1,4 @@
-"""The last round of a run: the winner and a baseline, on blocks that had no part in choosing."""
+"""The last round of a run: the winner or front and a baseline, on blocks that chose nothing."""
 
 from collections import Counter
 
@@ -32,6 +32,13 @@ def baseline_of(history: History) -> int | None:
     return min(losers, key=lambda each: history.losses.shortfall(each, winner), default=None)
 
 
+def contestants(history: History) -> list[int]:
+    """The candidates that the verdict runs, the winner first."""
+    assert history.ending is not None
+    everyone = (history.ending.ranking[0], *history.ending.front, baseline_of(history))
+    return [each for each in dict.fromkeys(everyone) if each is not None]
+
+
 def _closest_under_caps(history: History, winner: int) -> int | None:
     """The last to leave a capped race may be a slow one that was only given a second look.
 
@@ -55,14 +62,17 @@ def plan_verdict_round(spec: Spec, plan: Plan, history: History, affordable: flo
 
     It has no more than the `affordable` evaluations, unless those are too few for a verdict.
     """
-    count = plan.fresh_blocks(spec, history.repeats_itself)
+    field = max(len(contestants(history)), 2)
+    count = plan.fresh_blocks(spec, history.repeats_itself, field)
     has_begun = history.rounds[-1].stage == "validation" and history.decisions[-1].notes
     if not history.repeats.seed_matters and not has_begun:
         first_pass = 0 if plan.fresh_data == "new seeds" else len(plan.fresh_instances)
         count = min(count, first_pass + _BLOCKS_TO_TRY_THE_SEED)
     cells = _cells(spec, plan, history, count)
     if affordable < len(cells):
-        last_block = cells[min(max(int(affordable), 2 * FEWEST_FRESH_BLOCKS), len(cells)) - 1][1]
+        last_block = cells[min(max(int(affordable), field * FEWEST_FRESH_BLOCKS), len(cells)) - 1][
+            1
+        ]
         cells = tuple(cell for cell in cells if cell[1] >= last_block)
     return Round(len(history.rounds) + 1, "validation", cells)
 
@@ -73,18 +83,18 @@ def close_verdict_round(
     """The blocks that waited for the budget or for a trial of the seed follow, if they can."""
     if history.ending is None:  # an extension has reopened the race meanwhile
         return Decision(round.number)
-    rest = _cells(spec, plan, history, plan.fresh_blocks(spec, history.repeats_itself))
-    goes_on = rest and affordable >= min(len(rest), 2 * FEWEST_FRESH_BLOCKS)
+    field = max(len(contestants(history)), 2)
+    rest = _cells(spec, plan, history, plan.fresh_blocks(spec, history.repeats_itself, field))
+    goes_on = rest and affordable >= min(len(rest), field * FEWEST_FRESH_BLOCKS)
     return Decision(round.number, notes={VERDICT_GOES_ON: True} if goes_on else {})
 
 
 def _cells(spec: Spec, plan: Plan, history: History, block_count: int) -> tuple[Cell, ...]:
-    assert history.ending is not None
-    pair = [each for each in (history.ending.ranking[0], baseline_of(history)) if each is not None]
+    field = contestants(history)
     cap = None if plan.verdict_is_on_top else spec.budget.evaluations
     cells: list[Cell] = []
     for block in range(-1, -1 - block_count, -1):
-        row = [(each, block) for each in pair if (each, block) not in history.planned]
+        row = [(each, block) for each in field if (each, block) not in history.planned]
         if cap is not None and history.planned_count + len(cells) + len(row) > cap:
             break
         cells += row

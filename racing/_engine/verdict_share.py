@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from racing._history.history import History
-from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan
+from racing._history.plan import FEWEST_FRESH_BLOCKS, SHARE_FOR_A_FRONT, Plan
 from racing._history.records import FULL_RUN
 from racing._spec import Spec
 
@@ -43,6 +43,8 @@ class VerdictShare:
         wanted = 0.0
         if spec.validation:
             wanted = min(reserve * share_of_one, _MOST_SHARE_ASKED)
+        elif spec.goals.has_several:
+            wanted = min(reserve * share_of_one, SHARE_FOR_A_FRONT)
         elif spec.capping or spec.budget.total_cost:
             wanted = min(2 * FEWEST_FRESH_BLOCKS * share_of_one, _MOST_SHARE_UNASKED - margin)
         if not runs_at_once:

@@ -8,6 +8,7 @@ from racing._history.ablation import AblationLog, AblationOutcome, AblationRound
 from racing._history.costs import Cost, Mean, Pricing
 from racing._history.ledger import Currency, Ledger
 from racing._history.losses import LossTable
+from racing._history.metrics import MetricTables
 from racing._history.records import (
     VERDICT_GOES_ON,
     Cancellation,
@@ -23,7 +24,7 @@ from racing._history.records import (
     Round,
 )
 from racing._history.repeats import Repeats
-from racing._spec import DEFAULT
+from racing._spec import DEFAULT, Goals
 
 
 class History:
@@ -34,8 +35,15 @@ class History:
     finishes cannot reach them.
     """
 
-    def __init__(self, pricing: Pricing, instance_count: int, is_deterministic: bool) -> None:
+    def __init__(
+        self,
+        pricing: Pricing,
+        instance_count: int,
+        is_deterministic: bool,
+        metrics: MetricTables | None = None,
+    ) -> None:
         self.pricing, self.sign = pricing, pricing.sign
+        self.metrics = metrics or MetricTables(Goals())
         self._instance_count, self._is_deterministic = instance_count, is_deterministic
         self.records: list[Record] = []
         """All that was applied, in order. Applying its first so many gives an earlier state."""
@@ -93,7 +101,7 @@ class History:
         """Whether a measured cost was worse than the `penalty`, so that it pays to fail."""
         self.just_extended = False
         """Whether the budget was raised since the last round was planned."""
-        self.front = 0
+        self.judged_depth = 0
         """The most blocks that a whole field has been judged on. Who comes back must catch up."""
         self._revealed = 0
 
@@ -141,6 +149,13 @@ class History:
     def repeats_itself(self) -> bool:
         """Whether another seed would give the same cost, as the user says or the run has shown."""
         return self._is_deterministic or self.repeats.seed_is_ignored
+
+    @property
+    def tables(self) -> list[LossTable]:
+        """The race's losses in each objective, and then in each bound of the constraints."""
+        for table in self.metrics.tables:
+            table.block_limit = self.losses.block_limit
+        return [self.losses, *self.metrics.tables]
 
     @property
     def block_limit(self) -> int | None:
@@ -194,7 +209,7 @@ class History:
         if not self.pending:
             self.ledger.expect_nothing()
         self.losses.block_limit = self.block_limit
-        self.front = min(self.front, self.block_limit or self.front)
+        self.judged_depth = min(self.judged_depth, self.block_limit or self.judged_depth)
 
     def calls(self) -> Iterator[Evaluation]:
         """Every evaluation in the order of planning, which is the same whatever finished first."""
@@ -309,8 +324,9 @@ class History:
         self.pending.discard(cell)
         table = self.fresh_losses if evaluation.block < 0 else self.losses
         table.add(*cell, loss, is_bound=cost.kind == "at least", is_capped=is_capped)
+        others = self.metrics.add(evaluation)
         if not is_capped:
-            self.repeats.add(evaluation.candidate, evaluation.instance, loss)
+            self.repeats.add(evaluation.candidate, evaluation.instance, loss, others)
         if evaluation.status == "rejected":
             self.rejected.add(evaluation.candidate)
 
@@ -337,7 +353,9 @@ class History:
         round = self.open_rounds.popleft()
         self.reveal(round, decision)
         if round.stage == "race":
-            self.front = max(self.front, min(map(self.losses.reach, self.field(round))))
+            self.judged_depth = max(
+                self.judged_depth, min(map(self.losses.reach, self.field(round)))
+            )
         self.decisions.append(decision)
         if decision.notes.get(VERDICT_GOES_ON):
             self.verdict_round = None
@@ -352,7 +370,7 @@ class History:
         self.ending, self.leader = ending, ending.ranking[0]
         for each in sorted(self.live.keys() - ending.ranking):
             del self.live[each]
-            blocks, evidence = self.losses.count(each), {"blocks_to_reach": self.front}
+            blocks, evidence = self.losses.count(each), {"blocks_to_reach": self.judged_depth}
             self.dropped[each] = Elimination(
                 each, len(self.decisions), "budget", self.leader, blocks, evidence
             )

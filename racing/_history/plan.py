@@ -11,6 +11,10 @@ FEWEST_FRESH_BLOCKS = 5
 MOST_FRESH_BLOCKS = 50
 _BUDGET_FOR_A_FRESH_BLOCK = 20
 SMALLEST_SEARCH = 10
+SHARE_FOR_A_FRONT = 0.2
+"""Of the budget, to measure a front again. It has more configs than a winner and its baseline."""
+_MEMBERS_AN_OBJECTIVE = 10
+"""A front of more configs is hardly any better, and is hard to choose from."""
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,11 @@ class Plan:
         """Evaluations on test instances are not charged to the budget."""
         return self.fresh_data == "test instances"
 
-    def fresh_blocks(self, spec: Spec, repeats_itself: bool) -> int:
-        """How many blocks the verdict gets."""
+    def fresh_blocks(self, spec: Spec, repeats_itself: bool, field: int | None = None) -> int:
+        """How many blocks the verdict gets, if it runs so many configs or as many as it may."""
         count = wanted_fresh_blocks(spec)
+        if field and spec.validation is None:
+            count = min(count * verdict_field(spec) // max(field, 2), MOST_FRESH_BLOCKS)
         if spec.validation is None and self.fresh_data == "test instances":
             count = max(count, len(self.fresh_instances))
         if repeats_itself and self.fresh_data == "new seeds":
@@ -48,7 +54,28 @@ class Plan:
 
     def reserve(self, spec: Spec, repeats_itself: bool) -> int:
         """How many evaluations of the budget are kept for the verdict."""
-        return 0 if self.verdict_is_on_top else 2 * self.fresh_blocks(spec, repeats_itself)
+        if self.verdict_is_on_top:
+            return 0
+        return verdict_field(spec) * self.fresh_blocks(spec, repeats_itself)
+
+
+def most_members(spec: Spec, evaluations: int | None) -> int:
+    """How large a front may be, so that a run of so many evaluations can measure it again."""
+    count = len(spec.goals.objectives)
+    most = _MEMBERS_AN_OBJECTIVE * count if count > 1 else 1
+    if spec.validation == 0 or evaluations is None:
+        return most
+    if spec.validation is None and evaluations < least_budget_for_a_verdict(0):
+        return most
+    share = SHARE_FOR_A_FRONT * (1 if spec.validation is None else 2)
+    affordable = int(share * evaluations) // (spec.validation or FEWEST_FRESH_BLOCKS) - 1
+    return min(most, max(affordable, count + 1))
+
+
+def verdict_field(spec: Spec) -> int:
+    """The most configs that the verdict runs: the front or the winner, and a baseline."""
+    most = most_members(spec, spec.budget.evaluations) + 1
+    return most if spec.space else min(most, max(len(spec.candidates), 2))
 
 
 def least_budget_for_a_verdict(candidate_count: int) -> int:
@@ -59,11 +86,15 @@ def least_budget_for_a_verdict(candidate_count: int) -> int:
 
 
 def wanted_fresh_blocks(spec: Spec) -> int:
-    """By default two candidates get up to a tenth of the budget."""
+    """By default two candidates get up to a tenth of the budget, and a front up to a fifth."""
     if spec.validation is not None:
         return spec.validation
     if spec.budget.evaluations is None:
         return MOST_FRESH_BLOCKS
     spare = spec.budget.evaluations - max(len(spec.starting_candidates), SMALLEST_SEARCH)
-    count = min(spec.budget.evaluations // _BUDGET_FOR_A_FRESH_BLOCK, spare // 2, MOST_FRESH_BLOCKS)
+    count, field = spec.budget.evaluations // _BUDGET_FOR_A_FRESH_BLOCK, verdict_field(spec)
+    if spec.goals.has_several:
+        affordable = int(SHARE_FOR_A_FRONT * spec.budget.evaluations) // field
+        count = min(count, max(affordable, FEWEST_FRESH_BLOCKS))
+    count = min(count, spare // field, MOST_FRESH_BLOCKS)
     return count if count >= FEWEST_FRESH_BLOCKS else 0

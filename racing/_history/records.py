@@ -17,6 +17,8 @@ VERDICT_GOES_ON = "verdict_goes_on"
 SPEED_UP, FULL_RUN = "speed_up", "full_run"
 """Notes on a decision of a search with capping, both estimates: the leader's speed-up over the
 default, and what a run of the verdict would cost."""
+FRONT = "front"
+"""A note on a decision about several metrics: the front so far, as in `Ending`."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class Evaluation(NamedTuple):
     seconds: float
     extras: dict[str, Any] | None
     cap: float | None = None
+
+    @property
+    def metrics(self) -> dict[str, Any]:
+        return (self.extras or {}).get("metrics", {})
 
     @property
     def error(self) -> str:
@@ -121,7 +127,8 @@ class Cancellation:
 class Ending:
     """The race is over; only the verdict's round follows. `ranking` starts with the winner.
 
-    With several objectives, `front` has the candidates that no other dominates.
+    With several objectives or with constraints, `front` has the chosen candidates that no other
+    dominates. It is empty if none seems to meet the constraints, and the winner is the nearest.
     """
 
     ranking: tuple[int, ...]

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 _FEWEST_REPEATS = 8
 _MOST_LUCK = 1e-6
@@ -16,7 +17,7 @@ class Repeats:
 
     def __init__(self) -> None:
         self.seed_matters = False
-        self._first: dict[tuple[int, int], float] = {}
+        self._first: dict[tuple[int, int], tuple[float, ...]] = {}
         self._losses: dict[int, Counter[float]] = defaultdict(Counter)
         self._count, self._luck = 0, 1.0
 
@@ -24,16 +25,17 @@ class Repeats:
     def seed_is_ignored(self) -> bool:
         return not self.seed_matters and self._count >= _FEWEST_REPEATS and self._luck <= _MOST_LUCK
 
-    def add(self, candidate: int, instance: int, loss: float) -> None:
+    def add(self, candidate: int, instance: int, loss: float, others: Sequence[float] = ()) -> None:
+        """`others` are the losses in any further metrics, which must repeat too."""
         if self.seed_matters:
             return
         first, losses = self._first.get((candidate, instance)), self._losses[instance]
         if first is None:
-            self._first[candidate, instance] = loss
+            self._first[candidate, instance] = (loss, *others)
             losses[loss] += 1
-        elif is_same(first, loss):
+        elif all(map(is_same, first, (loss, *others))):
             self._count += 1
-            self._luck *= losses[first] / losses.total()
+            self._luck *= losses[first[0]] / losses.total()
         else:
             self.seed_matters = True
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 from racing._history.costs import Pricing
 from racing._history.ledger import Currency, currency_of
-from racing._spec import Budget, TargetSpec
+from racing._spec import Budget, Goals, TargetSpec
 from racing._spec.margin import Margin
 from racing._spec.section import Section
 from racing._spec.target import Par, Penalty
@@ -42,6 +42,11 @@ class StoredSpec:
     @cached_property
     def pricing(self) -> Pricing:
         return Pricing.of(self.target, self.direction, self.capping)
+
+    @cached_property
+    def goals(self) -> Goals:
+        data = self.data
+        return Goals.of(data.get("objectives", {}), data.get("constraints", ()), self.direction)
 
     @property
     def direction(self) -> str:

@@ -26,8 +26,8 @@ def choose_returners(
 
 def stragglers(history: History, order: Sequence[int], left: int) -> list[int]:
     """Those of `order`, best first, that came back and can no longer afford to catch up."""
-    behind = [each for each in order if history.planned_depth(each) < history.front]
-    stay = set(_within_reach(history, behind, history.front, left))
+    behind = [each for each in order if history.planned_depth(each) < history.judged_depth]
+    stay = set(_within_reach(history, behind, history.judged_depth, left))
     return [each for each in behind if each not in stay]
 
 

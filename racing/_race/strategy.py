@@ -37,6 +37,7 @@ class RaceStrategy:
         self._entrants, self._rule, self._history = entrants, rule, history
         self._spec, self.schedule = spec, schedule
         self.criterion = criterion_of(rule)
+        self._first_look = spec.rule.first_test
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
         history = self._history
@@ -47,7 +48,9 @@ class RaceStrategy:
             return [*new, Round(number, "race", self.next_cells(field, allowance.left), field)]
         returners = self._returners(_affordable(allowance))
         field = (*history.live, *returners)
-        cells = self.next_cells(field, allowance.left) if len(field) > 1 else ()
+        cells = (
+            self.next_cells(field, allowance.left) if returners or not self._is_decided() else ()
+        )
         return [Round(number, "race", cells, returners)] if cells else []
 
     def next_cells(self, field: Sequence[int], most: int) -> tuple[Cell, ...]:
@@ -65,7 +68,7 @@ class RaceStrategy:
             cells += row
             least = max(self.schedule.race_width, int(_GROWTH * block) * len(field))
             ends_a_group = (block + 1) % self._spec.group_size == 0
-            if len(cells) >= least and block + 1 >= self._spec.rule.first_test and ends_a_group:
+            if len(cells) >= least and block + 1 >= self._first_look and ends_a_group:
                 break
         return tuple(cells)
 
@@ -80,10 +83,7 @@ class RaceStrategy:
         blocks = len(view.costs)
         if blocks == 0:
             return Decision(round)
-        order = [field[column] for column in view.order(self.criterion)] if field[1:] else field
-        out = {}
-        if len(field) > 1 and blocks >= self._spec.rule.first_test:
-            out = self.ask_the_rule(view, field, round)
+        order, out = self._judge(view, field, round, allowance) if field[1:] else (field, {})
         # Nobody is judged on a part of their evidence, while the others are catching up.
         depth = self._history.losses.depth
         out = {each: why for each, why in out.items() if depth(each) == blocks}
@@ -93,19 +93,13 @@ class RaceStrategy:
         leader = next(each for each in veterans if each not in out)
         if len(veterans) < len(field):
             rest, left = [each for each in order if each not in out], _affordable(allowance)
-            evidence = {"blocks_to_reach": self._history.front, "evaluations_left": left}
+            evidence = {"blocks_to_reach": self._history.judged_depth, "evaluations_left": left}
             for each in stragglers(self._history, rest, left):
                 out[each] = Elimination(each, round, "budget", leader, depth(each), evidence)
         return Decision(round, tuple(out.values()), leader)
 
     def conclude(self, allowance: Allowance) -> Ending:
-        finalists = self._veterans(list(self._history.live))
-        if not all(map(self._history.losses.depth, finalists)):
-            raise RunError(
-                "The budget ended before every candidate had been run once, so none can be "
-                "named the best. Run again with a larger budget: finished work is kept."
-            )
-        ranking = self.ranking(finalists, allowance)
+        ranking = self.ranking(self._finalists(), allowance)
         if self._history.cancelled and (ranks := self._certain_ranks()):
             ranking.sort(key=ranks.__getitem__)  # it had stopped at the first gap
         return Ending(tuple(ranking), self.criterion, self.stop_reason(allowance))
@@ -134,6 +128,23 @@ class RaceStrategy:
             return "the budget is spent"
         return f"the rest of the budget cannot pay for a block for each of {len(live)} survivors"
 
+    def _judge(
+        self, view: RaceView, field: Sequence[int], round: int, allowance: Allowance
+    ) -> tuple[Sequence[int], dict[int, Elimination]]:
+        """The field from best to worst, and those who are to leave."""
+        order = [field[column] for column in view.order(self.criterion)]
+        is_due = len(view.costs) >= self._spec.rule.first_test
+        return order, self.ask_the_rule(view, field, round) if is_due else {}
+
+    def _finalists(self) -> list[int]:
+        finalists = self._veterans(list(self._history.live))
+        if not all(map(self._history.losses.depth, finalists)):
+            raise RunError(
+                "The budget ended before every candidate had been run once, so none can be "
+                "named the best. Run again with a larger budget: finished work is kept."
+            )
+        return finalists
+
     def _certain_ranks(self) -> dict[int, float] | None:
         """One run may move a mean cost without bound, so that is always waited for."""
         return mean_ranks_if_certain(self._history) if self.criterion == "mean rank" else None
@@ -153,16 +164,20 @@ class RaceStrategy:
             return choose_returners(history, left, dropped_below=left / 2)
         return ()
 
+    def _is_decided(self) -> bool:
+        return len(self._history.live) == 1
+
     def _is_settled(self) -> bool:
         """Whether more budget would tell nothing more about the live candidates."""
         live, limit = self._history.live, self._history.block_limit
-        return len(live) == 1 or all(self._history.losses.depth(each) == limit for each in live)
+        depth = self._history.losses.depth
+        return self._is_decided() or all(depth(each) == limit for each in live)
 
     def _veterans(self, field: Sequence[int]) -> list[int]:
         """All but those that came back and have yet to catch up."""
         depths = [self._history.losses.depth(each) for each in field]
-        front = min(self._history.front, max(depths))
-        return [each for each, depth in zip(field, depths, strict=True) if depth >= front]
+        needed = min(self._history.judged_depth, max(depths))
+        return [each for each, depth in zip(field, depths, strict=True) if depth >= needed]
 
     def view(
         self, field: Sequence[int], round: int, allowance: Allowance, entrant_count: int
@@ -185,8 +200,12 @@ class RaceStrategy:
     def ask_the_rule(
         self, view: RaceView, field: Sequence[int], round: int
     ) -> dict[int, Elimination]:
-        drops, blocks = self._rule.decide(view), len(view.costs)
-        named = dict(zip(view.names, field, strict=True))
+        return self._eliminations(self._rule.decide(view), view, field, round)
+
+    def _eliminations(
+        self, drops: Iterable[Drop], view: RaceView, field: Sequence[int], round: int
+    ) -> dict[int, Elimination]:
+        named, blocks = dict(zip(view.names, field, strict=True)), len(view.costs)
         if not isinstance(drops, Iterable):
             raise _wrong_answer(drops)
         out = {}

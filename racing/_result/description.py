@@ -2,10 +2,12 @@
 
 import shlex
 
+from racing._evaluation import COST
 from racing._history import StoredSpec
 from racing._history.plan import least_budget_for_a_verdict
 from racing._history.records import Elimination
-from racing._result.wording import counted
+from racing._result.wording import counted, listed
+from racing._spec import Goals
 from racing._store import Run
 
 _MOST_CREDIBLE_SHARE = 1.05
@@ -34,14 +36,31 @@ def describe_plan(run: Run) -> dict[str, str]:
     optional = {"Warm start": sources, "Ablation": ablation}
     rounds = "eager" if plan.is_eager else f"width {plan.width}, lookahead {plan.lookahead}"
     return {
-        "Job": f"{job}, to {spec.direction} the cost",
+        "Job": f"{job}, to {_describe_goals(spec.goals)}",
         "Target": f"{shown} ({kind})",
         "Instances": f"{len(plan.race_instances):,}",
         "Budget": str(spec.budget),
-        "Rule": run.header.rule + (f", with a margin of {spec.margin}" if spec.margin else ""),
+        "Rule": _describe_rule(run),
         "Rounds": f"{rounds}, seed {spec.seed}",
         "Verdict": fresh,
     } | {label: text for label, text in optional.items() if text}
+
+
+def _describe_goals(goals: Goals) -> str:
+    """As in "minimize size and maximize quality, with memory <= 2000 on average"."""
+    aims = (
+        f"{each.direction} {'the cost' if each.metric == COST else each.metric}"
+        for each in goals.objectives
+    )
+    limits = f", with {listed(map(str, goals.bounds))} on average" if goals.bounds else ""
+    return listed(aims) + limits
+
+
+def _describe_rule(run: Run) -> str:
+    spec = run.header.spec
+    if not spec.goals.is_one_number:
+        return "paired t-tests of dominance"
+    return run.header.rule + (f", with a margin of {spec.margin}" if spec.margin else "")
 
 
 def describe_too_small_a_budget(run: Run) -> str | None:
@@ -82,6 +101,7 @@ def describe_elimination(run: Run, elimination: Elimination) -> str:
     rival = None if elimination.rival is None else run.history.candidates[elimination.rival].name
     link = {
         "worse": "worse than",
+        "dominated": "dominated by",
         "indistinguishable": "indistinguishable from",
         "budget": "out of budget, behind",
     }.get(elimination.reason, f"{elimination.reason}, against")

@@ -31,7 +31,7 @@ class EvaluationTable:
 
     def header_and_rows(self) -> tuple[list[str], Iterator[list[Any]]]:
         parameters = list({name: None for each in self.candidates for name in each.config})
-        metrics = list({name: None for each in self.evaluations for name in _metrics(each)})
+        metrics = list({name: None for each in self.evaluations for name in each.metrics})
         settings = [[each.config.get(name) for name in parameters] for each in self.candidates]
         rows = (
             [
@@ -45,7 +45,7 @@ class EvaluationTable:
                 each.seconds,
                 (each.extras or {}).get("error"),
                 *settings[each.candidate],
-                *map(_metrics(each).get, metrics),
+                *map(each.metrics.get, metrics),
                 *self.pricing.cost(each.status, each.cost, each.cap)[:2],
                 each.cap,
             ]
@@ -53,7 +53,3 @@ class EvaluationTable:
         )
         header = [*_COLUMNS, *(f"config.{name}" for name in parameters)]
         return [*header, *(f"metrics.{name}" for name in metrics), *_COUNTED], rows
-
-
-def _metrics(evaluation: Evaluation) -> dict[str, Any]:
-    return (evaluation.extras or {}).get("metrics", {})

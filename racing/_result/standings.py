@@ -56,7 +56,7 @@ def _best_first(history: History) -> list[int]:
 
 def best_so_far(history: History) -> int | None:
     """The leader. Before the first decision, the best by the evaluations that have finished."""
-    if history.leader is not None or not history.live:
+    if history.leader is not None or not history.live or not history.metrics.goals.is_one_number:
         return history.leader
     columns, first = _known_losses(history), _best_first(history)[0]
     blocks = [block for column in columns.values() for block in column]

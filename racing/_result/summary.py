@@ -12,6 +12,8 @@ from racing._plain import plain
 from racing._result.ablation import COLUMNS, Ablation, ablation_of
 from racing._result.ablation_text import ablation_lines, config_lines
 from racing._result.evaluations import EvaluationTable
+from racing._result.front.member import Front, Member
+from racing._result.front.table import front_lines
 from racing._result.judge import judge
 from racing._result.snapshot import Snapshot
 from racing._result.standings import best_so_far, mean_of, survivors
@@ -105,6 +107,22 @@ class Summary(_Parts):
         return judge(self._run)
 
     @cached_property
+    def front(self) -> list[Member]:
+        """The configs that nothing dominates, from the best to the worst in the first objective.
+
+        It is empty unless the spec has `objectives` or `constraints`.
+        """
+        return list(self._front.members) if self._front else []
+
+    @cached_property
+    def _front(self) -> Front | None:
+        if not self._run.header.spec.goals.is_named:
+            return None
+        from racing._result.front.measure import front_of  # it loads SciPy
+
+        return front_of(self._run)
+
+    @cached_property
     def survivors(self) -> list[str]:
         """The names of the candidates that were not dropped, the best first."""
         history = self._run.history
@@ -191,6 +209,7 @@ class Summary(_Parts):
             "best": self.best and {"name": self.best.name, "config": self.best.config},
             "verdict": asdict(self.verdict),
             "eliminations": [vars(each) for each in self.eliminations],
+            "front": [asdict(each) for each in self.front],
             "ablation": self._ablation and self._ablation.rows(),
             "ablation_check": self._ablation and self._ablation.check(),
             "simplest": self.simplest,
@@ -218,10 +237,12 @@ class Summary(_Parts):
             f"Stopped after {self.evaluation_count:,} evaluations: {self.stop_reason}.",
             *(f"Warning: {warning}" for warning in self.warnings),
         ]
-        if len(self.survivors) > 1:
+        has_several = self._run.header.spec.goals.has_several
+        if len(self.survivors) > 1 and not has_several:
             more = f" and {len(self.survivors) - 8:,} more" if len(self.survivors) > 8 else ""
             paragraphs.insert(2, f"Survivors: {', '.join(self.survivors[:8])}{more}.")
         wrapper = textwrap.TextWrapper(100, break_long_words=False, break_on_hyphens=False)
+        lines += front_lines(self._front, wrapper.fill) if has_several and self._front else []
         lines += ["", *map(wrapper.fill, paragraphs)]
         if self._run.header.spec.parameters:
             from racing._result.explain.summary_lines import explanation_lines

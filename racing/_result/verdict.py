@@ -11,6 +11,8 @@ Finding = Literal[
     "not validated",
     "mixed",
     "equivalent",
+    "trade-off",
+    "infeasible",
 ]
 
 _CAUTION = "The evaluations that chose the best candidate flatter it."
@@ -23,7 +25,8 @@ class Verdict:
     Costs are means over instances, of the blocks on which both have a cost. `difference` is the
     winner's less the baseline's, and `interval` is its paired t interval. `ratio` is the geometric
     mean of the winner's cost divided by the baseline's, or None unless costs are positive. `wins`
-    and `losses` count instances. `failures` include time-outs and infinite costs.
+    and `losses` count instances. `failures` include time-outs and infinite costs. With
+    several objectives, these figures are for the first, and `finding` is about all of them.
     """
 
     finding: Finding

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from racing._history import Mean
@@ -27,18 +27,23 @@ class VerdictText:
     verdict: Verdict
     found: Comparison
 
-    def __str__(self) -> str:
-        findings = (self._headline(), self._failures(), self._means())
-        limits = (self._outlook(), self._margin(), self._scope(), self._cut_short())
-        return " ".join(chain(*findings, *limits))
+    def whole(self) -> Verdict:
+        """The verdict with its text."""
+        return replace(self.verdict, text=" ".join([self.headline(), *self.body(), *self.scope()]))
+
+    def body(self) -> Iterator[str]:
+        return chain(self._lead(), self.failures(), self._means(), self._outlook(), self._margin())
+
+    def scope(self) -> Iterator[str]:
+        return chain(self._scope(), self._cut_short())
 
     @property
-    def _name(self) -> str:
+    def name(self) -> str:
         name = self.run.history.candidates[self.winner].name
         return "the default" if name == DEFAULT else name
 
     @property
-    def _baseline(self) -> str:
+    def baseline(self) -> str:
         name = self.verdict.baseline
         return "the default" if name == DEFAULT else f"the runner-up {name}"
 
@@ -51,8 +56,8 @@ class VerdictText:
         """Whether both have a finite cost on every block."""
         return self.found.covered == len(self.blocks)
 
-    def _headline(self) -> Iterator[str]:
-        verdict, name, baseline = self.verdict, self._name, self._baseline
+    def headline(self) -> str:
+        verdict, name, baseline = self.verdict, self.name, self.baseline
         margin = self.run.header.spec.margin
         opening = {
             "better": f"Better: {name} beats {baseline}",
@@ -64,7 +69,10 @@ class VerdictText:
         }[verdict.finding]
         if verdict.baseline == DEFAULT and verdict.finding not in ("better", "mixed", "equivalent"):
             opening += ": nothing beat the default beyond doubt"
-        yield f"{opening}."
+        return f"{opening}."
+
+    def _lead(self) -> Iterator[str]:
+        verdict = self.verdict
         unseen = "" if verdict.fresh_data == "new seeds" else "unseen "
         score = f"on {verdict.wins:,} of {counted(verdict.instance_count, f'{unseen}instance')}"
         if verdict.wins + verdict.losses < verdict.instance_count:
@@ -91,21 +99,21 @@ class VerdictText:
         """As in "23% faster than the default (95% interval 15 to 30%)"."""
         size = f"{self._change(ratio)} than" if ratio != 1 else "the same cost as"
         if self.verdict.ratio_interval is None:
-            return f"{size} {self._baseline} (too few runs for an interval)"
+            return f"{size} {self.baseline} (too few runs for an interval)"
         low, high = self.verdict.ratio_interval
         if low <= 1 <= high:
             span = f"{self._change(low)} to {self._change(high)}"
         else:
             near, far = sorted((abs(low - 1), abs(high - 1)))
             span = f"{per_cent(near)} to {per_cent(far)}%"
-        return f"{size} {self._baseline} (95% interval {span})"
+        return f"{size} {self.baseline} (95% interval {span})"
 
     def _change(self, ratio: float) -> str:
         target = self.run.header.spec.target
         less, more = ("faster", "slower") if target.cost_is_time else ("lower", "higher")
         return f"{per_cent(ratio - 1)}% {less if ratio < 1 else more}"
 
-    def _failures(self) -> Iterator[str]:
+    def failures(self) -> Iterator[str]:
         verdict, history = self.verdict, self.run.history
         if not verdict.failures and not verdict.baseline_failures:
             return
@@ -113,15 +121,15 @@ class VerdictText:
         failed = sorted({each.instance for each in runs if history.cost(each).is_failure})
         names = ", ".join(clip(self.run.header.instance_ids[each]) for each in failed[:_MOST_NAMED])
         more = f" and {len(failed) - _MOST_NAMED:,} more" if failed[_MOST_NAMED:] else ""
-        where = f"; {self._name} failed on {names}{more}" if failed else ""
+        where = f"; {self.name} failed on {names}{more}" if failed else ""
         kind = "Failures and time-outs" if self.run.header.spec.target.timeout else "Failures"
         yield f"{kind}: {verdict.failures:,} against {verdict.baseline_failures:,}{where}."
 
     def _means(self) -> Iterator[str]:
         found = self.found
         if found.difference is None:
-            yield f"Of the two, {_alone(self._name, found.own)}"
-            yield f"and {_alone(self._baseline, found.other)}."
+            yield f"Of the two, {_alone(self.name, found.own)}"
+            yield f"and {_alone(self.baseline, found.other)}."
             return
         interval = "too few runs for an interval"
         if found.difference.interval:

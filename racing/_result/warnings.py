@@ -1,5 +1,7 @@
 """What a reader of the result should know before trusting it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 import stats
@@ -17,10 +19,10 @@ _MOST_OVERRUN = 1.05
 
 
 def warnings_for(history: History, spec: StoredSpec) -> list[str]:
-    found = [_failures(history), penalty_warning(history), _one_cost(history)]
+    found = [_failures(history), penalty_warning(history), *_one_value(history)]
     if spec.capping:
         found += [_none_finished(history, spec.target), _ignored_caps(history, spec.target)]
-    else:
+    elif spec.goals.is_one_number:
         found.append(_rank_against_mean(history, spec.margin))
     return [warning for warning in (*found, _ignored_seed(history)) if warning]
 
@@ -57,15 +59,17 @@ def _failures(history: History) -> str | None:
     )
 
 
-def _one_cost(history: History) -> str | None:
-    runs = (each for each in history.evaluations.values() if each.status != "capped")
-    costs = [each.cost for each in runs if each.cost is not None]
-    if len(costs) < 2 * _FEWEST_BLOCKS or min(costs) != max(costs):
-        return None
-    return (
-        f"Every cost was {number(costs[0])}, so cost had no say in the choice. Check that the "
-        "target gives the number that you mean. `racing check` shows what a command prints."
-    )
+def _one_value(history: History) -> Iterator[str]:
+    runs = [each for each in history.evaluations.values() if each.status != "capped"]
+    for at, (name, _) in enumerate(history.metrics.goals.objectives):
+        given = (each.metrics.get(name) if at else each.cost for each in runs)
+        values = [each for each in given if each is not None]
+        if len(values) >= 2 * _FEWEST_BLOCKS and min(values) == max(values):
+            yield (
+                f"Every {name} was {number(values[0])}, so {name} had no say in the choice. Check "
+                "that the target gives the number that you mean. `racing check` shows what a "
+                "command prints."
+            )
 
 
 def _none_finished(history: History, target: TargetSpec) -> str | None:

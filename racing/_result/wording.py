@@ -1,5 +1,7 @@
 """Numbers and users' text, at a length that suits a reader."""
 
+from collections.abc import Iterable
+
 from racing._history import Mean
 
 
@@ -13,6 +15,15 @@ def number(value: float | None, *, signed: bool = False) -> str:
     sign = "+" if signed and value else ""
     digits = ".0f" if 1e4 <= abs(value) < 1e15 else ".4g" if signed else ".6g"
     return format(value + 0.0, f"{sign},{digits}")
+
+
+def rounded(value: float) -> str:
+    """To four digits, for a table of many figures.
+
+    >>> rounded(1234.56), rounded(0.0123456), rounded(98765432.1)
+    ('1,235', '0.01235', '98,765,432')
+    """
+    return number(value) if abs(value) >= 1e4 else format(value + 0.0, ",.4g")
 
 
 def mean_cost(mean: Mean) -> str:
@@ -38,6 +49,17 @@ def per_cent(share: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(words: Iterable[str], most: int = 8) -> str:
+    """
+    >>> listed("ab"), listed("abcde", 3)
+    ('a and b', 'a, b, c and 2 more')
+    """
+    words = list(words)
+    if len(words) > most:
+        words[most:] = [f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def clip(text: str, most: int = 80) -> str:

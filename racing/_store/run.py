@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from racing._history import History, Plan, StoredSpec
+from racing._history.metrics import MetricTables
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,11 @@ class Header:
 
     def new_history(self) -> History:
         spec = self.spec
-        history = History(spec.pricing, len(self.plan.race_instances), spec.target.repeats_itself)
+        count, metrics = (
+            len(self.plan.race_instances),
+            MetricTables(spec.goals, spec.target.timeout),
+        )
+        history = History(spec.pricing, count, spec.target.repeats_itself, metrics)
         history.currency = spec.currency
         return history
 

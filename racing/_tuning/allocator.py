@@ -28,6 +28,9 @@ class Allocator:
         self._schedule = schedule
         # A mean needs several blocks to see a rare disaster, and so does a search without a model.
         self._fewest_blocks = 2 if assessor.by_mean or spec.search == "sampling" else 1
+        self._pool_exponent = (
+            SETTINGS.pool_exponent_for_means if spec.goals.bounds else SETTINGS.pool_exponent
+        )
 
     def is_starting(self, allowance: Allowance) -> bool:
         """A time budget is known only once evaluations are timed, so its start may be reopened.
@@ -97,7 +100,7 @@ class Allocator:
     def _uses(self, more: int) -> np.ndarray:
         """How often each block of the pool is planned, once the pool has grown for `more`."""
         planned = self._history.planned
-        size = round((len(planned) + more) ** SETTINGS.pool_exponent)
+        size = round((len(planned) + more) ** self._pool_exponent)
         size = max(size, 2) + -max(size, 2) % self._spec.group_size
         size = min(size, self._history.block_limit or size, SETTINGS.largest_pool)
         blocks = [block for _, block in planned if 0 <= block < size]

@@ -14,7 +14,7 @@ from racing._space import Sample
 from racing._spec import DEFAULT, Spec
 from racing._tuning.model import Beliefs, Model, build_model
 from racing._tuning.observations import observe
-from racing._tuning.proposer import propose, starting_sample
+from racing._tuning.proposer import LeastScore, Taste, propose, starting_sample
 from racing._tuning.settings import SETTINGS
 from racing._tuning.warm import Guide
 
@@ -155,12 +155,18 @@ class Assessor:
         self, count: int, repeatable: Sequence[int], progress: float, rng: np.random.Generator
     ) -> tuple[list[int], Sample]:
         return propose(
-            self.space, self.beliefs(), self.known, self.anchors, repeatable, count, progress, rng
+            self.space, self._taste(), self.known, self.anchors, repeatable, count, progress, rng
         )
 
     def new_notes(self) -> dict[str, Any]:
-        notes = self.beliefs().notes
+        notes = self._notes()
         return {} if notes == self._stored_notes() else {_NOTE: notes}
+
+    def _notes(self) -> dict[str, Any]:
+        return self.beliefs().notes
+
+    def _taste(self) -> Taste:
+        return LeastScore(self.beliefs())
 
     def _stored_notes(self) -> dict[str, Any]:
         notes = (each.notes for each in reversed(self._history.decisions))

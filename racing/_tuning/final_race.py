@@ -12,6 +12,8 @@ _LEAST_CHANCE_OF_KNOWN = 0.05
 
 
 class FinalRace:
+    share = SETTINGS.final_share
+
     def __init__(self, race: RaceStrategy, history: History, assessor: Assessor) -> None:
         self._race, self._history, self._assessor = race, history, assessor
 
@@ -23,14 +25,12 @@ class FinalRace:
         """The evaluations that the search may still plan."""
         history, rest = self._history, allowance.total - allowance.spent
         if self._is_on():
-            worth = (
-                1.5 * SETTINGS.final_share if self._cells(allowance) else SETTINGS.negligible_share
-            )
+            worth = 1.5 * self.share if self._cells(allowance) else SETTINGS.negligible_share
             if history.open_rounds or rest < max(worth * allowance.total, SETTINGS.start_limits[0]):
                 return 0
         last = max((round.number for round in history.rounds if round.stage == "final"), default=0)
         since_a_final = allowance.total - spent_before(history, last + 1)
-        reserve = min(SETTINGS.final_share * allowance.total, since_a_final / 3)
+        reserve = min(self.share * allowance.total, since_a_final / 3)
         return min(int(rest - reserve), allowance.left)
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:

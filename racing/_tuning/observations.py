@@ -18,10 +18,15 @@ still sees them all."""
 
 
 def observe(
-    spec: Spec, history: History, known: np.ndarray, by_mean: bool, overdue: list[Evaluation]
+    spec: Spec,
+    history: History,
+    known: np.ndarray,
+    by_mean: bool,
+    overdue: list[Evaluation],
+    measure: int = 0,
 ) -> Observations:
     """`known` has the candidates' points. `overdue` runs count as having ended just now."""
-    table = history.losses
+    table = history.tables[measure]
     columns = table.columns.values()
     candidates = np.repeat(list(table.columns), [len(column) for column in columns])
     blocks = np.array([block for column in columns for block in column])

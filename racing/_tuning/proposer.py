@@ -1,6 +1,7 @@
 """Which configs to run next."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -11,6 +12,60 @@ from racing._tuning.settings import SETTINGS
 
 _FEWEST_CHANGES = 3
 _LARGEST_SHORTLIST = 1_500
+
+
+class Taste(Protocol):
+    """What the search is after: the least score, or the best front."""
+
+    parent_count: int
+
+    @property
+    def standings(self) -> np.ndarray:
+        """A number for each candidate, of which less is better. Without evidence it is infinite."""
+
+    def hopes(self, points: np.ndarray, optimism: float) -> np.ndarray:
+        """A row for each untried config: its mean, less so many deviations."""
+
+    def merits(self, hopes: np.ndarray) -> np.ndarray:
+        """A number for each row, of which less is better."""
+
+    def pick(
+        self,
+        points: np.ndarray,
+        candidates: Sequence[int],
+        boldness: float,
+        count: int,
+        rng: np.random.Generator,
+    ) -> np.ndarray:
+        """A flag for each untried point and then each candidate, with one set for each draw."""
+
+
+class LeastScore:
+    parent_count = SETTINGS.parents
+
+    def __init__(self, beliefs: Beliefs) -> None:
+        self._beliefs, self.standings = beliefs, beliefs.means
+
+    def hopes(self, points: np.ndarray, optimism: float) -> np.ndarray:
+        means, deviations = self._beliefs.predict(points)
+        return means - optimism * deviations
+
+    def merits(self, hopes: np.ndarray) -> np.ndarray:
+        return hopes
+
+    def pick(
+        self,
+        points: np.ndarray,
+        candidates: Sequence[int],
+        boldness: float,
+        count: int,
+        rng: np.random.Generator,
+    ) -> np.ndarray:
+        draws = self._beliefs.draw(points, candidates, boldness, count, rng)
+        picked = np.zeros(draws.shape[1], dtype=bool)
+        for draw in draws[: len(picked)]:
+            picked[np.where(picked, np.inf, draw).argmin()] = True
+        return picked
 
 
 def starting_sample(
@@ -33,7 +88,7 @@ def starting_sample(
 
 def propose(
     space: Space,
-    beliefs: Beliefs,
+    taste: Taste,
     known: np.ndarray,
     anchors: np.ndarray,
     repeatable: Sequence[int],
@@ -50,22 +105,19 @@ def propose(
     optimism = float(np.interp(progress, SETTINGS.milestones, SETTINGS.optimism))
     size = max(SETTINGS.shortlist, min(2 * count, _LARGEST_SHORTLIST))
     with one_thread():
-        shortlist = _breed(space, beliefs, known, anchors, size, optimism, rng)
+        shortlist = _breed(space, taste, known, anchors, size, optimism, rng)
         if len(shortlist) < count:  # nearly everything is forbidden, or has been tried
             shortlist = shortlist.joined(space.sample(count, rng)).without(known)
         if not len(shortlist):
             return [], shortlist
-        draws = beliefs.draw(shortlist.located, repeatable, boldness, count, rng)
-    picked = np.zeros(draws.shape[1], dtype=bool)
-    for draw in draws[: len(picked)]:
-        picked[np.where(picked, np.inf, draw).argmin()] = True
+        picked = taste.pick(shortlist.located, repeatable, boldness, count, rng)
     repeats = [repeatable[at] for at in np.flatnonzero(picked[len(shortlist) :]).tolist()]
     return repeats, shortlist.take(np.flatnonzero(picked[: len(shortlist)]))
 
 
 def _breed(
     space: Space,
-    beliefs: Beliefs,
+    taste: Taste,
     known: np.ndarray,
     anchors: np.ndarray,
     size: int,
@@ -73,19 +125,21 @@ def _breed(
     rng: np.random.Generator,
 ) -> Sample:
     """Untried configs with the best optimistic scores, from a few generations of mutations."""
-    tried = np.flatnonzero(np.isfinite(beliefs.means))
-    parents = known[tried[_fair_order(known[tried], beliefs.means[tried])[: SETTINGS.parents]]]
+    tried = np.flatnonzero(np.isfinite(taste.standings))
+    parents = known[tried[_fair_order(known[tried], taste.standings[tried])[: taste.parent_count]]]
     pool = space.realize(rng.random((SETTINGS.children // 4, len(space.names))))
     hopes = np.empty(0)
     for _ in range(SETTINGS.generations):
         children = mutate(space, parents, anchors, max(SETTINGS.children, size), rng)
         pool = pool.joined(children).without(known)
+        if not len(pool):
+            continue
         if len(pool) > len(hopes):
-            means, deviations = beliefs.predict(pool.located[len(hopes) :])
-            hopes = np.r_[hopes, means - optimism * deviations]
-        best = _fair_order(pool.located, hopes)[:size]
+            new = taste.hopes(pool.located[len(hopes) :], optimism)
+            hopes = np.concatenate([hopes, new]) if len(hopes) else new
+        best = _fair_order(pool.located, taste.merits(hopes))[:size]
         pool, hopes = pool.take(best), hopes[best]
-        parents = pool.located[: 4 * SETTINGS.parents] if len(pool) else parents
+        parents = pool.located[: 4 * SETTINGS.parents]
     return pool
 
 

@@ -27,6 +27,8 @@ class Settings:
     pool_exponent: float = 0.55
     """The pool has spent ** exponent blocks. Each costs an evaluation to learn its offset,
     while too few let a long run fit their instances."""
+    pool_exponent_for_means: float = 0.75
+    """A constraint is about a mean over the instances, and it takes more of them to know that."""
     largest_pool: int = 400
     long_run: int = 200
     repeats_exponent: float = 0.6
@@ -79,6 +81,17 @@ class Settings:
     """They are much alike, so more would add little, and would be lost if the source misleads."""
     boldness_of_favourites: float = 2.0
     """Less would pick near-copies of the earlier winner."""
+
+    # Several metrics
+    final_share_under_constraints: float = 0.1
+    reach_of_the_search: float = 0.3
+    """The search's reference point lies this share of the front's range beyond its ends, so that
+    the front can grow."""
+    share_for_the_ends: float = 0.1
+    """So many draws look far beyond the ends, where a new part of the front may lie."""
+    ladder: tuple[float, ...] = (0.96, 0.8, 0.995, 0.6, 0.9999, 0.4)
+    """The finalists are the best configs that have these chances to meet the constraints. So the
+    final race can clear a bold one, and has a safe one to fall back on."""
 
     # The answer
     chance_to_replace_default: float = 0.9

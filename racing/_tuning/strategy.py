@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 
 from racing._engine import Allowance
 from racing._engine.blocks import race_blocks
@@ -29,15 +30,8 @@ from racing._tuning.settings import SETTINGS
 class TuningStrategy:
     def __init__(self, spec: Spec, plan: Plan, race: RaceStrategy, history: History) -> None:
         self._spec, self._history, self._race = spec, history, race
-        self._blocks, by_mean = race_blocks(spec, plan), race.criterion == "mean cost"
-        self._assessor = assessor = Assessor(spec, history, by_mean, self._overdue)
-        self._allocator: Allocator | CappedAllocator
-        if spec.capping:
-            self._allocator = CappedAllocator(spec, plan, history, assessor, race.schedule)
-            self._final: FinalRace = CappedFinalRace(race, history, assessor, self._allocator)
-        else:
-            self._allocator = Allocator(spec, history, assessor, race.schedule)
-            self._final = FinalRace(race, history, assessor)
+        self._blocks = race_blocks(spec, plan)
+        self._assessor, self._allocator, self._final = self._parts(plan)
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
         """Spread out, follow the model, and end with a race among the leaders.
@@ -68,19 +62,7 @@ class TuningStrategy:
         if round.stage == "final":
             return self._final.decide(round, allowance)
         ranking = self._assessor.ranking(history.field(round))
-        awaited = {each for each, _ in history.late}
-        screened = tuple(
-            Elimination(
-                each,
-                round.number,
-                "screened",
-                ranking[0],
-                history.losses.count(each),
-                {"place": at},
-            )
-            for at, each in enumerate(ranking[SETTINGS.contenders :], SETTINGS.contenders + 1)
-            if each not in awaited
-        )
+        screened = self._screened(round, ranking, SETTINGS.contenders)
         notes = self._assessor.new_notes() | self._allocator.notes(ranking[0], allowance)
         contenders = self._assessor.recommendation(ranking[: SETTINGS.contenders])
         if (leader := incumbent(contenders, history.losses)) != ranking[0]:
@@ -90,9 +72,7 @@ class TuningStrategy:
     def conclude(self, allowance: Allowance) -> Ending:
         if not self._history.losses.columns:
             return self._race.conclude(allowance)
-        reason = self._race.stop_reason(allowance)
-        if self._final.room_to_search(allowance) > SETTINGS.start_limits[0]:
-            reason = f"the search found no untried config, and {reason}"
+        reason = self._stop_reason(allowance)
         live, losses = sorted(self._history.live), self._history.losses
         is_free_of_luck = all(losses.depth(each) == losses.block_limit for each in live)
         if is_free_of_luck and not self._spec.capping:
@@ -110,6 +90,28 @@ class TuningStrategy:
             count <= SETTINGS.negligible_runs * math.sqrt(history.planned_depth(each))
             for each, count in awaited.items()
         )
+
+    def _parts(self, plan: Plan) -> tuple[Assessor, Allocator | CappedAllocator, FinalRace]:
+        spec, history, race = self._spec, self._history, self._race
+        assessor = Assessor(spec, history, race.criterion == "mean cost", self._overdue)
+        if spec.capping:
+            capped = CappedAllocator(spec, plan, history, assessor, race.schedule)
+            return assessor, capped, CappedFinalRace(race, history, assessor, capped)
+        allocator = Allocator(spec, history, assessor, race.schedule)
+        return assessor, allocator, FinalRace(race, history, assessor)
+
+    def _screened(self, round: Round, ranking: Sequence[int], kept: int) -> tuple[Elimination, ...]:
+        count, awaited = self._history.losses.count, {each for each, _ in self._history.late}
+        return tuple(
+            Elimination(each, round.number, "screened", ranking[0], count(each), {"place": at})
+            for at, each in enumerate(ranking[kept:], kept + 1)
+            if each not in awaited
+        )
+
+    def _stop_reason(self, allowance: Allowance) -> str:
+        reason = self._race.stop_reason(allowance)
+        has_room = self._final.room_to_search(allowance) > SETTINGS.start_limits[0]
+        return f"the search found no untried config, and {reason}" if has_room else reason
 
     def _overdue(self) -> list[Evaluation]:
         """Only time on the clock is known to have been spent by a run that has not ended."""

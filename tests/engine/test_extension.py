@@ -81,7 +81,7 @@ def check_sound(run):
     ranking = history.ending.ranking
     assert set(ranking) == set(history.live)
     assert {depths[each] for each in ranking} == {max(depths[each] for each in ranking)}
-    assert depths[ranking[0]] >= history.front
+    assert depths[ranking[0]] >= history.judged_depth
     last_reason = {}
     for record in run.records:
         if isinstance(record, Decision):
@@ -143,7 +143,7 @@ def test_a_rule_that_drops_everyone_cannot_drop_those_who_wait():
 @pytest.mark.parametrize("more", [1, 2, 5, 30])
 def test_a_tiny_extension_is_not_spread_thin(more):
     run = Run().to(600)
-    rounds, depth = len(run.history.rounds), run.history.front
+    rounds, depth = len(run.history.rounds), run.history.judged_depth
     run.to(600 + more)
     assert len(run.entrants_since(rounds)) <= 2
     assert run.depths()[run.history.ending.ranking[0]] >= depth
@@ -190,7 +190,7 @@ def test_any_extensions_end_soundly_and_alike_with_resumes_between(
 def test_nobody_is_dropped_for_the_budget_when_it_covers_every_instance():
     run = Run(instances=20).to(24 * 20)
     assert not any(why.reason == "budget" for d in run.history.decisions for why in d.eliminations)
-    assert run.history.front == 20
+    assert run.history.judged_depth == 20
 
 
 def test_budget_that_the_instances_cannot_absorb_keeps_more_candidates():
@@ -221,14 +221,14 @@ def test_a_race_that_stops_early_has_dropped_nobody_for_the_budget():
 @pytest.mark.parametrize(("width", "lookahead"), [(8, 3), (150, 0), (150, 1), (100, 2)])
 def test_wide_rounds_and_lookahead_are_paced_too(width, lookahead):
     run = Run(40, spread=0.3, width=width, lookahead=lookahead).to(1500)
-    assert run.history.front > 2 * 1500 / 40
+    assert run.history.judged_depth > 2 * 1500 / 40
     assert run.spent > 1490
     check_sound(run)
 
 
 def test_a_time_budget_is_paced_and_extended():
     run = Run(spread=0.3).to({"target_seconds": 600}, seconds=lambda block: 1.0)
-    assert run.history.front > 3 * 600 / 24
+    assert run.history.judged_depth > 3 * 600 / 24
     forced, rounds = run.dropped("budget"), len(run.history.rounds)
     run.to({"target_seconds": 1500}, seconds=lambda block: 1.0)
     assert run.entrants_since(rounds) == forced != set()

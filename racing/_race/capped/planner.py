@@ -32,7 +32,7 @@ class Planner:
         self._funds = _funds(history, allowance)
         self._frontier = min(map(history.losses.reach, field))
         self._is_blind = not any(each.status == "ok" for each in history.revealed.values())
-        self._is_catching_up = self._frontier < history.front
+        self._is_catching_up = self._frontier < history.judged_depth
         is_late = share_spent(history, allowance) >= SETTINGS.final_from
         self._is_final = is_late and not self._is_blind and not self._is_catching_up
         self._leader = field[0] if history.leader is None else history.leader
@@ -110,7 +110,7 @@ class Planner:
         return self._history.ledger.charge(run, "cost") if run else 0.0
 
     def _is_enough(self, cell_count: int, share: float, block: int) -> bool:
-        has_caught_up = self._is_catching_up and block + 1 >= self._history.front
+        has_caught_up = self._is_catching_up and block + 1 >= self._history.judged_depth
         if has_caught_up or share >= SETTINGS.most_round_share:
             return True
         if cell_count < self._width or (block + 1) % self._spec.group_size:

@@ -91,7 +91,7 @@ class CappedRace:
         out = {}
         for each, why in self._race.ask_the_rule(view, board.field, round).items():
             # Nobody is judged on a part of their evidence, while the others are catching up.
-            is_judged_in_full = shallowest >= min(history.losses.reach(each), history.front)
+            is_judged_in_full = shallowest >= min(history.losses.reach(each), history.judged_depth)
             if each == leader or why.reason == "budget" or not is_judged_in_full:
                 continue
             rival = leader if why.rival is None else why.rival
@@ -128,7 +128,7 @@ class CappedRace:
     def _veterans(self, field: Sequence[int]) -> list[int]:
         """All but those that came back and have yet to catch up, or were never run."""
         reaches = [self._history.losses.reach(each) for each in field]
-        front = min(max(self._history.front, 1), max(reaches))
+        front = min(max(self._history.judged_depth, 1), max(reaches))
         return [each for each, reach in zip(field, reaches, strict=True) if reach >= front]
 
 

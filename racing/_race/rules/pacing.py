@@ -13,16 +13,16 @@ _STEEPNESS = 1.5
 _SMALL_FIELD = 6
 
 
-def pace(view: RaceView, order: Sequence[int]) -> list[Drop]:
+def pace(view: RaceView, order: Sequence[int], finalists: int = _FINALISTS) -> list[Drop]:
     """Of the columns in `order`, best first, keep as many as the budget can race to the end."""
-    left = view.budget - view.spent
-    if view.entrant_count <= _SMALL_FIELD or len(order) <= _FINALISTS or left < _FINALISTS:
+    left, finalists = view.budget - view.spent, max(finalists, _FINALISTS)
+    if view.entrant_count <= _SMALL_FIELD or len(order) <= finalists or left < _FINALISTS:
         return []
     planned = np.array(view._planned_blocks or [len(view.costs)] * len(view.names))
     planned = np.sort(planned[order])[::-1]
-    sizes = range(_FINALISTS + 1, len(order) + 1)
-    kept = _FINALISTS + bisect_right(
-        sizes, float(left), key=lambda size: _cost(view, planned[:size])
+    sizes = range(finalists + 1, len(order) + 1)
+    kept = finalists + bisect_right(
+        sizes, float(left), key=lambda size: _cost(view, planned[:size], finalists)
     )
     return [
         Drop(
@@ -35,13 +35,13 @@ def pace(view: RaceView, order: Sequence[int]) -> list[Drop]:
     ]
 
 
-def _cost(view: RaceView, planned: np.ndarray) -> float:
+def _cost(view: RaceView, planned: np.ndarray, finalists: int) -> float:
     """What it takes to finish a race in which the last gets one more block, and the others more.
 
     Place j of m gets (m / j) ** steepness times the blocks of the last. A budget that is divided
     by a nonlinear function of the field's size follows Shahrampour, Noshad and Tarokh (2016).
     """
-    places = np.maximum(np.arange(1, len(planned) + 1), _FINALISTS)
+    places = np.maximum(np.arange(1, len(planned) + 1), finalists)
     blocks = (len(view.costs) + 1) * (len(planned) / places) ** _STEEPNESS
     if view._block_limit is not None:
         blocks = np.minimum(blocks, view._block_limit)

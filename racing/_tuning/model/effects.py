@@ -47,6 +47,8 @@ class Effects:
     _freedom: int
     _block_limit: int | None
     _cheapness: np.ndarray | None = None
+    usual_noise: float = _USUAL_NOISE
+    """The variance of one score that the design's ridge was chosen for."""
 
     @classmethod
     def of(
@@ -79,7 +81,7 @@ class Effects:
 
     def errors(self, chosen: np.ndarray) -> Errors:
         shares = self._design.shares[chosen]
-        offsets = shares @ (shares @ self._design.block_covariance).T * _USUAL_NOISE
+        offsets = shares @ (shares @ self._design.block_covariance).T * self.usual_noise
         overlap = shares @ shares.toarray().T - self._covered
         cheapness = np.zeros(len(chosen)) if self._cheapness is None else shares @ self._cheapness
         return Errors(offsets, self.noise_weights[chosen], overlap, cheapness)
@@ -103,7 +105,11 @@ class Design:
     """Who met which block. It solves for the few blocks first, which is cheap for any history."""
 
     def __init__(
-        self, candidates: np.ndarray, blocks: np.ndarray, candidate_count: int, ridge: float
+        self,
+        candidates: np.ndarray,
+        blocks: np.ndarray,
+        candidate_count: int,
+        ridge: float | np.ndarray,
     ) -> None:
         self.candidates, self.blocks = candidates, blocks
         self.counts = np.bincount(candidates, minlength=candidate_count)

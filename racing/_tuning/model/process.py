@@ -75,6 +75,9 @@ class ProcessBeliefs:
         variance = covariance[0, 0] + covariance[1, 1] - 2 * covariance[0, 1]
         return float(special.ndtr((means[1] - means[0]) / np.sqrt(max(variance, 1e-12))))
 
+    def covariance(self, candidates: Sequence[int]) -> np.ndarray:
+        return self._joint(self._points[:0], candidates)[1]
+
     def expect(self, points: np.ndarray) -> np.ndarray:
         inputs = self._kernel.features(points)
         return self._expected(inputs, self._kernel(inputs, self._inputs))

@@ -1,0 +1,101 @@
+"""From what is believed of some candidates to their front, its compromise, and their order."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from racing._history.records import Ending
+from racing._race.front.scale import Curve
+from racing._race.front.settings import SETTINGS
+from racing._race.front.volume import Frame, gaps, thinned, undominated
+
+_COMPROMISE = "the most even compromise on the front"
+_LIKELIEST = "the best chance to meet the constraints"
+_NEAREST = "the least excess over the constraints"
+
+
+class Choice(NamedTuple):
+    """`ranking` starts with the compromise and the rest of the `front`.
+
+    The front is empty if no candidate seems to meet the constraints. The nearest then leads.
+    """
+
+    ranking: tuple[int, ...]
+    front: tuple[int, ...]
+    criterion: str
+
+    def ending(self, stop_reason: str) -> Ending:
+        return Ending(self.ranking, self.criterion, stop_reason, self.front)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Each array has a row for each of the `field`, and `means` a column for each objective.
+
+    `covariances` gives a matrix for each objective, of the errors of these rows' means. `chances`
+    are those of meeting all constraints, and `excess` is by how much they seem to be missed.
+    `criterion` says what a single objective's mean is.
+    """
+
+    field: Sequence[int]
+    means: np.ndarray
+    curves: Sequence[Curve]
+    covariances: Callable[[np.ndarray], np.ndarray]
+    chances: np.ndarray
+    excess: np.ndarray
+    has_worked: np.ndarray
+    criterion: str
+
+    def choice(self, most: int, confidence: float = SETTINGS.confidence) -> Choice:
+        """The front has at most so many members, which together have the most hypervolume."""
+        usable = self.has_worked | ~self.has_worked.any()
+        is_safe = usable & (self.chances >= confidence)
+        if not is_safe.any():
+            rows = np.lexsort((self.means.sum(axis=1), -self.chances, self.excess, ~usable))
+            ranking, is_likely = self._named(rows), not self.excess[rows[0]]
+            return Choice(ranking, ranking[:is_likely], _LIKELIEST if is_likely else _NEAREST)
+        front = self._front(np.flatnonzero(is_safe), most)
+        distances = gaps(self.means, self.means[front]).clip(0)
+        rows = np.lexsort((-self.chances, distances, self.excess, ~is_safe, ~usable))
+        ranking = self._named(np.r_[front, rows[~np.isin(rows, front)]])
+        several = self.means.shape[1] > 1
+        criterion = _COMPROMISE if several else f"{self.criterion} within the constraints"
+        return Choice(ranking, ranking[: len(front)], criterion)
+
+    def frame(self, rows: Sequence[int] | np.ndarray, reach: float = SETTINGS.reach) -> Frame:
+        return Frame.around(self.means[np.asarray(rows)], self.curves, reach)
+
+    def rows_of(self, candidates: Sequence[int]) -> np.ndarray:
+        rows = {each: row for row, each in enumerate(self.field)}
+        return np.array([rows[each] for each in candidates], dtype=int)
+
+    def _front(self, rows: np.ndarray, most: int) -> np.ndarray:
+        """The compromise comes first: its worst objective is the least far from the best."""
+        rows = self._thinned(rows[undominated(self.means[rows])], SETTINGS.most_to_compare)
+        rows = self._thinned(self._without_luck(rows), most)
+        means = self.means[rows]
+        regrets = (means - means.min(axis=0)) / np.ptp(means, axis=0).clip(1e-300)
+        return rows[np.lexsort((regrets[:, 0], regrets.sum(axis=1), regrets.max(axis=1)))]
+
+    def _thinned(self, rows: np.ndarray, most: int) -> np.ndarray:
+        return rows[thinned(self.frame(rows).place(self.means[rows]), most)]
+
+    def _without_luck(self, rows: np.ndarray) -> np.ndarray:
+        """Without those that pay dearly for a lead over another that may well be noise."""
+        if len(rows) < 2:
+            return rows
+        covariances, means = self.covariances(rows), self.means[rows].T
+        variances = np.einsum("mii->mi", covariances)
+        errors = np.sqrt((variances[:, :, None] + variances[:, None] - 2 * covariances).clip(0))
+        behind = means[:, :, None] - means[:, None]
+        is_outdone = (behind >= -SETTINGS.doubtful_lead * errors).all(axis=0)
+        is_outdone &= (behind > SETTINGS.clear_deficit * errors).any(axis=0)
+        is_kept = np.ones(len(rows), dtype=bool)
+        for row in np.argsort(-means.sum(axis=0), kind="stable"):
+            is_kept[row] = not (is_outdone[row] & is_kept).any()
+        return rows[is_kept]
+
+    def _named(self, rows: np.ndarray) -> tuple[int, ...]:
+        return tuple(self.field[row] for row in rows.tolist())

@@ -1,0 +1,1 @@
+"""The answer of a run with `objectives` or `constraints`."""

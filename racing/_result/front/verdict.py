@@ -1,0 +1,175 @@
+"""The verdict of a run with several objectives or with constraints."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from racing._result.comparison import Comparison
+from racing._result.front.measure import Survey, is_no_worse
+from racing._result.front.member import Check, Front, Member
+from racing._result.front.table import figure
+from racing._result.verdict import Finding, Verdict
+from racing._result.verdict_text import VerdictText
+from racing._result.wording import clip, counted, listed, number, per_cent
+from racing._spec import DEFAULT
+from racing._store import Run
+
+
+def on_every_metric(run: Run, on_the_cost: VerdictText | Verdict) -> Verdict:
+    """`on_the_cost` is about the first objective alone. It is a plain verdict if not validated."""
+    survey = Survey(run)
+    front = survey.front
+    body: list[str]
+    scope: list[str]
+    if isinstance(on_the_cost, Verdict):
+        verdict, finding = on_the_cost, on_the_cost.finding
+        headline, body, scope = verdict.text, [], []
+    else:
+        judged = _on_several if front.goals.has_several else _on_one
+        finding, headline, body = judged(survey, on_the_cost)
+        verdict, scope = on_the_cost.verdict, [*on_the_cost.scope()]
+    checks = [*_checks(front)]
+    if run.history.is_finished and (shortfall := _shortfall(front)):
+        caution = [] if front.is_fresh else [headline]
+        finding, headline, scope = "infeasible", shortfall, scope + caution
+    return replace(verdict, finding=finding, text=" ".join([headline, *checks, *body, *scope]))
+
+
+def _shortfall(front: Front) -> str | None:
+    findings, name = {each.finding for each in front.best.constraints}, _called(front.best.name)
+    if not front.is_feasible and findings != {"met"}:
+        return f"Infeasible: no config was found that meets the constraints, and {name} is nearest."
+    if "violated" in findings:
+        return f"Infeasible: {name} met the constraints in the race, but not on fresh data."
+    return None
+
+
+def _checks(front: Front) -> Iterator[str]:
+    where, name = "on fresh data" if front.is_fresh else "in the race", _called(front.best.name)
+    for bound, check in zip(front.goals.bounds, front.best.constraints, strict=True):
+        if check.mean is None:
+            yield f"The constraint {bound} cannot be checked, since every run of {name} failed."
+            continue
+        state = f"is {check.finding}"
+        if check.finding == "unclear":
+            state = f"seems to be {'met' if bound.holds(check.mean) else 'violated'}"
+            state += ", though not beyond doubt" * front.is_fresh
+        mean = figure(check.mean, check.interval) + ", without its failures" * (
+            front.best.failures > 0
+        )
+        yield f"The constraint {bound} {state}: {where}, {name} has a mean of {mean}."
+
+
+def _on_one(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[str]]:
+    """A baseline that breaks the constraints is no reason to call the winner worse."""
+    front, finding, body = survey.front, text.verdict.finding, [*text.body()]
+    assert front.baseline is not None
+    checks = zip(front.goals.bounds, front.baseline.constraints, strict=True)
+    missed = [check for bound, check in checks if check.mean is None or not bound.holds(check.mean)]
+    if text.verdict.baseline != DEFAULT and finding == "worse":
+        missed = missed or [each for each in front.baseline.constraints if each.finding != "met"]
+    if not missed:
+        return finding, text.headline(), body
+    flaw = f"{text.baseline} {_misses(missed[0])}"
+    if finding == "worse":
+        return "trade-off", f"Trade-off: {text.name} has the worse cost, but {flaw}.", body
+    return finding, text.headline(), [*body, f"Note that {flaw}."]
+
+
+def _misses(check: Check) -> str:
+    verb = "violates" if check.finding == "violated" else "is not shown to meet"
+    return f"{verb} {check.constraint}, with a mean of {figure(check.mean, check.interval)}"
+
+
+def _on_several(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[str]]:
+    front, fresh = survey.front, survey.fresh
+    assert fresh is not None
+    body = [*text.failures(), *_against_the_default(front), *_survival(front)]
+    if front.best.name == DEFAULT and not any(each.beats_default for each in front.members):
+        return "nothing beat the default", "Nothing beat the default in every objective.", body
+    if text.verdict.baseline != DEFAULT and len(front.members) > 1 and not front.best_is_outdone:
+        count = len(front.members)
+        headline = f"Trade-off: the front has {count:,} configs, and {text.name} is the compromise."
+        return "trade-off", headline, body
+    found = survey.comparisons(fresh.winner, fresh.baseline)
+    finding, headline = _headline(found, text.name, text.baseline)
+    changes = listed(_change(metric, each) for metric, each in found.items())
+    return finding, headline, [f"Against {text.baseline}, {changes}.", *body]
+
+
+def _headline(found: Mapping[str, Comparison], name: str, baseline: str) -> tuple[Finding, str]:
+    ahead = [metric for metric, each in found.items() if each.lead > 0]
+    behind = [metric for metric, each in found.items() if each.lead < 0]
+    unclear = listed(metric for metric in found if metric not in ahead + behind)
+    first = next(iter(found.values()))
+    beats, loses = (f"{name} {verb} {baseline} in" for verb in ("beats", "loses to"))
+    if ahead and behind:
+        return "trade-off", f"Trade-off: {beats} {listed(ahead)}, and loses in {listed(behind)}."
+    if ahead and first.own.failures > first.other.failures:
+        return "mixed", f"Mixed: {beats} {listed(ahead)}, but it fails more often."
+    if ahead and all(map(is_no_worse, found.values())):
+        where = f"{listed(ahead)}, and equals it in {unclear}" if unclear else "every objective"
+        return "better", f"Better: {beats} {where}."
+    if behind and not unclear:
+        return "worse", f"Worse: on fresh data, {loses} every objective."
+    if ahead or behind:
+        claim = f"{beats if ahead else loses} {listed(ahead or behind)}"
+        return "mixed", f"Mixed: {claim}, and no difference is shown in {unclear}."
+    return "no difference shown", f"No difference shown between {name} and {baseline}."
+
+
+def _change(metric: str, found: Comparison) -> str:
+    """As in "size is typically 12% lower (-15% to -9%)"."""
+    if not (found.wins or found.losses):
+        return f"{metric} is the same"
+    if estimate := found.log_ratio:
+        value, *ends = (
+            math.expm1(min(each, 700)) for each in (estimate.value, *(estimate.interval or ()))
+        )
+        size = f"is typically {per_cent(value)}% {'lower' if value < 0 else 'higher'}"
+        span = [f"{'-' if end < 0 else '+'}{per_cent(end)}%" for end in ends]
+    elif estimate := found.difference:
+        size = f"differs by {number(estimate.value, signed=True)} on average"
+        span = [number(end, signed=True) for end in estimate.interval or ()]
+    else:
+        return f"{metric} cannot be compared"
+    interval = f" (95% interval {span[0]} to {span[1]})" if len(set(span)) > 1 else ""
+    return f"{metric} {size}{interval}"
+
+
+def _against_the_default(front: Front) -> Iterator[str]:
+    if front.best.beats_default is None or len(front.members) == 1:
+        return
+    winners = [each for each in front.members if each.beats_default]
+    if not winners:
+        yield "No config on the front is shown to beat the default in every objective."
+        return
+    verb = "beats" if len(winners) == 1 else "beat"
+    yield f"On the front, {_names(winners)} {verb} the default in every objective."
+
+
+def _survival(front: Front) -> Iterator[str]:
+    """How much of the front was luck."""
+    count, best = len(front.members) + len(front.lost), front.best
+    if count == 1:
+        return
+    shaken = [each for each in front.members if each.dominated_by]
+    held = len(front.members) - len(shaken)
+    yield f"On fresh data, {held:,} of the {counted(count, 'chosen config')} stay undominated."
+    if front.best_is_outdone:
+        shaken = [each for each in shaken if each.name != best.name]
+        rival = _called(best.dominated_by or "")
+        yield f"The compromise does not: {rival} dominates it beyond doubt, so prefer that."
+    if shaken:
+        yield f"It may be noise that puts {_names(shaken)} behind another."
+    if front.lost:
+        cause = "dominated" + " or infeasible" * bool(front.goals.bounds)
+        yield f"We took {_names(front.lost)} off the front, as {cause} beyond doubt."
+
+
+def _names(members: list[Member]) -> str:
+    return listed(_called(each.name) for each in members)
+
+
+def _called(name: str) -> str:
+    return "the default" if name == DEFAULT else clip(name)

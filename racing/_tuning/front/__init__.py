@@ -1,0 +1,1 @@
+"""A tuning by several metrics: a model for each, and a search for the best front."""

@@ -1,0 +1,54 @@
+"""The Gaussian process on one of several metrics, whose scores must keep their distances."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from racing._race.front.scale import Scale, scale_of
+from racing._tuning.model.effects import Design, Effects
+from racing._tuning.model.kernel import Kernel
+from racing._tuning.model.process import ProcessBeliefs, ProcessModel
+from racing._tuning.model.protocol import Observations
+
+_DRIFT = 0.1
+"""The variance of a block's offset that comes from its configs being better than earlier ones."""
+
+
+class MetricModel(ProcessModel):
+    def _to_fit(self, kernel: Kernel, data: Observations) -> Effects:
+        return MetricBeliefs(kernel, data, {}).effects
+
+    def _beliefs(
+        self, kernel: Kernel, data: Observations, notes: dict[str, Any]
+    ) -> "MetricBeliefs":
+        return MetricBeliefs(kernel, data, notes)
+
+
+class MetricBeliefs(ProcessBeliefs):
+    """The configs on a block are few and unlike, so its scale is found again once they are known.
+
+    `blocks` are those of the scale's entries. `noise` is the variance of one score about its mean.
+    """
+
+    def __init__(self, kernel: Kernel, data: Observations, notes: dict[str, Any]) -> None:
+        self.blocks, blocks = np.unique(data.blocks, return_inverse=True)
+        self.noise = float(kernel.noise + kernel.disagreement / 4)
+        ridge = self.noise / (_DRIFT + 1 / np.bincount(blocks))
+        design = Design(data.candidates, blocks, len(data.points), ridge)
+
+        def effects_on(scale: Scale) -> Effects:
+            effects = Effects.of(design, scale.scores, data.block_limit)
+            return replace(effects, usual_noise=self.noise)
+
+        self.scale = scale_of(data.losses, blocks, data.by_mean)
+        self.effects = effects_on(self.scale)
+        super().__init__(kernel, data, self.effects, notes)
+        for _ in range(2):
+            means = np.where(np.isfinite(self.means), self.means, self.effects.values)
+            self.scale = scale_of(data.losses, blocks, data.by_mean, means[data.candidates])
+            self.effects = effects_on(self.scale)
+            self._condition(self.effects.values)
+
+    def deviations(self, candidates: np.ndarray) -> np.ndarray:
+        return np.sqrt(np.diag(self.covariance(candidates.tolist())).clip(1e-12))
