@@ -48,6 +48,7 @@ struct Evolution {
     Random random;
     std::vector<Member> members{};  // best first, at the start of each generation
     int calls = 0;
+    const int limit = config["calls"] ? config["calls"] : CALLS;  // at least the population
 
     double scale = config["scale"], rate = config["rate"];
     const double elite_share = config["elite_share"], pull = config["pull"],
@@ -110,7 +111,7 @@ struct Evolution {
     void generation() {
         std::vector<Member> next = members;
         double wins = 0, rates = 0, scales = 0, squared_scales = 0;
-        for (size_t i = 0; i < members.size() && calls < CALLS; i++, calls++) {
+        for (size_t i = 0; i < members.size() && calls < limit; i++, calls++) {
             Member trial = members[i];
             choose_scale_and_rate(trial);
             cross(trial, mutant(i, trial.scale));
@@ -139,8 +140,8 @@ struct Evolution {
         while (true) {
             std::stable_sort(members.begin(), members.end(),
                              [](auto& a, auto& b) { return a.value < b.value; });
-            if (calls == CALLS) return members[0].value;
-            members.resize(std::max(6L, std::lround(size * (1 - loss * calls / CALLS))));
+            if (calls == limit) return members[0].value;
+            members.resize(std::max(6L, std::lround(size * (1 - loss * calls / limit))));
             generation();
         }
     }
