@@ -4,7 +4,7 @@ Instances have no features, so each gets its index as one, which is what SMAC3 a
 """
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,6 +15,7 @@ from ConfigSpace import Categorical, Configuration, ConfigurationSpace, Float, I
 from joblib import parallel_config
 from smac import AlgorithmConfigurationFacade, Scenario
 from smac.model.random_forest.random_forest import EPMRandomForest
+from smac.multi_objective.parego import ParEGO
 from smac.runhistory import TrialValue
 
 from ..problem import Problem, Target
@@ -70,27 +71,46 @@ def search(facade: AlgorithmConfigurationFacade, evaluate: Callable, budget: int
         facade.tell(trial, TrialValue(cost), save=False)
 
 
-def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[Config]:
+def incumbents(
+    problem: Problem,
+    target: Callable,
+    budget: int,
+    seed: int,
+    default: Config | None = None,
+    objectives: Sequence[str] = ("cost",),
+) -> list[Config]:
+    """With several objectives, the target returns a list of them.
+
+    SMAC3's default is then their mean, which aims at one point of the front, so we give it ParEGO.
+    """
     space = problem.space
 
     def plain(configuration: Configuration) -> Config:
         return build_config(space, lambda parameter: configuration[parameter.name])
 
-    def evaluate(configuration: Configuration, instance: str, seed: int) -> float:
+    def evaluate(configuration: Configuration, instance: str, seed: int) -> float | list[float]:
         return target(plain(configuration), int(instance), seed)
 
     features = {str(instance): [index] for index, instance in enumerate(problem.instances)}
     warnings.filterwarnings("ignore", category=RuntimeWarning)  # from its own timing statistics
     with TemporaryDirectory() as folder, quick_forest():
         scenario = Scenario(
-            configuration_space(space, problem.default or {}, seed),
+            configuration_space(space, default or {}, seed),
             output_directory=Path(folder),
             deterministic=problem.deterministic,
+            objectives=list(objectives),
             n_trials=budget,
             instances=list(features),
             instance_features=features,
             seed=seed,
         )
-        facade = AlgorithmConfigurationFacade(scenario, evaluate, logging_level=False)
+        weighting = ParEGO(scenario) if len(objectives) > 1 else None
+        facade = AlgorithmConfigurationFacade(
+            scenario, evaluate, multi_objective_algorithm=weighting, logging_level=False
+        )
         search(facade, evaluate, budget)
-        yield plain(facade.intensifier.get_incumbent())
+        return [plain(incumbent) for incumbent in facade.intensifier.get_incumbents()]
+
+
+def tune(problem: Problem, target: Target, budget: int, seed: int) -> Iterator[Config]:
+    yield from incumbents(problem, target, budget, seed, problem.default)
