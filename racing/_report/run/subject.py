@@ -7,7 +7,6 @@ from racing._result import Summary, summarize
 from racing._result.ablation import Ablation, ablation_of
 from racing._result.explain.explanation import Explanation, explain
 from racing._result.standings import Standing, standings
-from racing._spec import DEFAULT
 from racing._store import Run
 from racing._targets.command_line import Spellings
 
@@ -22,7 +21,7 @@ class Subject:
         self.run, self.history = run, run.history
         self.spec, self.plan = run.header.spec, run.header.plan
         self.names = [candidate.name for candidate in run.history.candidates]
-        self.default = self.names.index(DEFAULT) if DEFAULT in self.names else None
+        self.default = run.history.default
 
     @cached_property
     def result(self) -> Summary:

@@ -15,7 +15,6 @@ from racing._result.explain.importance import Findings, Importance, find_importa
 from racing._result.explain.regression import Term
 from racing._result.explain.trials import Trials, trials_of
 from racing._result.standings import best_so_far
-from racing._spec import DEFAULT
 from racing._store import Run
 from racing._tuning.model import one_thread
 
@@ -135,9 +134,7 @@ def explain(run: Run) -> Explanation | None:
 def _explanation(run: Run) -> Explanation | None:
     if (trials := trials_of(run)) is None:
         return None
-    names = (each.name for each in run.history.candidates)
-    default = next((at for at, name in enumerate(names) if name == DEFAULT), None)
-    rows = map(trials.row_of, (best_so_far(run.history), default))
+    rows = map(trials.row_of, (best_so_far(run.history), run.history.default))
     return Explanation(trials, [*run.header.spec.parameters], *rows)
 
 
