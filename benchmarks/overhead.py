@@ -14,7 +14,7 @@ import numpy as np
 
 from racing._api.execution import open_backend
 from racing._api.setups import setup_from_arguments
-from racing._controller import Controller, Listener
+from racing._controller import Controller, Listener, drive
 from racing._race.rules import Drop, RaceView, build_rule
 from racing._result import summarize
 from racing._spec import RuleSpec
@@ -41,7 +41,7 @@ def time_racing(count: int) -> float:
         start = time.perf_counter()
         with Controller(setup, Path(folder), Listener()) as controller:
             backend = open_backend(setup.workload, WORKERS, ray=False)
-            controller.drive(backend)
+            drive(controller, backend)
             backend.close()
         assert summarize(controller.run).evaluation_count == count
         return time.perf_counter() - start

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from racing._api.execution import open_backend
 from racing._api.setups import setup_from_arguments
-from racing._controller import Controller, Listener
+from racing._controller import Controller, Listener, drive
 from racing._engine.width import better_width
 
 from .scenarios import Scenario
@@ -42,7 +42,7 @@ def simulate(scenario: Scenario, slots: int, seed: int, **options: Any) -> Outco
     setup = _setup(scenario, seed, options)
     cluster = VirtualCluster(scenario.attempt, slots)
     with Controller(setup, None, Silence(), now=cluster.now) as controller:
-        controller.drive(cluster)
+        drive(controller, cluster)
     outcome = _outcome(scenario, controller, cluster.now())
     return outcome._replace(controller_seconds=cluster.controller_seconds)
 
@@ -56,7 +56,7 @@ def run_on_ray(scenario: Scenario, seed: int, **options: Any) -> Outcome:
         Controller(setup, Path(folder), Silence()) as controller,
         closing(open_backend(setup.workload, None, ray=True)) as backend,
     ):
-        controller.drive(backend)
+        drive(controller, backend)
     return _outcome(scenario, controller, time.perf_counter() - start)
 
 

@@ -9,7 +9,7 @@ from racing._backends import Backend, Workload
 from racing._backends.in_process import InProcessBackend
 from racing._backends.processes import ProcessBackend
 from racing._backends.timing import Machine, crowding_warning
-from racing._controller import Controller, Listener, Setup
+from racing._controller import Controller, Listener, Setup, drive
 from racing._controller.callback import Callback
 from racing._errors import InputError
 from racing._store import Run
@@ -37,7 +37,7 @@ def execute(
             if not controller.done:
                 backend = open_backend(controller.setup.workload, workers, ray, listener.notice)
                 with closing(backend):
-                    controller.drive(backend)
+                    drive(controller, backend)
     finally:
         listener.end(controller.run)
         leave_report(controller.run, folder, listener)

@@ -2,34 +2,28 @@
 
 import time
 from collections.abc import Callable, Sequence, Set
-from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
 from racing._ablation import Ablator
-from racing._backends import Backend
 from racing._backends.protocol import Finished
 from racing._controller import found_files, stops
 from racing._controller.callback import Callback
 from racing._controller.changes import Changes
-from racing._controller.interrupts import Interrupts
 from racing._controller.listener import Listener
 from racing._controller.resume import awaits_a_mended_target, resume
 from racing._controller.retries import Retries
 from racing._controller.setup import Setup
 from racing._controller.strategies import build_engine
 from racing._engine import Engine, Workers
-from racing._engine.width import advice_on_idle_workers
 from racing._evaluation import Cell, Task
 from racing._history.records import Record
 from racing._result.warnings import penalty_warning
 from racing._store import Store
 
-_WAIT_SECONDS = 0.2
-
 
 class Controller:
-    """Opens or resumes a run. Either `drive` it with a backend, or `ask` and `tell` by hand.
+    """Opens or resumes a run. Pass it to `drive` with a backend, or `ask` and `tell` by hand.
 
     Its `setup` is the one given, without the files that are not instances of this run.
     """
@@ -43,7 +37,7 @@ class Controller:
         *,
         now: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._listener, self._callback, self._now = listener, callback, now
+        self.listener, self.callback, self.now = listener, callback, now
         self.setup = setup if folder is None else found_files.without_own_files(setup, folder)
         self._store: Store | None = None
         self.run = self.setup.new_run(stored=folder is not None, folder=folder)
@@ -57,9 +51,8 @@ class Controller:
         self._again: list[Task] = []
         self._retries = Retries(setup.spec.target.retries)
         self._longest = 0.0
-        self._advised_slots = 0
         self._has_warned_of_penalty = False
-        self._clock = self._now()
+        self.restart_the_clock()
         self._keep_time(slots=0)
         listener.start(self.run)
 
@@ -86,56 +79,38 @@ class Controller:
 
     @property
     def done(self) -> bool:
-        return self._engine.done and self._ablator.done
+        return self._stage.done
 
     @property
     def is_eager(self) -> bool:
         return self.run.header.plan.is_eager
 
-    def drive(self, backend: Backend) -> None:
-        """Run to the end. After an interrupt or an error in the callback, `done` is false."""
-        self._clock, decisions, thinking = self._now(), self.run.history.decisions, 0.0
-        with Interrupts() as interrupts, suppress(KeyboardInterrupt):
-            while not self.done:
-                self._engine.note_workers(Workers(backend.slots, thinking, backend.running))
-                if self._engine.purse.is_out_of_time and not (self.is_eager or self._engine.done):
-                    backend.cancel()  # at once, since deciding may take a while
-                decided, began = len(decisions), self._now()
-                tasks = self.ask()
-                thinking = max(thinking, self._now() - began)
-                if self._callback and self._callback.error:
-                    self.tell(backend.collect(0), backend.slots)  # what finished while it ran
-                    break
-                if any(each.part is not None for each in decisions[decided:]):
-                    backend.cancel()
-                backend.give_up(self.unwanted())
-                backend.submit(tasks)
-                self._advise_on_width(backend.slots)
-                if not self.done:
-                    self.tell(interrupts.allowed(backend.collect, _WAIT_SECONDS), backend.slots)
+    @property
+    def is_cut_short(self) -> bool:
+        return self._engine.is_cut_short
+
+    def restart_the_clock(self) -> None:
+        self._clock = self.now()
 
     def ask(self) -> list[Task]:
         """Let the engine decide and plan, and return the tasks not yet handed out."""
-        engine, callback = self._engine, self._callback
+        engine, callback = self._engine, self.callback
         steps = callback.advance(engine, self.run) if callback else engine.advance()
         self._record(steps)
         self._record(planned := self._ablator.advance())
-        self._listener.update(self.run, steps + planned)
+        self.listener.update(self.run, steps + planned)
         again, self._again = self._again, []
         return [task for task in again if self.wants(task)] + self._stage.ask()
 
     def wants(self, task: Task) -> bool:
         """False once a task has been told, or the budget has cut its round short."""
-        if self._engine.done:
-            return self._ablator.wants(task)
-        return self.run.history.unfinished.get(task[:2]) == task.round
+        return self._stage.wants(task)
 
     def unwanted(self) -> Set[Cell]:
         """The evaluations that are still out, and can no longer matter."""
         return self._engine.unwanted()
 
     def note_workers(self, workers: Workers) -> None:
-        """For a caller that asks and tells by hand."""
         self._engine.note_workers(workers)
 
     def tell(self, finished: Sequence[Finished], slots: int = 0) -> None:
@@ -160,7 +135,7 @@ class Controller:
         self._record(records)
         if not self._has_warned_of_penalty and (warning := penalty_warning(self.run.history)):
             self._has_warned_of_penalty = True
-            self._listener.notice(warning)
+            self.listener.notice(warning)
         if fatal:
             raise fatal
         if error := stops.failed_first_round(self.run):
@@ -171,10 +146,11 @@ class Controller:
 
     @property
     def _stage(self) -> Engine | Ablator:
+        """Whose tasks are out: the engine's until the verdict is in, and then the ablator's."""
         return self._ablator if self._engine.done else self._engine
 
     def _open(self, folder: Path, given: Setup) -> None:
-        store = Store(folder, self._listener.notice)
+        store = Store(folder, self.listener.notice)
         try:
             records: list[Record] = [*self.run.history.evidence]
             is_mended = False
@@ -190,11 +166,11 @@ class Controller:
             raise
         self._store = store
         if count := self.run.history.evaluation_count:
-            self._listener.notice(f"Resuming {folder} after {count:,} evaluations.")
+            self.listener.notice(f"Resuming {folder} after {count:,} evaluations.")
             if note := found_files.note_on_left_out(given, self.setup):
-                self._listener.notice(note)
+                self.listener.notice(note)
             if self._changes.warning:
-                self._listener.notice(f"Warning: {self._changes.warning}")
+                self.listener.notice(f"Warning: {self._changes.warning}")
 
     def _record(self, records: Sequence[Record]) -> None:
         self.run.progress.evaluation_count = self.run.history.evaluation_count
@@ -202,18 +178,10 @@ class Controller:
         if self._store:
             self._store.add(records)
 
-    def _advise_on_width(self, slots: int) -> None:
-        """At the start, and again whenever a cluster has doubled."""
-        if slots < max(2 * self._advised_slots, 1) or self.run.history.ending:
-            return
-        self._advised_slots = slots
-        if advice := advice_on_idle_workers(self.setup.spec, self.run.header.plan, slots):
-            self._listener.notice(advice)
-
     def _keep_time(self, slots: int) -> None:
         if self._engine.done:  # an ablation comes on top of the budget
             return
-        progress, now = self.run.progress, self._now()
+        progress, now = self.run.progress, self.now()
         progress.wall_seconds += now - self._clock
         progress.slot_seconds += (now - self._clock) * slots
         self._clock = now

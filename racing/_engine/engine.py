@@ -58,6 +58,11 @@ class Engine:
     def done(self) -> bool:
         return self.history.is_finished
 
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether time has run out under rounds, so that nothing that still runs will count."""
+        return self.purse.is_out_of_time and not (self._plan.is_eager or self.done)
+
     def advance(self, *, one_decision: bool = False) -> list[Record]:
         """Take every step that the outcomes so far allow, and return the records of those steps.
 
@@ -113,6 +118,9 @@ class Engine:
             for at, cell in enumerate(round.cells)
             if unfinished.get(cell) == round.number
         ]
+
+    def wants(self, task: Task) -> bool:
+        return self.history.unfinished.get(task[:2]) == task.round
 
     def unwanted(self) -> Set[Cell]:
         """Unfinished evaluations that can no longer matter. Each must be told or cancelled."""

@@ -6,7 +6,7 @@ from itertools import count
 
 from benchmarks.cluster.virtual import VirtualCluster
 from racing._api.setups import setup_from_arguments
-from racing._controller import Controller, Listener
+from racing._controller import Controller, Listener, loop
 from racing._evaluation import Attempt
 from tests.scenes import noisy
 
@@ -58,7 +58,7 @@ def drive(cluster, folder=None, listener=None, callback=None, **options):
     controller = Controller(setup, folder, listener or Notes(), callback, now=cluster.now)
     try:
         with controller:
-            controller.drive(cluster)
+            loop.drive(controller, cluster)
     except Killed:
         pass
     return controller.run

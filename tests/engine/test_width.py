@@ -8,7 +8,7 @@ from benchmarks.cluster.runs import simulate
 from benchmarks.cluster.scenarios import Field
 from benchmarks.cluster.virtual import VirtualCluster
 from racing._api.setups import setup_from_arguments
-from racing._controller import Controller, Listener
+from racing._controller import Controller, Listener, drive
 from racing._engine.width import better_width
 
 
@@ -17,7 +17,7 @@ def advice(caplog, slots, budget, **options):
     scenario = Field(budget, mean_seconds=60, count=16, gap=0.01)
     setup = setup_from_arguments(scenario, scenario.arguments(1) | options)
     with Controller(setup, None, Listener()) as controller:
-        controller.drive(VirtualCluster(scenario.attempt, slots))
+        drive(controller, VirtualCluster(scenario.attempt, slots))
     assert ("--schedule eager" in caplog.text.partition("--width")[0]) == bool(caplog.text)
     return [int(width) for width in re.findall(r"--width (\d+)", caplog.text)], scenario
 
