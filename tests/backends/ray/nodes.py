@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+import pytest
 
 from racing._targets.process_tree import kill_tree, new_mark
 from tests.scenes import is_gone, wait_until
@@ -27,6 +28,13 @@ def can_hide_folders():
         command = ["unshare", "--mount", "sh", "-c", _HIDING, "/mnt", "true"]
         return subprocess.run(command, capture_output=True).returncode == 0
     return False
+
+
+ON_NODES = [
+    pytest.mark.ray,
+    pytest.mark.timeout(600),
+    pytest.mark.skipif(not can_hide_folders(), reason="needs root, for a mount namespace"),
+]
 
 
 def without_thread_limits():
@@ -62,6 +70,7 @@ class Node:
         self._killed = False
         self._mark, self._log = new_mark(), folder / "log"
         ports = ["--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
+        flags = [*flags, "--include-log-monitor=false"]  # it is never idle, and nobody listens
         start = [Path(sys.executable).with_name("ray"), "start", "--block", *ports, *flags]
         own = {"TMPDIR": str(folder), "PYTHONUNBUFFERED": "1", self._mark: "1"}
         with self._log.open("w") as log:
