@@ -2,11 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install install-lint install-oldest demo test test-slurm lint dist
+.PHONY: install install-lint install-ci install-oldest demo test test-slurm lint dist
 
 install: $(VENV)/.installed-test
 
 install-lint: $(VENV)/.installed-lint
+
+# Both of the above, in a third of pip's time. Byte code is written on all cores, and not for the
+# libraries' own tests or the parts of Ray that we never import.
+install-ci: | $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[test,lint]'
+	-$(BIN)/python -m compileall -qq -j 0 -x '/site-packages/(.*/tests|ray/(data|llm|rllib|serve|train|tune))/' $(VENV)/lib
+	@touch $(VENV)/.installed $(VENV)/.installed-test $(VENV)/.installed-lint
 
 # The lower bounds of pyproject.toml. Then: make test VENV=.venv-oldest
 install-oldest:
