@@ -27,6 +27,8 @@ from racing._store.glance import read_evaluations
 
 _MOST_INHERITED = 2
 """A run passes on so many of its own sources, so that a short one does not lose what they knew."""
+_HAS_SEVERAL = "has several objectives, and a warm start takes a single cost."
+_PICK_ONE = "put the objective that you mean in a column `cost`, and give that table."
 
 
 def sources_of(given: Any, spec: Spec, folder: Path) -> list[Source]:
@@ -59,6 +61,10 @@ def _source(entry: Any, number: str, folder: Path) -> Source:
         return Source(name, lambda _: _from_run(entry._snapshot.run(), name))
     if hasattr(entry, "trials_dataframe"):
         directions = [each.name.lower() for each in entry.directions]
+        if len(directions) > 1:
+            raise InputError(
+                f"this study {_HAS_SEVERAL} Take its `trials_dataframe()`, {_PICK_ONE}"
+            )
         frame = entry.trials_dataframe()
         name = f"study{number} ({len(frame):,} trials)"
         return Source(name, partial(_from_frame, frame, name, directions[0]))
@@ -92,10 +98,7 @@ def _from_run(run: Run, name: str) -> list[Earlier]:
     history, spec = run.history, run.header.spec
     check_row_count(history.evaluation_count, name)
     if spec.goals.has_several:
-        raise InputError(
-            f"{name} has several objectives, and a warm start takes a single cost. Export it, put "
-            "the metric that you mean in the column `cost`, and give that table."
-        )
+        raise InputError(f"{name} {_HAS_SEVERAL} Export it, {_PICK_ONE}")
     rows = [
         Evidence(
             name,

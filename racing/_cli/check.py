@@ -123,11 +123,19 @@ def _show(attempt: Attempt, metrics: tuple[str, ...], *, in_full: bool) -> None:
     if attempt.cost is None:
         print("It works, and rejects this config.")
     else:
-        given = (attempt.extras or {})["metrics"] if metrics[1:] else {}
-        shown = ", ".join(f"{name} {given.get(name, attempt.cost):g}" for name in metrics)
-        print(f"It works: {shown or f'cost {attempt.cost:g}'} in {attempt.seconds:.3g} s.")
+        print(f"It works: {_measured(attempt, metrics)} in {attempt.seconds:.3g} s.")
+    for name, figure in extras.get("figures", {}).items():
+        print(f"The metric `{name}` was read from the line: {_excerpt(figure)}")
     if "read" in extras:
         _show_reading(extras["read"], extras["others"])
+
+
+def _measured(attempt: Attempt, metrics: tuple[str, ...]) -> str:
+    """As in "size 12, memory 2000". The first metric is the attempt's cost."""
+    first, *others = metrics or ("cost",)
+    given = (attempt.extras or {}).get("metrics", {})
+    values = {first: attempt.cost} | {name: given[name] for name in others}
+    return ", ".join(f"{name} {value:g}" for name, value in values.items())
 
 
 def _show_reading(read: Figure, others: list[Figure]) -> None:

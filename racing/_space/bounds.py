@@ -38,13 +38,14 @@ def bounds_in(source: str) -> list[Bound]:
     peak-memory <= 2048, accuracy > 0.9, accuracy <= 1
     """
     try:
-        tree, words = parse(source, Vocabulary(dict.fromkeys(_HYPHENATED.findall(source))))
+        text = source.replace("≤", "<=").replace("≥", ">=")
+        tree, words = parse(text, Vocabulary(dict.fromkeys(_HYPHENATED.findall(text))))
         return list(_bounds(tree, Compiler(words, Vocabulary({}))))
     except (InputError, TypeError):
         raise InputError(
-            f"cannot read `{source[:200]}` as a limit on one metric. Write it like `memory <= "
-            "2000` or `0.9 <= accuracy`, with a plain number. To limit a sum or a ratio, make it "
-            "a metric of its own. Put a name with spaces or signs in `backticks`."
+            f"cannot read `{source[:200]}` as a limit on the mean of one metric. Write it like "
+            "`memory <= 2000` or `0.9 <= accuracy`, with a number that has no unit. To limit a sum "
+            "or a ratio, make it a metric of its own. Put a name with spaces or signs in backticks."
         ) from None
 
 

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 from racing._errors import Mistake
 from racing._evaluation import COST
-from racing._spec.rule import RuleSpec
 
 if TYPE_CHECKING:
     from racing._spec.spec import Spec
 
 ONLY_ONE_NUMBER = "Remove this key, or keep one objective and no `constraints`."
-_RULE_KEYS = ("name", "alpha", "first_test", "pacing")
+_RULE_NAMES = ("bayesian", "t-race")
+_RULE_KEYS = {"name", "alpha", "first_test", "pacing"}
 
 
 def conflicts_with_goals(spec: "Spec") -> Iterator[Mistake]:
@@ -25,7 +25,7 @@ def conflicts_with_goals(spec: "Spec") -> Iterator[Mistake]:
 
 def _with_any_metric(spec: "Spec") -> Iterator[Mistake]:
     target, metrics = spec.target, spec.goals.metrics
-    if target.table is not None and metrics != (COST,):
+    if target.table is not None and (metrics != (COST,) or spec.goals.bounds):
         yield Mistake(
             ("target", "table"),
             "a cell has one number, so a table has no metrics for `objectives` or `constraints`. "
@@ -60,18 +60,23 @@ def _with_several_metrics(spec: "Spec") -> Iterator[Mistake]:
     for key, reason in reasons.items():
         if reason:
             yield Mistake((key,), f"{reason}. {ONLY_ONE_NUMBER}")
-    rule = spec.rule.model_dump(exclude_defaults=True)
-    if rule.get("name", "t-race") != "t-race" or rule.keys() - _RULE_KEYS:
-        key = next(each for each in RuleSpec.model_fields if each in rule.keys() - _RULE_KEYS[1:])
+    if spec.rule.name not in _RULE_NAMES:
         yield Mistake(
-            ("rule", key) if rule.get(key) != "t-race" else ("rule",),
-            "several metrics are raced by paired t-tests of dominance. They take `alpha`, "
-            "`first_test` and `pacing`, or the name `t-race` to compare arithmetic means.",
+            ("rule",),
+            f"`{spec.rule.name}` compares a single cost, and several metrics have tests of their "
+            "own. Remove the rule's name, or write `t-race` to compare arithmetic means.",
+        )
+        return
+    for key in spec.rule.model_dump(exclude_defaults=True, exclude=_RULE_KEYS):
+        yield Mistake(
+            ("rule", key),
+            "this applies to a single cost. With several metrics, the rule takes only `alpha`, "
+            "`first_test` and `pacing`.",
         )
 
 
 def _with_several_objectives(spec: "Spec") -> Iterator[Mistake]:
-    priced = "this is a price in a single cost. With several objectives, a failure is worst in all"
+    priced = "this prices a single cost. With several objectives, a failure is worst in each"
     reasons = {
         ("target", "par"): spec.target.par and priced,
         ("target", "on_failure"): hasattr(spec.target.on_failure, "penalty") and priced,

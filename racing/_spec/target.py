@@ -8,7 +8,7 @@ from typing import Any, Literal, Self, cast, get_args
 from pydantic import Field, field_validator, model_validator
 
 from racing._errors import InputError, SpecError, blame, suggest
-from racing._evaluation import Clock, rounded_cap
+from racing._evaluation import COST, Clock, rounded_cap
 from racing._spec.duration import Seconds
 from racing._spec.parameter import MAX_DIGITS
 from racing._spec.resources import Bytes, Resources, Ship
@@ -29,12 +29,14 @@ class Regex(Section):
 
 
 def _with_one_group(regex: Any) -> str:
+    if not isinstance(regex, str):
+        raise InputError("must be a regular expression in quotes, such as 'Size: (\\S+)'.")
     try:
         groups = re.compile(regex).groups
-    except (re.error, RecursionError, OverflowError, TypeError) as error:
+    except (re.error, RecursionError, OverflowError) as error:
         raise InputError(f"this is not a regular expression: {error}.") from None
     if groups > 1:
-        raise InputError("put only the cost in a group. Write other groups as (?:...).")
+        raise InputError("put only the number in a group. Write other groups as (?:...).")
     return regex
 
 
@@ -118,7 +120,8 @@ class TargetSpec(Section):
             raise ValueError("give a regex for each metric, as in {size: 'Size: (\\S+)'}.")
         checked = {}
         for name, pattern in patterns.items():
-            regex = pattern.get("regex") if isinstance(pattern, Mapping) else pattern
+            is_like_cost = isinstance(pattern, Mapping) and pattern.keys() == {"regex"}
+            regex = pattern["regex"] if is_like_cost else pattern
             with blame(str(name)):
                 checked[str(name)] = _with_one_group(regex)
         return checked
@@ -146,6 +149,8 @@ class TargetSpec(Section):
             raise SpecError.at(("cost",), "this applies only to the output of a `command`.")
         if self.command is None and isinstance(self.cost, Regex):
             raise SpecError.at(("cost",), "a `regex` applies only to the output of a `command`.")
+        if COST in self.metrics and self.cost != "last-number":
+            raise SpecError.at(("metrics", COST), "`cost` says where this comes from. Remove one.")
         if self.table is not None and self.cost_is_time:
             raise SpecError.at(("cost",), "a table's cells are its costs. Remove this key.")
         if self.max_cap and (self.par or self.cost_is_time):

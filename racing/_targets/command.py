@@ -17,7 +17,7 @@ from racing._targets.diagnosis import broken_by_line_ends, why_it_cannot_start
 from racing._targets.limits import Limits
 from racing._targets.metrics import attempt_with
 from racing._targets.output import TAIL_BYTES
-from racing._targets.printed_metrics import cost_beside, metrics_in
+from racing._targets.printed_metrics import Printed, metrics_in
 from racing._targets.process_tree import kill_marked
 from racing._targets.running import Ran, run_command
 
@@ -114,11 +114,13 @@ class CommandTarget:
     def _reading(self, stdout: str) -> printed_cost.Reading:
         if self.regex:
             return printed_cost.matched_number(stdout, self.regex)
-        return cost_beside(stdout, self.patterns)
+        return printed_cost.last_number(stdout)
 
     def _explanation(self, stdout: str) -> dict[str, Any]:
         found: dict[str, Any] = {"output": stdout[-TAIL_BYTES:]}
-        if not (self.limits.clock or self.prints_cost_and_time or self.metrics or self.patterns):
+        if self.metrics or self.patterns:
+            found["figures"] = self._printed(stdout).figures
+        elif not (self.limits.clock or self.prints_cost_and_time):
             found["read"] = self._reading(stdout).figure
             found["others"] = [] if self.regex else printed_cost.other_numbers(stdout)
         return found
@@ -133,18 +135,26 @@ class CommandTarget:
     def _read(self, ran: Ran) -> Attempt:
         if not (self.metrics or self.patterns):
             return self._read_cost(ran)
-        wanted, seconds = self.metrics or (COST,), ran.seconds
-        given = metrics_in(ran.stdout, self.patterns, wanted)
-        has_a_source = self.limits.clock or self.regex or self.prints_cost_and_time
-        is_left_to_find = COST in wanted and given.keys() <= self.patterns.keys() - {COST}
-        if has_a_source or is_left_to_find:
+        given, seconds = {}, ran.seconds
+        if self._says_where_the_cost_is:
             if (plain := self._read_cost(ran)).cost is None:
                 return plain
-            given[COST], seconds = plain.cost, plain.seconds
-        attempt = attempt_with(given, seconds, wanted)
+            given, seconds = {COST: plain.cost}, plain.seconds
+        printed = self._printed(ran.stdout).metrics
+        attempt = attempt_with(printed | given, seconds, self.metrics or (COST,))
         if attempt.has_failed:
             raise ValueError(attempt.describe_failure())
         return attempt
+
+    @property
+    def _says_where_the_cost_is(self) -> bool:
+        return bool(self.limits.clock or self.regex or self.prints_cost_and_time)
+
+    def _printed(self, stdout: str) -> Printed:
+        wanted = list(self.metrics or (COST,))
+        if self._says_where_the_cost_is and COST in wanted:
+            wanted.remove(COST)
+        return metrics_in(stdout, self.patterns, wanted)
 
     def _read_cost(self, ran: Ran) -> Attempt:
         seconds = ran.seconds

@@ -38,7 +38,7 @@ def last_number(output: str) -> Reading:
     passed = None
     for figure in _from_the_end(output):
         if (value := figure.value) is not None:
-            if passed and not _is_shown_as_a_cost(figure):
+            if passed and not is_shown_as_a_cost(figure):
                 break
             return Reading(value, figure)
         if not _may_follow_a_cost(figure):
@@ -59,7 +59,7 @@ def other_numbers(output: str) -> list[Figure]:
     figures = islice(_from_the_end(output), _MOST_LOOKED_AT)
     for figure in (each for each in figures if each.value is not None):
         by_label.setdefault(label_of(figure), figure)
-    return sorted(list(by_label.values())[1:], key=lambda each: not _is_shown_as_a_cost(each))
+    return sorted(list(by_label.values())[1:], key=lambda each: not is_shown_as_a_cost(each))
 
 
 def label_of(figure: Figure) -> str:
@@ -130,14 +130,14 @@ def _with_plain_minus(text: str) -> str:
     return text.replace("\u2212", "-")
 
 
-def _is_shown_as_a_cost(figure: Figure) -> bool:
+def is_shown_as_a_cost(figure: Figure) -> bool:
     return figure.stands_alone or bool(_COST_LABEL.search(figure.before))
 
 
 def _may_follow_a_cost(figure: Figure) -> bool:
     """Such as a clock reading or an address, as in `cost 1520 after 0:01:02 on node1:8080`."""
     is_aside = ":" in figure.text or figure.text.count(".") > 1 or not figure.text[-1].isalnum()
-    return is_aside and not _is_shown_as_a_cost(figure)
+    return is_aside and not is_shown_as_a_cost(figure)
 
 
 def _unreadable(figure: Figure) -> ValueError:
@@ -168,6 +168,4 @@ def _parse(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise ValueError(
-            f"The cost must be a number, but the command printed {text!r:.80}."
-        ) from None
+        raise ValueError(f"The regex captures {text!r:.80}, which is not a number.") from None

@@ -1,94 +1,100 @@
 """Reading several metrics from what a command printed. It raises ValueError with the cause."""
 
-import json
-import re
-from collections import deque
-from collections.abc import Mapping, Sequence, Set
-from contextlib import suppress
-from typing import Any
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
 
 from racing._evaluation import COST, SECONDS
-from racing._targets.printed_cost import Reading, last_number, matched_number, without_colours
+from racing._targets.metrics import describe_missing, flat
+from racing._targets.numbers import Figure
+from racing._targets.printed_cost import (
+    Reading,
+    is_shown_as_a_cost,
+    last_number,
+    matched_number,
+    without_colours,
+)
+from racing._targets.printed_json import last_object
 
-_SEARCHED_CHARACTERS = 1 << 20
-_OPENING = re.compile(r'\{\s*"')
-_MOST_OPENINGS = 200
-"""So many are tried as the start of the object. Each may take as long as the output is long."""
+_MOST_OTHERS = 100
+_LONGEST_TEXT = 200
+"""A solver may print its whole solution, which is too much to store with every evaluation."""
 
 
-def metrics_in(output: str, patterns: Mapping[str, str], wanted: Sequence[str]) -> dict[str, Any]:
-    """Those of the last JSON object that has a wanted one, and the matches of the `patterns`.
+class Printed(NamedTuple):
+    """The metrics, and where those stand that are not from JSON."""
 
-    >>> metrics_in('{"size": 9}\\nresult: {"size": 7}\\n12 MB', {"memory": "(.*) MB"}, ["size"])
+    metrics: dict[str, Any]
+    figures: dict[str, Figure]
+
+
+def metrics_in(output: str, patterns: Mapping[str, str], wanted: Sequence[str]) -> Printed:
+    """A metric comes from its pattern, or else from JSON. `cost` may be the last number instead.
+
+    >>> output = '{"size": 9}\\nresult: {"size": 7}\\n12 MB'
+    >>> metrics_in(output, {"memory": "(.*) MB"}, ["size"]).metrics
     {'size': 7, 'memory': 12.0}
     """
+    text, readings = without_colours(output), _matches(output, patterns, wanted)
     rest = [name for name in wanted if name not in patterns]
-    metrics = _last_object(without_colours(output[-_SEARCHED_CHARACTERS:]), rest) if rest else {}
-    if not metrics and (lacking := [name for name in rest if name not in (COST, SECONDS)]):
+    roots = {*rest, *(name.partition(".")[0] for name in rest)}
+    found = last_object(text, roots) if rest else None
+    if not found and (lacking := [name for name in rest if name not in (COST, SECONDS)]):
         raise ValueError(
-            f"The metric `{lacking[0]}` is missing: the command printed no JSON object, such as "
-            f'{{"{lacking[0]}": 12.5}}. Print one, or give a pattern under `metrics`. The number '
-            f"that is printed last is the metric `{COST}`, and the time taken is `{SECONDS}`."
+            f"{describe_missing(lacking[0], [*readings])} Print a JSON object, such as "
+            f'{{"{lacking[0]}": 12.5}}, on standard output, or give a pattern under `metrics`.'
         )
+    metrics = _worth_storing(flat(found.data), rest) if found else {}
+    if COST in rest and COST not in metrics:
+        if not found:
+            readings[COST] = _apart_from(readings, last_number(text))
+        elif last := _cost_after_json(text[found.end :]):
+            readings[COST] = _apart_from(readings, last)
+    return Printed(
+        metrics | {name: each.value for name, each in readings.items()},
+        {name: each.figure for name, each in readings.items()},
+    )
+
+
+def _matches(output: str, patterns: Mapping[str, str], wanted: Sequence[str]) -> dict[str, Reading]:
+    readings = {}
     for name, pattern in patterns.items():
         try:
-            metrics[name] = matched_number(output, pattern).value
+            readings[name] = matched_number(output, pattern)
         except ValueError as error:
             if name in wanted:
                 raise ValueError(f"The metric `{name}` cannot be read. {error}") from None
-    return metrics
+    return readings
 
 
-def cost_beside(output: str, patterns: Mapping[str, str]) -> Reading:
-    """The last number, unless a pattern takes it for another metric."""
-    reading = last_number(output)
-    for name, pattern in patterns.items():
-        try:
-            other = matched_number(output, pattern)
-        except ValueError:
-            continue
-        if len({(each.value, each.figure.before.strip()) for each in (other, reading)}) == 1:
+def _cost_after_json(text: str) -> Reading | None:
+    """A user who forgot `objectives` must not get the 3 of `done in 3 s` as the cost."""
+    try:
+        last = last_number(text)
+    except ValueError:
+        return None
+    return last if is_shown_as_a_cost(last.figure) else None
+
+
+def _apart_from(readings: Mapping[str, Reading], last: Reading) -> Reading:
+    """The last number is no cost if it belongs to a metric, as either does in `memory 12 of 64`."""
+    for name, other in readings.items():
+        shares_its_line = other.figure.line.strip().endswith(last.figure.line.strip())
+        is_same = last.figure.before.strip() == other.figure.before.strip()
+        if shares_its_line and (is_same or not is_shown_as_a_cost(last.figure)):
             raise ValueError(
-                f"The last number printed is the metric `{name}`, so it cannot be the `{COST}` "
-                f"too. Give `{COST}` a pattern under `metrics`."
+                f"The last number printed belongs to the metric `{name}`, so it cannot be the "
+                f"`{COST}`. Name the metrics that count under `objectives`, or give `{COST}` a "
+                "pattern under `metrics`."
             )
-    return reading
+    return last
 
 
-def _last_object(text: str, wanted: Sequence[str]) -> dict[str, Any]:
-    """The outermost one around the last wanted name. Earlier ones may be reports of progress.
-
-    Without such a name it is the last of any kind, which may show a typing slip.
-    """
-    roots = {*wanted, *(name.partition(".")[0] for name in wanted)}
-    spellings = roots | {json.dumps(name)[1:-1] for name in roots}
-    key = _last(rf"""["']({"|".join(map(re.escape, spellings))})["']\s*:""", text)
-    if (anchor := key or _last(r'"\s*:', text)) is None:
-        return {}
-    found, decoder = None, json.JSONDecoder()
-    openings = deque(_OPENING.finditer(text, 0, anchor.end()), _MOST_OPENINGS)
-    for opening in openings:
-        with suppress(ValueError, RecursionError):
-            data, end = decoder.raw_decode(text, opening.start())
-            if end > anchor.start():
-                found = data
-                break
-    if key and found is None:
-        raise ValueError(
-            f"The metric `{key[1]}` was last printed in something that is not valid JSON. JSON "
-            "has names in double quotes, and no comma before a closing brace."
-        )
-    return _without_lists(found or {}, roots)
+def _worth_storing(metrics: dict[str, Any], wanted: Sequence[str]) -> dict[str, Any]:
+    small = (name for name, value in metrics.items() if _is_small(value))
+    kept = {*wanted, SECONDS, *islice(small, _MOST_OTHERS)}
+    return {name: value for name, value in metrics.items() if name in kept}
 
 
-def _last(pattern: str, text: str) -> re.Match[str] | None:
-    return next(iter(deque(re.finditer(pattern, text), 1)), None)
-
-
-def _without_lists(data: dict[str, Any], kept: Set[str]) -> dict[str, Any]:
-    """A solver may print its whole solution, which is no metric to store."""
-    return {
-        name: _without_lists(value, kept) if isinstance(value, dict) else value
-        for name, value in data.items()
-        if name in kept or not isinstance(value, list)
-    }
+def _is_small(value: Any) -> bool:
+    return len(value) <= _LONGEST_TEXT if isinstance(value, str) else not isinstance(value, list)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from racing._evaluation import COST, Attempt, Outcome
+from racing._evaluation import COST, SECONDS, Attempt, Outcome
 from racing._plain import plain
 from racing._targets.metrics import as_number, attempt_with
 
@@ -20,14 +20,20 @@ def attempt_from(returned: Any, seconds: float | None, metrics: Sequence[str] = 
             seconds = as_number(returned.seconds)
         if not 0 <= (seconds or 0) < math.inf:
             return Attempt.failure("failed", 0.0, f"The target took {returned.seconds!r} seconds.")
-        given, returned = plain(dict(returned.metrics)), returned.cost
+        given, returned = dict(returned.metrics), returned.cost
     if isinstance(returned, Mapping):
-        return attempt_with(given | plain(returned), seconds, metrics or (COST,))
+        return attempt_with(given | dict(returned), seconds, metrics or (COST,))
     cost = as_number(returned)
     if math.isnan(cost):
-        needed = "a mapping of metrics" if set(metrics) - {COST} else "a number or an Outcome"
-        error = f"The target returned {returned!r:.200}, where {needed} is needed."
+        error = f"The target returned {returned!r:.200}, where {_needed(metrics)} is needed."
         return Attempt.failure("failed", seconds or 0.0, error)
     if metrics:
         return attempt_with(given | {COST: cost}, seconds, metrics)
-    return Attempt("ok", cost, seconds or 0.0, {"metrics": given} if given else None)
+    return Attempt("ok", cost, seconds or 0.0, {"metrics": plain(given)} if given else None)
+
+
+def _needed(metrics: Sequence[str]) -> str:
+    if set(metrics) <= {COST, SECONDS}:
+        return "a number or an Outcome"
+    entries = ", ".join(f"{name!r}: ..." for name in metrics if name != SECONDS)
+    return f"a mapping such as {{{entries}}}"
