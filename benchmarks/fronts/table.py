@@ -15,7 +15,7 @@ def mean(scores: dict[int, float]) -> str:
     if not scores:
         return ""
     result = Mean.of(scores)
-    return f"{result.value:.4g} ± {result.error:.2g}"
+    return f"{result.value:.4g}" + (f" ± {result.error:.2g}" if result.seeds > 1 else "")
 
 
 def figures(rows: Sequence[Row]) -> dict[str, str]:
