@@ -1,3 +1,4 @@
+import gc
 import os
 import secrets
 
@@ -17,6 +18,14 @@ def local_ray():
     ray.init("local", num_cpus=3, include_dashboard=False, log_to_driver=False)
     yield
     ray.shutdown()
+
+
+@pytest.fixture
+def no_long_collections():
+    """Without workers, this whole process is timed, and earlier tests have filled its heap."""
+    gc.freeze()
+    yield
+    gc.unfreeze()
 
 
 @pytest.fixture(autouse=True)

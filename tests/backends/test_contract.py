@@ -19,6 +19,7 @@ from racing._targets.command_line import CommandLine
 from racing._targets.limits import Limits
 from racing._targets.python import PythonTarget
 from racing._targets.reference import Reference
+from tests.backends.capped_work import CPU, WALL, WORK, capped, target_of
 from tests.scenes import (
     STUBBORN_TREE,
     bowl,
@@ -38,6 +39,7 @@ ONE, THREE, NONE = (
 )
 everywhere = pytest.mark.parametrize("place", [NONE, THREE, RAY])
 in_workers = pytest.mark.parametrize("place", [ONE, RAY])
+each_kind = pytest.mark.parametrize("kind", ["python", "command"])
 
 
 def tasks(*configs):
@@ -62,6 +64,21 @@ def delayed(target):
         return target(*arguments)
 
     return call
+
+
+# This comes first, so that Ray has not yet started in the process that is timed without workers.
+@each_kind
+@pytest.mark.parametrize("place", [NONE, ONE, RAY])
+@pytest.mark.usefixtures("no_long_collections")
+def test_cpu_time_counts_descendants_and_not_waiting(place, kind, project):
+    jobs = capped(("family", None), ("sleep", 0.4), ("endless child", 0.3), ("family", 50))
+    with backend_for(place, target_of(kind, project("work.py", WORK), CPU)) as backend:
+        family, sleeper, endless, again = attempts(backend, jobs)
+    assert 0.6 <= family.cost < 0.8
+    assert 0.6 <= again.cost < 0.8
+    assert sleeper.status == "ok"
+    assert sleeper.cost < 0.2 < 0.7 <= sleeper.seconds
+    assert (endless.status, endless.cost) == ("capped", 0.3)
 
 
 @everywhere
@@ -123,7 +140,7 @@ def stubborn(kind, script, limit):
     return CommandTarget(line, script.parent, Limits(limit))
 
 
-@pytest.mark.parametrize("kind", ["python", "command"])
+@each_kind
 @in_workers
 def test_the_time_limit_kills_the_whole_tree(place, kind, project):
     script, pids = project("tree.py", STUBBORN_TREE), Path("pids").absolute()
@@ -134,7 +151,18 @@ def test_the_time_limit_kills_the_whole_tree(place, kind, project):
         wait_until(lambda: all(is_gone(int(pid)) for pid in lines_of(pids)))
 
 
-@pytest.mark.parametrize("kind", ["python", "command"])
+@each_kind
+@in_workers
+def test_a_cap_kills_the_whole_tree(place, kind, project):
+    script, pids = project("tree.py", STUBBORN_TREE), Path("pids").absolute()
+    with backend_for(place, target_of(kind, script, WALL)) as backend:
+        (attempt,) = attempts(backend, capped((str(pids), 1.5)))
+        assert (attempt.status, attempt.cost, len(lines_of(pids))) == ("capped", 1.5, 3)
+        assert 1.5 <= attempt.seconds < 100
+        wait_until(lambda: all(is_gone(int(pid)) for pid in lines_of(pids)))
+
+
+@each_kind
 @in_workers
 def test_cancelling_kills_the_whole_tree_and_forgets_the_queue(place, kind, project):
     script, pids = project("tree.py", STUBBORN_TREE), Path("pids").absolute()
@@ -146,7 +174,7 @@ def test_cancelling_kills_the_whole_tree_and_forgets_the_queue(place, kind, proj
         assert backend.collect(0.1) == []
 
 
-@pytest.mark.parametrize("kind", ["python", "command"])
+@each_kind
 @in_workers
 def test_a_task_that_is_given_up_is_killed_and_tells_its_time(place, kind, project):
     script, pids = project("tree.py", STUBBORN_TREE), Path("pids").absolute()
