@@ -1,6 +1,7 @@
 """The words that the runner gets, in the corners of the shell that irace calls it through."""
 
 import html
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -60,19 +61,39 @@ CASES = [
 ]
 
 
-@pytest.fixture
-def lay_out(project, tmp_path, monkeypatch):
-    for name, value in {"ONE": "x", "TWO": "x y", "REST": " y", "HOME": tmp_path / "home"}.items():
+def set_variables(monkeypatch, top):
+    for name, value in {"ONE": "x", "TWO": "x y", "REST": " y", "HOME": top / "home"}.items():
         monkeypatch.setenv(name, str(value))
 
-    def write(scenario=NAMES, parameters=PLAIN, listed="f"):
-        write_runner(tmp_path / "target-runner", tmp_path / "log")
-        project("parameters.txt", f'{parameters}\nfree "" c (u, v) | FALSE\n')
-        project("list.txt", f"{listed}\n")
-        project("Instances/a.txt", "")
-        return project("scenario.txt", f"maxExperiments = 300\n{scenario}\n")
 
-    return write
+def write_scenario(folder, scenario=NAMES, parameters=PLAIN, listed="f"):
+    write_runner(folder / "target-runner", folder / "log")
+    (folder / "Instances").mkdir(exist_ok=True)
+    (folder / "Instances/a.txt").touch()
+    (folder / "parameters.txt").write_text(f'{parameters}\nfree "" c (u, v) | FALSE\n')
+    (folder / "list.txt").write_text(f"{listed}\n")
+    (folder / "scenario.txt").write_text(f"maxExperiments = 300\n{scenario}\n")
+    return folder / "scenario.txt"
+
+
+@pytest.fixture
+def lay_out(project, tmp_path, monkeypatch):
+    set_variables(monkeypatch, tmp_path)
+    return partial(write_scenario, tmp_path)
+
+
+@pytest.fixture(scope="module")
+def called_by_irace(irace_major, tmp_path_factory):
+    """A folder for each case that this irace can read. R is slow to start, so it starts once."""
+    top = tmp_path_factory.mktemp("cases")
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        set_variables(monkeypatch, top)
+        let_irace_call(
+            write_scenario(top / str(number), *files)
+            for number, (*files, _, since) in enumerate(each.values for each in CASES)
+            if irace_major >= since
+        )
+    return top
 
 
 def first_call(cli, file="scenario.txt"):
@@ -92,12 +113,12 @@ def test_the_runner_gets_these_words(lay_out, cli, scenario, parameters, listed,
         assert first_call(cli, file)[2] == words
 
 
-@pytest.mark.parametrize(("scenario", "parameters", "listed", "words", "since"), CASES)
-def test_irace_gives_them_too(irace_major, lay_out, scenario, parameters, listed, words, since):
-    if irace_major < since:
+@pytest.mark.parametrize("number", range(len(CASES)), ids=[each.id for each in CASES])
+def test_irace_gives_them_too(irace_major, called_by_irace, project, monkeypatch, number):
+    if irace_major < (since := CASES[number].values[-1]):
         pytest.skip(f"this needs irace {since}")
-    path = lay_out(scenario, parameters, listed)
-    let_irace_call([path])
+    set_variables(monkeypatch, called_by_irace)
+    path = called_by_irace / str(number) / "scenario.txt"
     assert irace_refusal(path) is None
     assert assert_same_calls(path, path.with_name("log"))
 
