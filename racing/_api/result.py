@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from racing._result import Summary
+from racing._result.standings import names_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,14 +16,18 @@ class Result(Summary):
 
     @cached_property
     def standings(self) -> "pd.DataFrame":
-        """A row for each candidate, the best first. Parameters are in columns `config.NAME`."""
+        """A row for each candidate, the best first. Parameters are in columns `config.NAME`.
+
+        `cost` and `gap` are for the first objective. Each metric of `objectives` and `constraints`
+        also has `metrics.NAME` and `gap.NAME`, and several objectives add `on_front`.
+        """
         from racing._report.leaders import standings_frame
 
-        return standings_frame(self._run.history)
+        return standings_frame(self._run.history, names_on(self._front))
 
     def plot(self, kind: str) -> "Figure":
-        """One of the report's pictures: `importance`, `values`, `ablation`, `versus`, `solved`,
-        `quality`, `parallel` or `race`."""
+        """One of the report's pictures: `front`, `importance`, `values`, `ablation`, `versus`,
+        `solved`, `quality`, `parallel` or `race`."""
         from racing._report.figures.plot import plot
         from racing._report.run.pictures import picture_of
 

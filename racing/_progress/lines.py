@@ -15,10 +15,10 @@ from racing._result.description import (
     busy_share,
     describe_duration,
     describe_elimination,
-    describe_plan,
+    describe_job,
 )
-from racing._result.standings import best_so_far, mean_of
-from racing._result.wording import clip, counted, mean_cost
+from racing._result.standings import best_so_far, is_infeasible, mean_of
+from racing._result.wording import clip, counted, listed, mean_cost
 from racing._store import Run
 
 _NAMED_A_ROUND = 5
@@ -88,8 +88,8 @@ class PlainProgress(Listener):
         self.show_event(" ".join([f"{self.state(run)}.", *_best_line(run), *speed_lines(run)]))
 
     def introduction(self, run: Run) -> str:
-        plan, place = describe_plan(run), f", in {self._folder}" if self._folder else ""
-        return f"{plan['Job'].capitalize()}, with {plan['Budget']}{place}."
+        place = f", in {self._folder}" if self._folder else ""
+        return f"{describe_job(run)}, with {run.header.spec.budget}{place}."
 
     def state(self, run: Run) -> str:
         history = run.history
@@ -144,10 +144,17 @@ def closing_line(run: Run) -> str:
 
 
 def _best_line(run: Run) -> Iterator[str]:
-    history = run.history
-    if (best := best_so_far(history)) is not None:
-        name, cost = clip(history.candidates[best].name), mean_cost(mean_of(history, best))
-        yield f"Best{' so far' * (not history.ending)}: {name}, with mean cost {cost}."
+    history, goals = run.history, run.header.spec.goals
+    if (best := best_so_far(history)) is None:
+        return
+    role = "Best compromise" if goals.has_several else "Best"
+    role = "Nearest to the constraints" if is_infeasible(history) else role
+    means = listed(
+        f"mean {clip(each, 40)} {mean_cost(mean_of(history, best, each))}"
+        for each in goals.metrics or [goals.objectives[0].metric]
+    )
+    name = clip(history.candidates[best].name)
+    yield f"{role}{' so far' * (not history.ending)}: {name}, with {means}."
 
 
 def speed_lines(run: Run) -> Iterator[str]:

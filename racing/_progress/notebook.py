@@ -8,7 +8,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from racing._progress.lines import PlainProgress, closing_line, speed_lines
-from racing._report.leaders import Leader, leaders
+from racing._report.leaders import leaders, page_headings
 from racing._report.page import render_page
 from racing._store import Run
 
@@ -26,16 +26,15 @@ class NotebookProgress(PlainProgress):
 
     def show_state(self, run: Run) -> None:
         lines = [self.introduction(run), *speed_lines(run)]
-        self._show(run.budget_used, self.state(run), lines, leaders(run.history))
+        rows, headings = leaders(run.history), page_headings(run.header.spec.goals, is_short=True)
+        self._show(run.budget_used, self.state(run), lines, rows=rows, headings=headings)
 
     def end(self, run: Run) -> None:
         share = 1.0 if run.progress.state == "finished" else run.budget_used
-        self._show(share, closing_line(run), [], [])
+        self._show(share, closing_line(run), [], rows=[])
 
-    def _show(self, share: float, state: str, lines: list[str], rows: list[Leader]) -> None:
-        page = render_page(
-            "notebook/progress.html", share=share, state=state, lines=lines, rows=rows
-        )
+    def _show(self, share: float, state: str, lines: list[str], **table: object) -> None:
+        page = render_page("notebook/progress.html", share=share, state=state, lines=lines, **table)
         importlib.import_module("IPython.display").display(
             {"text/html": page, "text/plain": "\n".join([state, *lines])},
             raw=True,

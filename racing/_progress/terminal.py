@@ -11,7 +11,8 @@ from rich.table import Table
 from rich.text import Text
 
 from racing._progress.lines import PlainProgress, is_terminal, speed_lines
-from racing._report.leaders import Leader, leaders
+from racing._report.leaders import Leader, figure_headings, leaders
+from racing._spec import Goals
 from racing._store import Run
 
 
@@ -43,18 +44,20 @@ class TerminalProgress(PlainProgress):
         bar.add_row(
             ProgressBar(total=1, completed=run.budget_used, width=24), Text(self.state(run))
         )
-        table = (Text(), _table_of(rows)) if (rows := leaders(run.history)) else ()
+        rows = leaders(run.history)
+        table = (Text(), _table_of(rows, run.header.spec.goals)) if rows else ()
         self._live.update(Group(*table, Text(), *map(Text, speed_lines(run)), bar), refresh=True)
 
 
-def _table_of(rows: list[Leader]) -> Table:
+def _table_of(rows: list[Leader], goals: Goals) -> Table:
     table = Table(box=None, pad_edge=False, expand=True)
     table.add_column("candidate", no_wrap=True, max_width=24)
-    for heading in ("blocks", "mean cost", "vs best"):
-        table.add_column(heading, justify="right", no_wrap=True)
+    for heading in ("blocks", *figure_headings(goals, "mean", "vs best", is_short=True)):
+        table.add_column(Text(heading), justify="right", no_wrap=True)
     table.add_column("state", no_wrap=True)
     table.add_column("config", no_wrap=True, ratio=1)
     for row in rows:
         style = "bold green" if row.state == "best" else "dim" if row.has_left else ""
-        table.add_row(*map(Text, row), style=style)
+        cells = (row.name, row.blocks, *row.figures, row.state, row.config)
+        table.add_row(*map(Text, cells), style=style)
     return table

@@ -46,6 +46,12 @@ def describe_plan(run: Run) -> dict[str, str]:
     } | {label: text for label, text in optional.items() if text}
 
 
+def describe_job(run: Run) -> str:
+    """As a title. The names of metrics keep their case."""
+    job = describe_plan(run)["Job"]
+    return job[0].upper() + job[1:]
+
+
 def _describe_goals(goals: Goals) -> str:
     """As in "minimize size and maximize quality, with memory <= 2000 on average"."""
     aims = (
@@ -99,6 +105,8 @@ def describe_elimination(run: Run, elimination: Elimination) -> str:
         place = "top few" if elimination.evidence else "final race"
         return f"not in the {place} after {blocks}"
     rival = None if elimination.rival is None else run.history.candidates[elimination.rival].name
+    if elimination.reason == "budget" and not run.header.spec.goals.is_one_number:
+        return f"out of budget after {blocks}"  # it may well be ahead of its rival in some metric
     link = {
         "worse": "worse than",
         "dominated": "dominated by",

@@ -3,12 +3,15 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import stats
 from racing._history import History, Mean
+from racing._history.costs import Cost, average
+from racing._history.records import FRONT, Evaluation
 from racing._race.foregone import mean_ranks_if_certain
+from racing._result.front.member import Front
 
 Columns = dict[int, dict[int, float]]
 """Losses, by candidate and then by block."""
@@ -20,6 +23,9 @@ class Standing:
 
     `gap` is its mean cost less the best one's, on the blocks where both have a cost. `mean_rank`
     is among the survivors. `state` is `best`, `live`, or the reason for which it was dropped.
+
+    `mean` and `gap` are for the first objective, and `others` has them for every other metric that
+    counts. Unless the cost alone decides, there is no `mean_rank`.
     """
 
     candidate: int
@@ -29,6 +35,25 @@ class Standing:
     mean: Mean
     mean_rank: float | None
     gap: float | None
+    others: dict[str, tuple[Mean, float | None]]
+
+
+def chosen_front(history: History) -> Sequence[int]:
+    """That of the ending or the latest decision, before fresh data has had its say."""
+    if history.ending:
+        return history.ending.front
+    notes = (each.notes for each in reversed(history.decisions))
+    return next((each[FRONT] for each in notes if FRONT in each), ())
+
+
+def names_on(front: Front | None) -> set[str]:
+    """The nearest config of an infeasible run is on no front."""
+    return {each.name for each in front.members} if front and front.is_feasible else set()
+
+
+def is_infeasible(history: History) -> bool:
+    """Whether no config seems to meet the constraints, so that the leader is only the nearest."""
+    return bool(history.metrics.goals.bounds) and not chosen_front(history)
 
 
 def survivors(history: History) -> list[int]:
@@ -37,11 +62,17 @@ def survivors(history: History) -> list[int]:
 
 
 def _by_rank(history: History) -> list[int]:
-    """The leader, and then by the mean rank, if the live candidates have shared a block."""
+    """The leader, any front, and then by the mean rank, if the live have shared a block."""
     if history.ending:
         return list(history.ending.ranking)
     ranks = _mean_ranks(history, list(history.live))
-    return sorted(history.live, key=lambda each: (each != history.leader, ranks.get(each, 0.0)))
+    ranked = sorted(history.live, key=lambda each: ranks.get(each, 0.0))
+    return _leaders_first(history, ranked)
+
+
+def _leaders_first(history: History, order: list[int]) -> list[int]:
+    front = () if history.metrics.goals.is_one_number else chosen_front(history)
+    return sorted(order, key=lambda each: (each != history.leader, each not in front))
 
 
 def _best_first(history: History) -> list[int]:
@@ -51,7 +82,7 @@ def _best_first(history: History) -> list[int]:
         return live
     scores = _rough_scores(_known_losses(history), list(history.live))
     order = sorted(scores, key=scores.__getitem__) + [each for each in live if each not in scores]
-    return sorted(order, key=lambda each: each != history.leader)
+    return _leaders_first(history, order)
 
 
 def best_so_far(history: History) -> int | None:
@@ -68,7 +99,8 @@ def best_so_far(history: History) -> int | None:
 def standings(history: History, most: int | None = None) -> list[Standing]:
     """Survivors first, then the others by how many blocks they lasted."""
     live, best, losses = _best_first(history), best_so_far(history), history.losses
-    ranks, columns = _mean_ranks(history, live), _known_losses(history)
+    goals, columns = history.metrics.goals, _known_losses(history)
+    ranks = _mean_ranks(history, live) if goals.is_one_number else {}
     rest = set(range(len(history.candidates))).difference(live)
     order = [*live, *sorted(rest, key=lambda each: (-losses.count(each), each))]
 
@@ -84,6 +116,10 @@ def standings(history: History, most: int | None = None) -> list[Standing]:
             mean=_mean(history, candidate, blocks),
             mean_rank=ranks.get(candidate),
             gap=None if gap is None else history.sign * gap + 0.0,
+            others={
+                each: (_mean(history, candidate, blocks, each), _gap(history, candidate, each))
+                for each in goals.metrics[1:]
+            },
         )
 
     table = [standing(each) for each in order[:most]]
@@ -92,14 +128,36 @@ def standings(history: History, most: int | None = None) -> list[Standing]:
     return table[: len(live)] + losers
 
 
-def mean_of(history: History, candidate: int) -> Mean:
-    """As in the standings."""
-    return _mean(history, candidate, _known_losses(history).get(candidate, ()))
+def mean_of(history: History, candidate: int, metric: str | None = None) -> Mean:
+    """As in the standings: of a metric, or else of the cost."""
+    return _mean(history, candidate, _known_losses(history).get(candidate, ()), metric)
 
 
-def _mean(history: History, candidate: int, blocks: Iterable[int]) -> Mean:
+def _mean(
+    history: History, candidate: int, blocks: Iterable[int], metric: str | None = None
+) -> Mean:
     runs = history.revealed or history.evaluations
-    return Mean.of(history.cost(runs[candidate, block]) for block in blocks)
+    own = (runs[candidate, block] for block in blocks)
+    if metric in (None, history.metrics.goals.objectives[0].metric):
+        return Mean.of(map(history.cost, own))
+    return Mean.of(_reading(each, str(metric)) for each in own)
+
+
+def _reading(evaluation: Evaluation, metric: str) -> Cost:
+    """Only the cost can have a price for a failure."""
+    if evaluation.status != "ok":
+        return Cost("failed", None, is_failure=True)
+    return Cost("exact", evaluation.metrics[metric])
+
+
+def _gap(history: History, candidate: int, metric: str) -> float | None:
+    if (best := history.leader) is None:
+        return None
+    blocks = history.losses.shared_blocks(candidate, best)
+    pairs = [(history.revealed[candidate, at], history.revealed[best, at]) for at in blocks]
+    pairs = [(own, other) for own, other in pairs if own.status == other.status == "ok"]
+    means = [average([each.metrics[metric] for each in runs]) for runs in zip(*pairs, strict=True)]
+    return means[0] - means[1] if means else None
 
 
 def _known_losses(history: History) -> Columns:

@@ -10,6 +10,7 @@ from racing._evaluation import StoredStatus
 from racing._history.records import Candidate, Stage
 from racing._result import Eliminated, Verdict
 from racing._result.explain.importance import Importance
+from racing._result.front.member import Member
 
 State = Literal["queued", "running", "finished", "cancelled", "interrupted", "failed"]
 UNDER_WAY = ("queued", "running")
@@ -25,7 +26,15 @@ SPEC = {
             "instances": "instances/*.txt",
             "parameters": {"x": {"range": [0.0, 1.0]}},
             "budget": 200,
-        }
+        },
+        {
+            "target": {"python": "solver.py:measure"},
+            "instances": "instances/*.txt",
+            "parameters": {"x": {"range": [0.0, 1.0]}},
+            "objectives": {"size": "minimize", "seconds": "minimize"},
+            "constraints": ["memory <= 2000"],
+            "budget": 500,
+        },
     ],
 }
 EVENT = {
@@ -72,8 +81,19 @@ class Run:
 
 
 @dataclass(frozen=True)
+class ImportanceForObjective(Importance):
+    """With several objectives, each has its own rows."""
+
+    objective: str
+
+
+@dataclass(frozen=True)
 class Result:
-    """What `racing run --json` prints."""
+    """What `racing run --json` prints.
+
+    `front` is empty unless the spec has `objectives` or `constraints`. With several objectives,
+    `best` is a compromise on it.
+    """
 
     best: Candidate | None
     criterion: str
@@ -84,10 +104,11 @@ class Result:
     survivors: list[str]
     eliminations: list[Eliminated]
     warnings: list[str]
+    front: list[Member]
     ablation: list[dict[str, Any]] | None
     ablation_check: dict[str, Any] | None
     simplest: dict[str, Any] | None
-    importance: list[Importance]
+    importance: list[Importance | ImportanceForObjective]
 
 
 @dataclass(frozen=True)
@@ -99,7 +120,8 @@ class RunWithResult(Run):
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`extras` holds the target's `metrics`, or a failure's `error` and `output`.
+    """`extras` holds the target's `metrics`, or a failure's `error` and `output`. If the spec has
+    `objectives`, `cost` is the first of them.
 
     `cap` is null without capping. If the status is `capped`, the run was stopped there: a full run
     costs at least `cap`, whatever `cost` the target reported.

@@ -13,7 +13,7 @@ from racing._result.wording import number
 
 Point = tuple[float, float]
 Shape = Literal["dot", "ring", "diamond", "square", "cross", "triangle", "line", "dashes", "text"]
-Tone = Literal["best", "default", "plain", "ink", "failed"]
+Tone = Literal["best", "front", "default", "plain", "ink", "failed"]
 
 
 @dataclass(frozen=True)

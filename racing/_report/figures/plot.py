@@ -20,7 +20,10 @@ _COLOURS = {
     "ink": INK,
     "failed": "#c0263c",
     "live": "#99b9df",
+    "front": "#5b8fcc",
     "worse": "#e8955a",
+    "dominated": "#e8955a",
+    "infeasible": "#dc7a88",
     "indistinguishable": "#5cb8a5",
     "budget": "#c9a0dc",
 }
@@ -49,7 +52,7 @@ class Plot(Figure):
 
 
 @house_style()
-def plot(picture: Picture) -> Figure:
+def plot(picture: Picture) -> Plot:
     figure, handles = Plot((_WIDTH, 1.2), layout="constrained"), []
     figure.suptitle(picture.title, fontweight="bold")
     if picture.lanes:
@@ -60,9 +63,8 @@ def plot(picture: Picture) -> Figure:
         rows = math.ceil(len(charts) / columns)
         figure.set_figheight(max(0.8 + 2.6 * rows, 4.2 if columns == 1 else 0))
         for place, chart in enumerate(charts, 1):
-            _draw_chart(
-                figure.add_subplot(rows, columns, place), chart, place % columns == 1 % columns
-            )
+            is_new = place % columns == 1 % columns or chart.y.title != charts[place - 2].y.title
+            _draw_chart(figure.add_subplot(rows, columns, place), chart, is_new)
         handles = [
             Line2D([], [], label=label(each.label), **_look(each)) for each in picture.legend
         ]
@@ -73,7 +75,7 @@ def plot(picture: Picture) -> Figure:
     return figure
 
 
-def _draw_chart(axes: Axes, chart: Chart, is_first_in_row: bool) -> None:
+def _draw_chart(axes: Axes, chart: Chart, has_y_title: bool) -> None:
     x, y = chart.x.scale, chart.y.scale
     axes.set(xscale="log" if x.is_log else "linear", yscale="log" if y.is_log else "linear")
     axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high), title=label(chart.title), axisbelow=True)
@@ -86,7 +88,7 @@ def _draw_chart(axes: Axes, chart: Chart, is_first_in_row: bool) -> None:
             axes.plot(*zip(*points, strict=True), clip_on=False, **_look(marks))
     _rule(axes.xaxis, chart.x)
     _rule(axes.yaxis, chart.y)
-    axes.yaxis.label.set_visible(is_first_in_row)
+    axes.yaxis.label.set_visible(has_y_title)
     axes.grid(axis="y", color=FAINT)
     if chart.x.are_names and sum(len(text) + 2 for _, text in chart.x.ticks) > 26:
         axes.tick_params("x", labelrotation=45)

@@ -41,7 +41,7 @@ def ablation(subject: Subject) -> Picture | None:
         f"cost after. Costs are means over {counted(path.paired_count, 'block')} "
         f"{data if path.is_fresh else 'that are no fresh data, since the target repeats itself'}."
     )
-    x = Ruler.of("mean cost", Scale.around(known or [0]))
+    x = Ruler.of(f"mean {subject.metric}", Scale.around(known or [0]))
     return Picture(
         "From the default to the winner", caption, finding(path), (), Lanes(x, lanes, legend)
     )

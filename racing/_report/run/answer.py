@@ -46,16 +46,19 @@ def best(subject: Subject) -> Values | None:
     is_simpler = path and 0 < path.simplest_steps < len(path.steps)
     return {
         "result": result,
-        "winner": _to_paste(subject, result.best.config),
-        "simplest": _to_paste(subject, path.simplest) if path and is_simpler else None,
+        "is_nearest": subject.is_infeasible,
+        "winner": to_paste(subject, result.best.name, result.best.config),
+        "simplest": to_paste(subject, result.best.name, path.simplest)
+        if path and is_simpler
+        else None,
     }
 
 
-def _to_paste(subject: Subject, config: Config) -> Values:
+def to_paste(subject: Subject, name: str, config: Config) -> Values:
     config, is_command = plain(config), subject.spec.target.command is not None
     return {
         "yaml": config_yaml(config, subject.spellings) if config else None,
-        "command": _command(subject, config) if is_command else None,
+        "command": _command(subject, name, config) if is_command else None,
     }
 
 
@@ -65,9 +68,9 @@ def config_yaml(config: Config, spellings: Spellings) -> str:
     return write_yaml(config, typed, levels=1).rstrip("\n")  # type: ignore[arg-type]
 
 
-def _command(subject: Subject, config: Config) -> Values:
+def _command(subject: Subject, name: str, config: Config) -> Values:
     """On the header's example, and for choice with the seed of an evaluation there that worked."""
-    header, name, target = subject.run.header, subject.best_name, subject.spec.target
+    header, target = subject.run.header, subject.spec.target
     candidate = subject.names.index(name)
     position, (value, *args) = header.plan.race_instances[0], header.example
     own = (each for each in subject.history.evaluations.values() if each.candidate == candidate)

@@ -1,5 +1,6 @@
 """The first screen of a report: what to use, how much better it is, and why."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from racing._evaluation import Config
@@ -8,9 +9,10 @@ from racing._plain import plain
 from racing._report.figures.chart import SHARES, Lane, Lanes
 from racing._report.run.subject import Subject, Values
 from racing._result.ablation_text import cures, step_label
-from racing._result.explain.words import effect_text, headline
-from racing._result.verdict import Verdict, split_headline
-from racing._result.wording import clip, counted, number, per_cent
+from racing._result.explain.words import effect_text, headline, parameter_text
+from racing._result.front.member import Front, Member
+from racing._result.verdict import split_headline
+from racing._result.wording import clip, counted, listed, number, per_cent, rounded
 from racing._spec import DEFAULT
 
 _MOST_VALUES, _MOST_REASONS = 5, 3
@@ -30,13 +32,19 @@ def glance(subject: Subject) -> Values | None:
 
 def _use(subject: Subject) -> Values:
     """It never recommends more firmly than the verdict allows."""
-    verdict, name = subject.result.verdict, subject.best_name
-    if verdict.baseline == DEFAULT and verdict.finding == "worse":
+    verdict, name, front = subject.result.verdict, subject.best_name, subject.front
+    may_keep_default = verdict.baseline == DEFAULT and not (front and _rules_out_default(front))
+    if may_keep_default and verdict.finding == "worse":
         return {"title": "The default", "rows": [], "notes": [f"{clip(name)} lost to it."]}
     title = "The default" if name == DEFAULT else clip(name, 60)
-    if verdict.baseline == DEFAULT and verdict.finding != "better":
+    if may_keep_default and verdict.finding != "better":
         title = f"The default, or {title}"
     rows, path, notes = _changes(subject), subject.ablation, []
+    if subject.is_infeasible:
+        title = "Nothing that was found meets the constraints"
+        notes.append(f"The nearest is {_called(name)}.")
+    elif front:
+        notes += _on_the_choice(front)
     if more := len(rows[_MOST_VALUES:]):
         noun = "value" if subject.default is None else "change"
         notes.append(f"And {counted(more, f'more {noun}')}.")
@@ -48,17 +56,46 @@ def _use(subject: Subject) -> Values:
     return {"title": title, "rows": rows[:_MOST_VALUES], "notes": notes}
 
 
+def _rules_out_default(front: Front) -> bool:
+    is_beaten = front.goals.has_several and any(each.beats_default for each in front.members)
+    return is_beaten or _default_misses(front)
+
+
+def _default_misses(front: Front) -> bool:
+    """Whether there is a default, and its means are not within the constraints."""
+    if front.baseline is None or front.baseline.name != DEFAULT:
+        return False
+    checks = zip(front.goals.bounds, front.baseline.constraints, strict=True)
+    return any(check.mean is None or not bound.holds(check.mean) for bound, check in checks)
+
+
+def _on_the_choice(front: Front) -> Iterator[str]:
+    name = _called(front.best.name)
+    if len(front.members) > 1:
+        yield f"Of the {len(front.members):,} configs on the front, {name} is the compromise."
+    if front.best_is_outdone:
+        rival = _called(front.best.dominated_by or "")
+        yield f"On fresh data {rival} dominates it, so prefer that."
+    winners = [_called(each.name) for each in front.members if each.beats_default]
+    if winners and not front.best.beats_default:
+        yield f"To beat the default in every objective, choose among {listed(winners, 4)}."
+    if doubts := [each.constraint for each in front.best.constraints if each.finding != "met"]:
+        yield f"It is not beyond doubt that {name} meets {listed(map(clip, doubts))}."
+    if front.is_fresh and _default_misses(front):
+        yield "The default does not seem to meet the constraints."
+
+
+def _called(name: str) -> str:
+    return "the default" if name == DEFAULT else clip(name, 40)
+
+
 def _changes(subject: Subject) -> list[tuple[str, str, str]]:
     """Where the best config differs from the default, with both values. Gains come first."""
-    candidates, path, explanation = (
-        subject.history.candidates,
-        subject.ablation,
-        subject.explanation,
-    )
+    candidates, path = subject.history.candidates, subject.ablation
     default = {} if subject.default is None else candidates[subject.default].config
     changes = differences(candidates[subject.names.index(subject.best_name)].config, default)
     order = [each for step in path.steps for each in step.changes] if path else []
-    order += [each.parameter for each in explanation.importance] if explanation else []
+    order += subject.by_importance
 
     def text(name: str, config: Config) -> str:
         value = plain(config.get(name, ""))
@@ -71,32 +108,49 @@ def _changes(subject: Subject) -> list[tuple[str, str, str]]:
 def _gain(subject: Subject) -> Values:
     """A figure stands out only if the verdict backs it."""
     verdict = subject.result.verdict
+    if verdict.baseline is None and verdict.finding == "infeasible":
+        return {"title": "Infeasible", "text": "This was not checked on fresh data."}
     if verdict.baseline is None:
         cause = split_headline(verdict.text)[0].partition(": ")[2]
         return {"title": "Not validated", "text": cause[:1].upper() + cause[1:]}
-    rival = "the default" if verdict.baseline == DEFAULT else clip(verdict.baseline, 40)
+    rival = _called(verdict.baseline)
     name = "The default" if subject.best_name == DEFAULT else clip(subject.best_name, 40)
     title, text = verdict.finding.capitalize(), ""
     if verdict.failures or verdict.baseline_failures:
         text = f"Failures: {verdict.failures:,} against {verdict.baseline_failures:,}."
-    if verdict.finding == "better" and (size := _size(verdict, subject.spec.target.cost_is_time)):
+    if (front := subject.front) and front.baseline and front.goals.has_several:
+        return {"title": title, "text": f"{_means(front.best, front.baseline)} {text}"}
+    if verdict.finding == "better" and (size := _size(subject)):
         scope = "Where both have a cost" if text else size.scope
         title, text = size.title, f"{scope} (95% interval {size.interval}). {text}"
     instances = counted(verdict.instance_count, "instance")
-    score = f"{name} is ahead of {rival} on {verdict.wins:,} of {instances}."
+    metric = f" in {subject.metric}" * subject.goals.is_named
+    score = f"{name} is ahead of {rival}{metric} on {verdict.wins:,} of {instances}."
     return {"title": title, "text": f"{text} {score}"}
 
 
-def _size(verdict: Verdict, is_time: bool) -> Size | None:
+def _means(best: Member, baseline: Member) -> str:
+    pairs = [
+        f"{clip(metric, 40)} {rounded(own)} against {rounded(other)}"
+        for metric, own in best.costs.items()
+        if own is not None and (other := baseline.costs[metric]) is not None
+    ]
+    names = f"{_called(best.name)} and {_called(baseline.name)}"
+    return f"Means of {names} on fresh data: {'; '.join(pairs)}." if pairs else ""
+
+
+def _size(subject: Subject) -> Size | None:
     """None unless the costs themselves show the gain. Failures can make a config better too."""
+    verdict, is_time = subject.result.verdict, subject.spec.target.cost_is_time
     if verdict.ratio and (ends := verdict.ratio_interval) and not ends[0] <= 1 <= ends[1]:
         side = (("higher", "slower"), ("lower", "faster"))[verdict.ratio < 1][is_time]
         near, far = map(per_cent, sorted(abs(each - 1) for each in ends))
         title = f"{per_cent(verdict.ratio - 1)}% {side}"
+        title += f" {subject.metric}" * (subject.goals.is_named and not is_time)
         return Size(title, "On a typical instance", f"{near} to {far}%")
     if verdict.difference and (ends := verdict.interval) and not ends[0] <= 0 <= ends[1]:
         size, low, high = (number(each, signed=True) for each in (verdict.difference, *ends))
-        return Size(f"{size} in cost", "On average", f"{low} to {high}")
+        return Size(f"{size} in {subject.metric}", "On average", f"{low} to {high}")
     return None
 
 
@@ -107,11 +161,28 @@ def _why(subject: Subject) -> Values | None:
         steps = sorted(path.steps[: path.simplest_steps], key=lambda each: -(each.share or 0))
         shares = [(step_label(each), each.share) for each in steps if each.share and each.share > 0]
         text = " ".join(["Shares of the gain, as the ablation measured them.", *cures(path)])
+    elif explanation and subject.goals.has_several:
+        return _why_in_each(subject)
     elif explanation and explanation.mattering:
         shares = [(each.parameter, each.share) for each in explanation.importance if each.matters]
         first = effect_text(explanation, explanation.mattering[0])
-        text = f"Shares of the variation in cost. {first}"
+        text = f"Shares of the variation in {subject.metric}. {first}"
     else:
         return {"lanes": None, "text": headline(explanation)} if explanation else None
-    lanes = [Lane(name, "best", f"{per_cent(x)}%", [(0, x)]) for name, x in shares[:_MOST_REASONS]]
-    return {"lanes": Lanes(SHARES, lanes), "text": text}
+    return {"lanes": _lanes(shares[:_MOST_REASONS]), "text": text}
+
+
+def _why_in_each(subject: Subject) -> Values:
+    """The parameter that moves each objective most."""
+    shares = [
+        (parameter_text(each, first.parameter), first.share)
+        for each in subject.explanations
+        if each.mattering and (first := next(row for row in each.importance if row.matters))
+    ]
+    texts = ["The largest share of the variation in each objective."] * bool(shares)
+    texts += [headline(each) for each in subject.explanations if not each.mattering]
+    return {"lanes": _lanes(shares) if shares else None, "text": " ".join(texts)}
+
+
+def _lanes(shares: list[tuple[str, float]]) -> Lanes:
+    return Lanes(SHARES, [Lane(name, "best", f"{per_cent(x)}%", [(0, x)]) for name, x in shares])

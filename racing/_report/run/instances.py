@@ -24,18 +24,17 @@ class Cost:
 
 
 def instances(subject: Subject) -> Values | None:
-    history = subject.history
-    if not history.losses.columns:
+    if not subject.history.losses.columns:
         return None
-    fresh, result = None, subject.result
-    if result.best and result.verdict.baseline:
-        pair = [subject.names.index(name) for name in (result.best.name, result.verdict.baseline)]
-        fresh = _table(subject, history.fresh_losses, pair)
-    return {
-        "race": _table(subject, history.losses, subject.leading(_MOST_COLUMNS)),
-        "fresh": fresh,
-        "fresh_data": subject.plan.fresh_data,
-    }
+    result, leading, tables = subject.result, subject.leading(_MOST_COLUMNS), []
+    for view in subject.views:
+        metric = f": {view.metric}" * subject.goals.is_named
+        if result.best and result.verdict.baseline:
+            pair = [subject.names.index(x) for x in (result.best.name, result.verdict.baseline)]
+            title = f"For the verdict, on {subject.plan.fresh_data}{metric}"
+            tables.append((title, _table(view, view.history.fresh_losses, pair)))
+        tables.append((f"In the race{metric}", _table(view, view.history.losses, leading)))
+    return {"tables": tables, "is_named": subject.goals.is_named}
 
 
 def _table(subject: Subject, losses: LossTable, candidates: list[int]) -> Values:

@@ -13,8 +13,11 @@ from racing._result.wording import counted
 _MOST_LANES_OF_A_TUNING = 20
 _STATES = {
     "best": "best",
+    "front": "on the front",
     "live": "not dropped",
     "worse": "worse",
+    "dominated": "dominated",
+    "infeasible": "infeasible",
     "indistinguishable": "indistinguishable",
     "budget": "out of budget",
     "screened": "screened out",
@@ -50,17 +53,20 @@ def race(subject: Subject) -> Picture | None:
             f"the standings, and any default. Up to {_most_live(stays):,} were live at once."
         )
     x = Ruler.of("evaluations spent", Scale(0, spent[-1]), whole=True)
-    return Picture("The race", caption, lanes=Lanes(x, lanes, legend | {"line": "in the lead"}))
+    legend["line"] = "the compromise at the time" if subject.goals.has_several else "in the lead"
+    return Picture("The race", caption, lanes=Lanes(x, lanes, legend))
 
 
 def _fate(subject: Subject, candidate: int) -> tuple[str, str]:
     history = subject.history
     if why := history.dropped.get(candidate):
-        state = why.reason if why.reason in _STATES.keys() - {"best", "live"} else "other"
+        state = why.reason if why.reason in _STATES.keys() - {"best", "front", "live"} else "other"
         return state, describe_elimination(subject.run, why)
     blocks = counted(history.losses.count(candidate), "block")
     if candidate == history.leader:
         return "best", f"{'best' if history.ending else 'leads'} after {blocks}"
+    if subject.goals.has_several and subject.names[candidate] in subject.on_front:
+        return "front", f"on the front after {blocks}"
     return "live", f"{'survived' if history.ending else 'live after'} {blocks}"
 
 

@@ -21,7 +21,7 @@ from racing._report.figures.scale import Scale
 from racing._report.run.subject import Subject
 from racing._result.explain.axes import Axis
 from racing._result.explain.explanation import Explanation
-from racing._result.explain.words import effect_text, headline, place_text
+from racing._result.explain.words import effect_text, headline, parameter_text, place_text
 from racing._result.wording import clip, counted, per_cent
 
 _MOST_LANES, _LEAST_SHARE = 20, 0.01
@@ -36,40 +36,49 @@ def importance(subject: Subject) -> Picture | None:
     if (explanation := subject.explanation) is None:
         return None
     title, trials = "Which parameters mattered", explanation.trials
-    if not explanation.mattering:
-        return Picture(title, lead=headline(explanation))
-    shown = [each for each in explanation.importance if each.matters or each.share >= _LEAST_SHARE]
-    lanes = [
+    lead = " ".join(headline(each) for each in subject.explanations if not each.mattering)
+    most, has_several = _MOST_LANES // len(subject.explanations), subject.goals.has_several
+    lanes = [lane for each in subject.explanations for lane in _lanes(each)[:most]]
+    if not lanes:
+        return Picture(title, lead=lead)
+    caption = (
+        "Each parameter's share of the variation in "
+        f"{'each objective' if has_several else subject.metric} over the whole space, alone or "
+        f"together with others, by a model of {counted(len(trials.candidates), 'config')}."
+    )
+    if not has_several and (rest := len(trials.axes) - len(lanes)):
+        caption += f" Of the {len(trials.axes):,} that varied, {rest:,} showed less or no effect."
+    if unvaried := sorted(set(explanation.names) - {each.name for each in trials.axes}):
+        caption += f" Never varied: {clip(', '.join(unvaried), 400)}."
+    return Picture(title, caption, lead, lanes=Lanes(SHARES, lanes))
+
+
+def _lanes(explanation: Explanation) -> list[Lane]:
+    return [
         Lane(
-            each.parameter,
+            parameter_text(explanation, each.parameter),
             "best" if each.matters else "other",
             f"{per_cent(each.share)}%" + ", but in doubt" * (not each.matters),
             [(0, each.share)],
         )
-        for each in shown[:_MOST_LANES]
+        for each in explanation.importance
+        if explanation.mattering and (each.matters or each.share >= _LEAST_SHARE)
     ]
-    caption = (
-        "Each parameter's share of the variation in cost over the whole space, alone or together "
-        f"with others, by a model of {counted(len(trials.candidates), 'config')}."
-    )
-    if rest := len(trials.axes) - len(lanes):
-        caption += f" Of the {len(trials.axes):,} that varied, {rest:,} showed less or no effect."
-    if unvaried := sorted(set(explanation.names) - {each.name for each in trials.axes}):
-        caption += f" Never varied: {clip(', '.join(unvaried), 400)}."
-    return Picture(title, caption, lanes=Lanes(SHARES, lanes))
 
 
 def values(subject: Subject) -> Picture | None:
-    explanation = subject.explanation
-    if explanation is None or not explanation.mattering or explanation.costs is None:
+    explained = [each for each in subject.explanations if each.mattering and each.costs]
+    if not explained:
         return None
     caption = (
-        "A point is a config. Its cost allows for the instances that it met, and is relative to "
-        f"that of {clip(subject.best_name)}. The model's curve keeps the other parameters as in "
-        f"that config, and the figures are its estimates. {subject.better} is better. The most "
-        "extreme points are drawn at the edge."
+        f"A point is a config. Its {'height' if subject.goals.is_named else 'cost'} allows for the "
+        f"instances that it met, and is relative to that of {clip(subject.best_name)}. The model's "
+        "curve keeps the other parameters as in that config, and the figures are its estimates. "
+        f"{subject.better} The most extreme points are drawn at the edge."
     )
-    charts = [_values(explanation, at) for at in explanation.mattering[:_MOST_CHARTS]]
+    caption += " These charts take no account of the constraints." * bool(subject.goals.bounds)
+    most = _MOST_CHARTS // len(explained)
+    charts = [_values(each, at) for each in explained for at in each.mattering[:most]]
     return Picture("What their values cost", caption, charts=charts)
 
 
@@ -82,7 +91,8 @@ def _values(explanation: Explanation, at: int) -> Chart:
     own = [each for each in (explanation.default, explanation.best) if each is not None]
     own = [each for each in own if has_cost[each]]
     usual = np.quantile(heights[has_cost], [0.01, 0.99]).tolist() if has_cost.any() else []
-    y = relative_ruler("Relative cost", [*usual, *curve, *heights[own]], trials.by_ratio)
+    levels = [*usual, *curve, *heights[own]]
+    y = relative_ruler(f"Relative {explanation.metric}", levels, trials.by_ratio)
     failed = axis.is_active & (np.bincount(trials.rows, trials.failed) > 0)
     is_bound = np.bincount(trials.rows, trials.is_bound) > 0
     heights = heights.clip(y.scale.low, y.scale.high)
@@ -112,7 +122,8 @@ def _values(explanation: Explanation, at: int) -> Chart:
         Marks("square", "default", point(explanation.default), "the default"),
         Marks("diamond", "best", point(explanation.best), "the best"),
     ]
-    return Chart(_ruler(axis), y, marks, axis.name, effect_text(explanation, at))
+    title = parameter_text(explanation, axis.name)
+    return Chart(_ruler(axis), y, marks, title, effect_text(explanation, at))
 
 
 def _positions(axis: Axis, places: np.ndarray) -> np.ndarray:
@@ -134,8 +145,13 @@ def parallel(subject: Subject) -> Picture | None:
     trials, best, default = explanation.trials, explanation.best, explanation.default
     works = np.flatnonzero((costs.counts > 0) & (np.bincount(trials.rows, trials.failed) == 0))
     top = works[np.argsort(costs.estimates[works], kind="stable")[:_MOST_LINES]].tolist()
+    which = f"the {len(top)} best configs"
+    if subject.front:  # the best in one metric may be the worst in another
+        names, front = subject.names, subject.on_front
+        top = [row for row, each in enumerate(trials.candidates) if names[each] in front]
+        which = "the front"
     by_name = {axis.name: axis for axis in trials.axes if axis.is_active[top].any()}
-    names = [each.parameter for each in explanation.importance if each.parameter in by_name]
+    names = [each for each in subject.by_importance if each in by_name]
     axes = [by_name[name] for name in names[:_MOST_ROWS]]
     if len(axes) < 2 or len(top) < 2:
         return None
@@ -145,7 +161,7 @@ def parallel(subject: Subject) -> Picture | None:
 
     labels = [(place, -y, text) for y, axis in enumerate(axes) for place, text in _labels(axis)]
     marks = [
-        *(Marks("line", "plain", line(row), f"the {len(top)} best configs") for row in top),
+        *(Marks("line", "plain", line(row), which) for row in top),
         Marks("dashes", "default", line(default), "the default"),
         Marks("line", "best", line(best), "the best"),
         Marks("text", "ink", [each[:2] for each in labels], notes=[each[2] for each in labels]),
@@ -160,7 +176,8 @@ def parallel(subject: Subject) -> Picture | None:
     if len(names) > len(axes):
         caption += f" These are {len(axes)} of their {len(names):,} parameters, by importance."
     y = Ruler("", Scale(0.7 - len(axes), 0.6), ticks, are_names=True)
-    return Picture("The best configs", caption, charts=[Chart(x, y, marks)])
+    title = "The configs on the front" if subject.front else "The best configs"
+    return Picture(title, caption, charts=[Chart(x, y, marks)])
 
 
 def _share(axis: Axis, place: float) -> float:

@@ -20,7 +20,8 @@ _FARTHEST_DEFAULT = 8
 
 def quality(subject: Subject) -> Picture | None:
     explanation, spent = subject.explanation, subject.spent[-1]
-    if not subject.plan.searches or explanation is None or (costs := explanation.costs) is None:
+    is_for_one_number = subject.plan.searches and subject.goals.is_one_number
+    if not is_for_one_number or explanation is None or (costs := explanation.costs) is None:
         return None
     rows = {
         each: row for row, each in enumerate(explanation.trials.candidates) if costs.counts[row]
@@ -31,9 +32,9 @@ def quality(subject: Subject) -> Picture | None:
     heights = explanation.as_change(estimates).tolist()
     points = [(at, heights[rows[each]]) for each, at in leaders]
     caption = (
-        f"Each leader's cost relative to that of {clip(subject.best_name)}, as estimated from all "
-        f"evaluations of the search. {subject.better} is better. These evaluations chose the "
-        "leaders and so flatter them; only the verdict uses fresh data."
+        f"Each leader's {subject.metric} relative to that of {clip(subject.best_name)}, as "
+        f"estimated from all evaluations of the search. {subject.better} These evaluations chose "
+        "the leaders and so flatter them; only the verdict uses fresh data."
     )
     guide = []
     if subject.default in rows:
@@ -48,7 +49,8 @@ def quality(subject: Subject) -> Picture | None:
         Marks("dot", "best", points, notes=[subject.names[each] for each, _ in leaders]),
     ]
     x = Ruler.of("evaluations spent", Scale(0, spent), whole=True)
-    y = relative_ruler("Relative cost", [h for _, h in points + guide], explanation.trials.by_ratio)
+    levels = [height for _, height in points + guide]
+    y = relative_ruler(f"Relative {subject.metric}", levels, explanation.trials.by_ratio)
     return Picture("Quality over budget", caption, charts=[Chart(x, y, marks)])
 
 

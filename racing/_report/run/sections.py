@@ -7,11 +7,12 @@ from markupsafe import Markup
 from racing._report.figures.scale import svg_path
 from racing._report.page import render_page
 from racing._report.run import answer, budget, failures, instances, tables
+from racing._report.run.front_table import front_section
 from racing._report.run.glance import glance
 from racing._report.run.pictures import PICTURES
 from racing._report.run.repeat import repeat
 from racing._report.run.subject import Subject, Values
-from racing._result.description import describe_plan
+from racing._result.description import describe_job, describe_plan
 from racing._result.wording import clip, counted, number
 from racing._store import Run
 
@@ -19,6 +20,7 @@ _TEXTS: dict[str, Callable[[Subject], Values | None]] = {
     "glance": glance,
     "warnings": answer.warnings,
     "verdict": answer.verdict,
+    "front": front_section,
     "advice": answer.advice,
     "best": answer.best,
     "time": budget.time,
@@ -31,7 +33,7 @@ _TEXTS: dict[str, Callable[[Subject], Values | None]] = {
 }
 """A function returns None if the run gives it nothing to show."""
 _PICTURES_AT = [*_TEXTS].index("time")
-SECTIONS = (*[*_TEXTS][:_PICTURES_AT], *PICTURES, *[*_TEXTS][_PICTURES_AT:])
+SECTIONS = (*dict.fromkeys([*[*_TEXTS][:_PICTURES_AT], *PICTURES, *_TEXTS]),)
 """In the order of the page."""
 
 
@@ -41,7 +43,7 @@ def render_sections(run: Run, names: Iterable[str] = SECTIONS) -> dict[str, Mark
     helpers = {"clip": clip, "counted": counted, "number": number, "svg_path": svg_path}
 
     def render(name: str) -> Markup:
-        if name in PICTURES:
+        if name not in _TEXTS:
             picture = PICTURES[name][0](subject)
             template, values = "picture", {"picture": picture} if picture else None
         else:
@@ -55,7 +57,7 @@ def render_report(run: Run) -> str:
     plan = describe_plan(run)
     return render_page(
         "run/report.html",
-        title=plan["Job"].capitalize(),
+        title=describe_job(run),
         subtitle=clip(run.header.source or plan["Target"], 200),
         sections=render_sections(run),
     )

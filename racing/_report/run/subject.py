@@ -5,8 +5,11 @@ from typing import Any
 
 from racing._result import Summary, summarize
 from racing._result.ablation import Ablation, ablation_of
-from racing._result.explain.explanation import Explanation, explain
-from racing._result.standings import Standing, standings
+from racing._result.explain.explanation import Explanation, explanations
+from racing._result.front.member import Front
+from racing._result.front.projection import by_objective
+from racing._result.standings import Standing, is_infeasible, names_on, standings
+from racing._result.wording import clip
 from racing._store import Run
 from racing._targets.command_line import Spellings
 
@@ -17,15 +20,41 @@ MOST_CANDIDATES = 50
 
 
 class Subject:
-    def __init__(self, run: Run) -> None:
-        self.run, self.history = run, run.history
+    """The cost is its first objective, and `metric` is what to call that."""
+
+    def __init__(self, run: Run, result: Summary | None = None) -> None:
+        self.run, self.history, self._result = run, run.history, result
+        self.goals = run.header.spec.goals
+        self.metric = clip(self.goals.objectives[0].metric, 40)
         self.spec, self.plan = run.header.spec, run.header.plan
         self.names = [candidate.name for candidate in run.history.candidates]
         self.default = run.history.default
 
     @cached_property
     def result(self) -> Summary:
-        return summarize(self.run)
+        return self._result or summarize(self.run)
+
+    @cached_property
+    def views(self) -> list["Subject"]:
+        """The run as each of its objectives sees it."""
+        _, *others = by_objective(self.run).values()
+        return [self, *(Subject(each, self.result) for each in others)]
+
+    @property
+    def front(self) -> Front | None:
+        """None where the cost alone decides."""
+        return None if self.goals.is_one_number else self.result._front
+
+    @property
+    def is_infeasible(self) -> bool:
+        """By the verdict, or before there is one by the race."""
+        if self.history.is_finished:
+            return self.result.verdict.finding == "infeasible"
+        return is_infeasible(self.history)
+
+    @property
+    def on_front(self) -> set[str]:
+        return names_on(self.front)
 
     @property
     def best_name(self) -> str:
@@ -34,11 +63,29 @@ class Subject:
 
     @property
     def better(self) -> str:
-        return "Lower" if self.history.sign > 0 else "Higher"
+        """Which way is better, as a sentence."""
+        sides = {
+            each.metric: "Lower" if each.sign > 0 else "Higher" for each in self.goals.objectives
+        }
+        if len(ways := {*sides.values()}) == 1:
+            return f"{ways.pop()} is better."
+        return " ".join(f"{side} {clip(metric, 40)} is better." for metric, side in sides.items())
 
     @cached_property
+    def explanations(self) -> list[Explanation]:
+        return explanations(self.run)
+
+    @property
     def explanation(self) -> Explanation | None:
-        return explain(self.run)
+        return next(iter(self.explanations), None)
+
+    @cached_property
+    def by_importance(self) -> list[str]:
+        """The parameters, by their largest share in any objective."""
+        shares = [row for each in self.explanations for row in each.importance]
+        if self.goals.has_several:
+            shares.sort(key=lambda each: -each.share)
+        return [*dict.fromkeys(each.parameter for each in shares)]
 
     @cached_property
     def ablation(self) -> Ablation | None:

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from racing._plain import plain
+from racing._report.leaders import figures_of, page_headings, state_text
 from racing._report.run.subject import Subject, Values
-from racing._report.run_time import gap_text
 from racing._result.description import describe_elimination, describe_evidence
-from racing._result.wording import clip, mean_cost
+from racing._result.wording import clip
 
 _MOST_ELIMINATIONS = 100
 
@@ -14,15 +14,17 @@ _MOST_ELIMINATIONS = 100
 def standings(subject: Subject) -> Values | None:
     if not subject.history.losses.columns:
         return None
+    has_ranks, front = subject.goals.is_one_number, subject.on_front
+    header = ["Candidate", "State", "Blocks", "Failures"]
+    header += page_headings(subject.goals, is_short=False) + ["Mean rank"] * has_ranks
     rows = [
         [
             clip(row.name),
-            "survivor" if row.state == "live" and subject.history.ending else row.state,
+            state_text(subject.history, row, front),
             f"{row.blocks:,}",
             f"{row.mean.failures:,}",
-            mean_cost(row.mean),
-            gap_text(subject.history, row.candidate, row.gap),
-            "–" if row.mean_rank is None else f"{row.mean_rank:.2f}",
+            *figures_of(subject.history, row, is_short=False),
+            *["–" if row.mean_rank is None else f"{row.mean_rank:.2f}"] * has_ranks,
         ]
         for row in subject.standings
     ]
@@ -31,7 +33,13 @@ def standings(subject: Subject) -> Values | None:
         for row in subject.standings
         if (config := plain(subject.history.candidates[row.candidate].config))
     ]
-    return {"rows": rows, "configs": configs, "total": len(subject.names)}
+    return {
+        "header": header,
+        "rows": rows,
+        "configs": configs,
+        "total": len(subject.names),
+        "goals": subject.goals,
+    }
 
 
 def eliminations(subject: Subject) -> Values | None:

@@ -46,6 +46,16 @@ def _duel(subject: Subject) -> Duel | None:
 def versus(subject: Subject) -> Picture | None:
     if (duel := _duel(subject)) is None:
         return None
+    drawn = [each for view in subject.views if (each := _by_instance(view, duel))]
+    if not drawn:
+        return None
+    (own, other), (charts, remarks) = duel.names, zip(*drawn, strict=True)
+    caption = f"A point is an instance, from {duel.source}. {subject.better}{remarks[0]}"
+    return Picture(f"Instance by instance: {own} against {other}", caption, charts=charts)
+
+
+def _by_instance(subject: Subject, duel: Duel) -> tuple[Chart, str] | None:
+    """The chart of one objective, and what it leaves out."""
     history, (own, other) = subject.history, duel.names
     blocks: dict[int, list[int]] = defaultdict(list)
     for block in duel.blocks:
@@ -74,9 +84,10 @@ def versus(subject: Subject) -> Picture | None:
         notes = [f"{clip(x)}: {' against '.join(map(mean_cost, means[x]))}" for x in names]
         return Marks(shape, tone, [points[each] for each in names], label, notes)
 
+    noun = subject.metric if subject.goals.is_named else "Cost"
     chart = Chart(
-        Ruler.of(f"mean cost of {other}", x),
-        relative_ruler(f"Cost of {own}, relative to that", heights, by_ratio),
+        Ruler.of(f"mean {subject.metric} of {other}", x),
+        relative_ruler(f"{noun} of {own}, relative to that", heights, by_ratio),
         [
             Marks("dashes", "plain", [(x.low, float(by_ratio)), (x.high, float(by_ratio))]),
             marks("dot", "ink", "level"),
@@ -85,7 +96,7 @@ def versus(subject: Subject) -> Picture | None:
             marks("ring", "ink", "with a failure or time-out"),
         ],
     )
-    caption = f"A point is an instance, from {duel.source}. {subject.better} is better."
+    caption = ""
     if len(means) < len(blocks):
         caption += f" These are the first {len(means):,} of {len(blocks):,}."
     if missing := [means[name] for name in means.keys() - costs.keys()]:
@@ -94,7 +105,7 @@ def versus(subject: Subject) -> Picture | None:
             f" Not drawn, for want of a cost: {counted(len(missing), 'instance')}, of which {own} "
             f"failed on {counts[0]:,} and {other} on {counts[1]:,}."
         )
-    return Picture(f"Instance by instance: {own} against {other}", caption, charts=[chart])
+    return chart, caption
 
 
 def _outcome(sign: int, own: Mean, other: Mean) -> str:

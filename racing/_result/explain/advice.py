@@ -37,11 +37,16 @@ class Advice:
 
 
 def advice_for(run: Run, verdict: Verdict) -> list[Advice]:
-    """While a search goes on, it is too early for all but the first kind."""
+    """While a search goes on, it is too early for all but the first kind.
+
+    The others also assume that the cost alone decides. A value that is best for one objective may
+    be the worst for another, or break a constraint.
+    """
     if (explanation := explain(run)) is None:
         return []
     found = [*islice(_fails(explanation), _MOST_OF_A_KIND)]
-    if (run.history.ending or run.progress.state != "running") and explanation.costs:
+    has_stopped = run.history.ending or run.progress.state != "running"
+    if has_stopped and explanation.goals.is_one_number and explanation.costs:
         with one_thread():
             found += islice(_ends_of_ranges(run, explanation), _MOST_OF_A_KIND)
             found += [*_improving(run, explanation), *_groups(run, explanation)]
@@ -165,7 +170,7 @@ def _noise(explanation: Explanation) -> Iterator[Advice]:
         )
         yield Advice(
             "noise",
-            f"Noise hides every effect. One config's cost varies by about {size} from run to run, "
-            "even allowing for the instance, and configs differ by less. Raise the budget, make "
-            "each run less noisy, or widen the ranges.",
+            f"Noise hides every effect. One config's {explanation.metric} varies by about {size} "
+            "from run to run, even allowing for the instance, and configs differ by less. Raise "
+            "the budget, make each run less noisy, or widen the ranges.",
         )

@@ -4,6 +4,7 @@ import math
 import threading
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,7 +15,10 @@ from racing._result.explain.costs import Costs, fit_costs, plain_values
 from racing._result.explain.importance import Findings, Importance, find_importance
 from racing._result.explain.regression import Term
 from racing._result.explain.trials import Trials, trials_of
+from racing._result.front.projection import by_objective
 from racing._result.standings import best_so_far
+from racing._result.wording import clip
+from racing._spec import Goals
 from racing._store import Run
 from racing._tuning.model import one_thread
 
@@ -37,12 +41,18 @@ class Profile:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`best` and `default` are rows of the trials."""
+    """`best` and `default` are rows of the trials. It explains the first objective of `goals`."""
 
     trials: Trials
     names: list[str]
     best: int | None
     default: int | None
+    goals: Goals
+
+    @property
+    def metric(self) -> str:
+        """What to call the cost."""
+        return clip(self.goals.objectives[0].metric, 40)
 
     @cached_property
     def findings(self) -> Findings:
@@ -115,29 +125,46 @@ def _is_active_at(child: Axis, parent: Axis, places: np.ndarray) -> np.ndarray:
     return (seen.min() <= places) & (places <= seen.max())
 
 
-_KEPT: WeakKeyDictionary[History, tuple[int, Explanation | None]] = WeakKeyDictionary()
+_KEPT: WeakKeyDictionary[History, tuple[int, list[Explanation]]] = WeakKeyDictionary()
 _LOCK = threading.Lock()
 
 
-def explain(run: Run) -> Explanation | None:
-    """None if the run has no parameters, or no evaluations yet.
+def explanations(run: Run) -> list[Explanation]:
+    """One for each objective. There are none without parameters, or before any evaluation.
 
-    The result and the report of a run share one, for as long as the run stands still.
+    The result and the report of a run share them, for as long as the run stands still.
     """
     history = run.history
     with _LOCK:
         if history not in _KEPT or _KEPT[history][0] != len(history.records):
-            _KEPT[history] = len(history.records), _explanation(run)
+            views = by_objective(run).values() if run.header.spec.parameters else ()
+            _KEPT[history] = len(history.records), [*filter(None, map(_explanation, views))]
         return _KEPT[history][1]
+
+
+def explain(run: Run) -> Explanation | None:
+    """That of the first objective."""
+    return next(iter(explanations(run)), None)
 
 
 def _explanation(run: Run) -> Explanation | None:
     if (trials := trials_of(run)) is None:
         return None
-    rows = map(trials.row_of, (best_so_far(run.history), run.history.default))
-    return Explanation(trials, [*run.header.spec.parameters], *rows)
+    best, default = map(trials.row_of, (best_so_far(run.history), run.history.default))
+    return Explanation(trials, [*run.header.spec.parameters], best, default, run.header.spec.goals)
 
 
 def importance_of(run: Run) -> list[Importance]:
     explanation = explain(run)
     return explanation.importance if explanation else []
+
+
+def importance_rows(run: Run) -> list[dict[str, Any]]:
+    """With several objectives, each has its own rows, which name it."""
+    if not run.header.spec.goals.has_several:
+        return [vars(each) for each in importance_of(run)]
+    return [
+        vars(each) | {"objective": explanation.goals.objectives[0].metric}
+        for explanation in explanations(run)
+        for each in explanation.importance
+    ]

@@ -21,6 +21,11 @@ def place_text(axis: Axis, place: float) -> str:
     return value_text(axis.value_at(place))
 
 
+def parameter_text(explanation: Explanation, name: str) -> str:
+    """With the objective that is meant, if there are several."""
+    return f"{name}, for {explanation.metric}" if explanation.goals.has_several else name
+
+
 def region_text(region: Region) -> str:
     relation = {0: "=", 1: "≥", -1: "≤"}[region.side]
     return f"{clip(region.axis.name)} {relation} {place_text(region.axis, region.place)}"
@@ -40,11 +45,14 @@ def change_text(explanation: Explanation, difference: float) -> str:
 def headline(explanation: Explanation) -> str:
     """The parameters that mattered, or else why none can be named."""
     named = [each for each in explanation.importance if each.matters]
+    scope = f" for {explanation.metric}" * explanation.goals.is_named
     if not named:
-        return f"It is not possible to tell which parameters matter: {_why_not(explanation)}."
+        return (
+            f"It is not possible to tell which parameters matter{scope}: {_why_not(explanation)}."
+        )
     shares = [f"{clip(each.parameter)} ({per_cent(each.share)}%)" for each in named[:_MOST_NAMED]]
     more = f" and {len(named) - _MOST_NAMED:,} more" * (len(named) > _MOST_NAMED)
-    return f"Parameters that mattered: {', '.join(shares)}{more}."
+    return f"Parameters that mattered{scope}: {', '.join(shares)}{more}."
 
 
 def _why_not(explanation: Explanation) -> str:
@@ -67,8 +75,10 @@ def effect_text(explanation: Explanation, at: int) -> str:
         )
         change = change_text(explanation, float(np.ptp(profile.values)))
         near = "near " * (not axis.levels)
-        sentences.append(f"The best value of {clip(axis.name)} is {near}{best}.")
-        sentences.append(f"With {worst}, the cost is {change}.")
+        metric, goals = explanation.metric, explanation.goals
+        opening = "The" if goals.is_one_number else f"For {metric} alone, the"
+        sentences.append(f"{opening} best value of {clip(axis.name)} is {near}{best}.")
+        sentences.append(f"With {worst}, {metric if goals.is_named else 'the cost'} is {change}.")
     if region := most_failing(trials, axis):
         inside = region.members[trials.rows]
         kind = "time-outs" if trials.ran_out[trials.failed].all() else "failures"

@@ -141,7 +141,7 @@ def test_parallel_lines_cross_each_row_at_their_value(tuned):
 
 def test_each_plot_is_a_figure_with_the_points_of_the_report(tuned, page):
     folder, result = tuned
-    figures = {kind: result.plot(kind) for kind in PICTURES if kind != "solved"}
+    figures = {kind: result.plot(kind) for kind in PICTURES if kind not in ("solved", "front")}
     (axes,), (chart,) = figures["versus"].axes, picture_of(result._run, "versus").charts
     assert [*map(tuple, axes.lines[-1].get_xydata())] == marks(chart, "ahead")
     assert b"&lt;b&gt;$a_1$" in figure_bytes(figures["importance"], "svg")
