@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -14,12 +15,40 @@ from racing._cli import main
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
-LONG_FILES = ("backends/", "test_docs.py", "service/", "controller/", "formats/irace/")
+LONGEST_FIRST = (
+    "tests/backends/ray/test_deaths.py",
+    "tests/test_docs.py",
+    "tests/service/",
+    "tests/controller/",
+    "tests/formats/irace/",
+    "tests/backends/",
+    "tests/cli/",
+    "tests/tuning/",
+    "tests/engine/",
+    "tests/store/",
+    "tests/ablation/",
+    "tests/result/",
+    "tests/api/",
+    "tests/race/",
+    "",
+)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What is imported here stays to the end, so the garbage collector need not visit it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.collect()
+        gc.freeze()
+        gc.enable()
 
 
 def pytest_collection_modifyitems(items):
     """Long files start first, so that no worker is left alone with one at the end."""
-    items.sort(key=lambda item: not item.nodeid.removeprefix("tests/").startswith(LONG_FILES))
+    items.sort(key=lambda item: [*map(item.nodeid.startswith, LONGEST_FIRST)].index(True))
 
 
 @pytest.fixture(scope="session")
