@@ -157,6 +157,14 @@ def test_a_search_without_any_score_warns_as_scikit_learns_do():
         assert np.isnan(bowl_search(scoring=lambda *given: np.nan).fit(ROWS).best_score_)
 
 
+@pytest.mark.parametrize("key", ["objectives", "constraints"])
+def test_it_follows_one_score_and_refuses_the_keys_for_several(key):
+    with pytest.raises(TypeError, match=key):
+        bowl_search(**{key: {}})
+    with pytest.raises(ValueError, match=f"Invalid parameter '{key}'"):
+        bowl_search().set_params(**{key: {}})
+
+
 def test_a_function_may_give_several_scores_or_choose_the_winner():
     def scoring(estimator, rows, y=None):
         return {"near": estimator.score(rows), "x": estimator.x}

@@ -36,6 +36,10 @@ def solve(config, instance, seed):
         print("<img src=x onerror=alert(1)> said the solver")
         raise ValueError("<script>alert(2)</script>")
     return (config["x"] - 0.3) ** 2 + random.Random(f"{config} {instance} {seed}").gauss(0, 0.05)
+
+def measure(config, instance, seed):
+    x, noise = config["x"], random.Random(f"{config} {instance} {seed}").gauss(0, 0.01)
+    return {"size": x + config["waste"] + noise, "<i>gain": x + noise, "memory": 10 * x}
 """
 
 

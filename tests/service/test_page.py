@@ -3,6 +3,7 @@
 import re
 import shutil
 
+import jsonschema
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -100,6 +101,31 @@ def test_a_tuning_is_submitted_watched_cancelled_resumed_and_reported(page, serv
     page.get_by_role("link", name="Report").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Tune 2 parameters")
     expect(page.locator("#verdict")).to_contain_text(verdict)
+
+
+def test_a_front_is_described_and_drawn_with_the_default_marked(page, server):
+    settings = {"small": (0.1, 0), "large": (0.7, 0), "hungry": (0.9, 0), "default": (0.4, 1)}
+    spec = {
+        "target": {"python": "solver.py:measure"},
+        "instances": [1, 2, 3],
+        "candidates": {name: {"x": x, "waste": waste} for name, (x, waste) in settings.items()},
+        "objectives": {"size": "minimize", "<i>gain": "maximize"},
+        "constraints": ["memory <= 8"],
+        "budget": 100,
+    }
+    server.submit("front", spec)
+    run, description = server.wait_for("front", "finished"), server.get("/openapi.json").json()
+    for schema in description["components"]["schemas"].values():
+        schema["additionalProperties"] = False
+    jsonschema.validate(run, description | {"$ref": "#/components/schemas/RunWithResult"})
+    assert [each["name"] for each in run["result"]["front"]] == ["small", "large"]
+
+    page.goto(f"{server.url}/#token={server.token}")
+    page.get_by_role("link", name="front", exact=True).click()
+    expect(page.locator("#front .chart .default title").first).to_contain_text("default: size 1.")
+    expect(page.locator("#front .legend")).to_contain_text("memory <= 8")
+    expect(page.locator("#front th").nth(2)).to_have_text("<i>gain")
+    assert fits_a_narrow_screen(page)
 
 
 def test_a_visitor_signs_in_and_opens_a_run_by_keyboard_on_a_narrow_screen(page, server):
