@@ -10,6 +10,7 @@ _UP_TO_A_BRACE = re.compile(r'(?:[^"{}]++|"(?:[^"\\\n]++|\\.)*+"?)*+([{}]|\Z)')
 _OPENING = re.compile(r"""\{\s*["']""")
 _BEFORE_A_VALUE = re.compile(r"""(?:["']\s*:|[\[,])\s*\Z""")
 _AFTER_A_VALUE = re.compile(r"\s*[\]},]")
+_MOST_LEVELS = 1000
 _NEARBY = 200
 """Characters. So many are looked at beside an object, and they hold any usual indentation."""
 
@@ -48,7 +49,8 @@ def _object_around(text: str, position: int) -> Found:
     if not openings:
         raise ValueError("it was last printed outside the braces of a JSON object")
     # An object that is no value of the one before it follows a line that was cut short.
-    start = next((each for each in reversed(openings) if not _is_a_value(text, each)), openings[0])
+    inside_out = reversed(openings[-_MOST_LEVELS:])
+    start = next((each for each in inside_out if not _is_a_value(text, each)), openings[0])
     try:
         found = Found(*json.JSONDecoder().raw_decode(text, start))
     except json.JSONDecodeError as error:
