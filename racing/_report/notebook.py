@@ -36,6 +36,7 @@ def result_page(result: Summary, run: Run) -> str:
         ablation="\n".join(ablation_lines(run, ablation_of(run), textwrap.fill)).strip(),
         explanation=list(lines),
         front=front_table(subject),
+        is_nearest=subject.is_infeasible,
         chart=_chart(subject),
         rows=leaders(run.history, subject.on_front),
         headings=headings,

@@ -19,7 +19,7 @@ _FEWEST_ROWS = 3
 _WORTH_PAIRING = 0.5
 """Paired bars replace the table's intervals if they are at most this share of their length."""
 _RIDGE = 1e-6
-"""It settles what the runs leave open: groups of configs with no instance in common count as alike."""
+"""It makes groups of configs with no instance in common count as alike."""
 _LARGEST = 1e150
 
 
@@ -37,7 +37,8 @@ def spread_of(subject: Subject, front: Front, metric: str) -> Spread:
     """A metric under a constraint keeps the table's intervals, since its check rests on them."""
     members = [*shown_in(front), *front.lost]
     if needs_estimates(subject, front):
-        return Spread(metric, _estimates(subject, (each.name for each in members), metric), {})
+        fitted = _fitted(subject, (each.name for each in members), metric)
+        return Spread(metric, _by_the_model(subject, fitted, metric) or fitted, {})
     figures = {each.name: _figures(front, each, metric) for each in members}
     means = {name: mean for name, (mean, _) in figures.items() if mean is not None}
     bars = {name: bar for name, (_, bar) in figures.items() if bar}
@@ -70,7 +71,7 @@ def _figures(front: Front, member: Member, metric: str) -> tuple[float | None, I
     return check.mean, check.interval
 
 
-def _estimates(subject: Subject, names: Iterable[str], metric: str) -> dict[str, float]:
+def _fitted(subject: Subject, names: Iterable[str], metric: str) -> dict[str, float]:
     """The means over all the race's instances, by a least-squares fit of config plus instance.
 
     Instances scale a positive metric, so there the fit is of logarithms.
@@ -94,6 +95,24 @@ def _estimates(subject: Subject, names: Iterable[str], metric: str) -> dict[str,
         means = np.exp((own + special.logsumexp(levels, b=1 / len(levels))).clip(-700, 700))
     found = {subject.names[each]: float(x) for each, x in zip(candidates, means, strict=True)}
     return {name: found[name] for name in names if name in found}
+
+
+def _by_the_model(subject: Subject, fitted: dict[str, float], metric: str) -> dict[str, float]:
+    """An objective's model also learns from similar configs, so it places them more surely.
+
+    It knows only how they differ, so together they keep the level that was fitted.
+    """
+    found = (each for each in subject.explanations if each.goals.objectives[0].metric == metric)
+    if (explanation := next(found, None)) is None or explanation.costs is None:
+        return {}
+    rows = [explanation.trials.row_of(subject.names.index(each)) for each in fitted]
+    by_ratio = explanation.trials.by_ratio
+    if not rows or None in rows or (by_ratio and min(fitted.values()) <= 0):
+        return {}
+    estimates, means = explanation.costs.estimates[np.array(rows)], np.array([*fitted.values()])
+    changes = explanation.as_change(estimates - estimates.mean())
+    placed = changes * np.exp(np.log(means).mean()) if by_ratio else changes + means.mean()
+    return dict(zip(fitted, placed.tolist(), strict=True))
 
 
 def _paired_bars(subject: Subject, means: dict[str, float], metric: str) -> dict[str, Interval]:

@@ -37,7 +37,7 @@ def front_table(subject: Subject) -> Values | None:
     if (front := subject.front) is None:
         return None
     shown, goals, caption = shown_in(front), front.goals, front_caption(front)
-    differing = _differing(subject, front.members if len(front.members) > 1 else shown)
+    differing = [*dict.fromkeys(_differing(subject, front.members) + _differing(subject, shown))]
     parameters = differing[:_MOST_PARAMETERS]
     measures = [*(each.metric for each in goals.objectives), *map(str, goals.bounds)]
     has_own_column = [each.metric in front.best.costs for each in goals.bounds]

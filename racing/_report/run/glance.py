@@ -11,6 +11,7 @@ from racing._report.run.subject import Subject, Values
 from racing._result.ablation_text import cures, step_label
 from racing._result.explain.words import effect_text, headline, parameter_text
 from racing._result.front.member import Front, Member
+from racing._result.front.table import shown_in
 from racing._result.verdict import split_headline
 from racing._result.wording import clip, counted, listed, number, per_cent, rounded
 from racing._spec import DEFAULT
@@ -43,6 +44,8 @@ def _use(subject: Subject) -> Values:
     if subject.is_infeasible:
         title = "Nothing that was found meets the constraints"
         notes.append(f"The nearest is {_called(name)}.")
+    elif front and verdict.finding == "infeasible":
+        return {"title": f"Not {_called(name)}", "rows": [], "notes": [*_instead(front)]}
     elif front:
         notes += _on_the_choice(front)
     if more := len(rows[_MOST_VALUES:]):
@@ -67,6 +70,12 @@ def _default_misses(front: Front) -> bool:
         return False
     checks = zip(front.goals.bounds, front.baseline.constraints, strict=True)
     return any(check.mean is None or not bound.holds(check.mean) for bound, check in checks)
+
+
+def _instead(front: Front) -> Iterator[str]:
+    yield "It met the constraints in the race, but not on fresh data."
+    if safe := [x.name for x in shown_in(front) if all(c.finding == "met" for c in x.constraints)]:
+        yield f"They are met by {listed(map(_called, safe), 4)}."
 
 
 def _on_the_choice(front: Front) -> Iterator[str]:

@@ -47,10 +47,9 @@ class Subject:
 
     @property
     def is_infeasible(self) -> bool:
-        """By the verdict, or before there is one by the race."""
-        if self.history.is_finished:
-            return self.result.verdict.finding == "infeasible"
-        return is_infeasible(self.history)
+        """Whether the best is only the nearest to the constraints, and no verdict cleared it."""
+        is_cleared = self.history.is_finished and self.result.verdict.finding != "infeasible"
+        return is_infeasible(self.history) and not is_cleared
 
     @property
     def on_front(self) -> set[str]:
