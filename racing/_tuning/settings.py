@@ -83,13 +83,14 @@ class Settings:
     """Less would pick near-copies of the earlier winner."""
 
     # Several metrics
-    final_share_under_constraints: float = 0.1
+    final_share_under_constraints: float = 0.25
+    """The better a finalist is known, the closer to a bound it may lie."""
     reach_of_the_search: float = 0.3
     """The search's reference point lies this share of the front's range beyond its ends, so that
     the front can grow."""
     share_for_the_ends: float = 0.1
     """So many draws look far beyond the ends, where a new part of the front may lie."""
-    ladder: tuple[float, ...] = (0.96, 0.8, 0.995, 0.6, 0.9999, 0.4)
+    ladder: tuple[float, ...] = (0.96, 0.85, 0.995, 0.7)
     """The finalists are the best configs that have these chances to meet the constraints. So the
     final race can clear a bold one, and has a safe one to fall back on."""
 

@@ -62,14 +62,17 @@ class Board:
         Draws weigh the blocks at random (Wu's 1986 wild bootstrap), so similar configs err alike.
         """
         outlook = self.outlook
-        distances = gaps(outlook.means, outlook.means[front]).clip(0)
+        residuals = self._residuals[: self.objective_count]
+        noise = self._noise(residuals).clip(1e-6)
+        distances = gaps(outlook.means / noise, outlook.means[front] / noise).clip(0)
         if outlook.excess[front].any():  # all seem to miss a constraint, so the nearest matter
             return np.lexsort((distances, outlook.excess))
-        residuals = self._residuals[: self.objective_count]
         own = rng.standard_normal((SETTINGS.draws, self.depth)) @ residuals
-        usual = self._noise(residuals)[:, None, None] * rng.standard_normal(own.shape)
+        usual = noise[:, None, None] * rng.standard_normal(own.shape)
         shifts = (own + np.sqrt(_PRIOR_BLOCKS) * usual) / self.depth
-        places = outlook.frame(front).place(outlook.means + shifts.transpose(1, 2, 0))
+        # Under constraints, a safe config far behind the front may yet be all that is left.
+        span = np.arange(len(self.field)) if self._goals.bounds else front
+        places = outlook.frame(span).place(outlook.means + shifts.transpose(1, 2, 0))
         places[~self._safe_in_draws(rng)] = np.inf
         promise = np.mean([contributions(each) for each in places], axis=0)
         promise[front] = np.inf

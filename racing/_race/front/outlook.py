@@ -1,7 +1,7 @@
 """From what is believed of some candidates to their front, its compromise, and their order."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +64,22 @@ class Outlook:
         criterion = _COMPROMISE if several else f"{self.criterion} within the constraints"
         return Choice(ranking, ranking[: len(front)], criterion)
 
+    def answer(self, most: int) -> Choice:
+        """Like `choice`, but an objective in which the front differs only by noise has no say.
+
+        Its luckiest configs would otherwise pull the compromise away from the best ones.
+        """
+        choice = self.choice(most)
+        if len(choice.front) < 2:
+            return choice
+        rows = self.rows_of(choice.front)
+        covariances, means = self.covariances(rows), self.means[rows].T
+        variances = np.einsum("mii->mi", covariances)
+        errors = np.sqrt((variances[:, :, None] + variances[:, None] - 2 * covariances).clip(0))
+        differences = means[:, :, None] - means[:, None]
+        is_clear = (differences > SETTINGS.clear_difference * errors).any(axis=(1, 2))
+        return replace(self, means=self.means * is_clear).choice(most) if is_clear.any() else choice
+
     def frame(self, rows: Sequence[int] | np.ndarray, reach: float = SETTINGS.reach) -> Frame:
         return Frame.around(self.means[np.asarray(rows)], self.curves, reach)
 
@@ -73,29 +89,11 @@ class Outlook:
 
     def _front(self, rows: np.ndarray, most: int) -> np.ndarray:
         """The compromise comes first: its worst objective is the least far from the best."""
-        rows = self._thinned(rows[undominated(self.means[rows])], SETTINGS.most_to_compare)
-        rows = self._thinned(self._without_luck(rows), most)
+        rows = rows[undominated(self.means[rows])]
+        rows = rows[thinned(self.frame(rows).place(self.means[rows]), most)]
         means = self.means[rows]
         regrets = (means - means.min(axis=0)) / np.ptp(means, axis=0).clip(1e-300)
         return rows[np.lexsort((regrets[:, 0], regrets.sum(axis=1), regrets.max(axis=1)))]
-
-    def _thinned(self, rows: np.ndarray, most: int) -> np.ndarray:
-        return rows[thinned(self.frame(rows).place(self.means[rows]), most)]
-
-    def _without_luck(self, rows: np.ndarray) -> np.ndarray:
-        """Without those that pay dearly for a lead over another that may well be noise."""
-        if len(rows) < 2:
-            return rows
-        covariances, means = self.covariances(rows), self.means[rows].T
-        variances = np.einsum("mii->mi", covariances)
-        errors = np.sqrt((variances[:, :, None] + variances[:, None] - 2 * covariances).clip(0))
-        behind = means[:, :, None] - means[:, None]
-        is_outdone = (behind >= -SETTINGS.doubtful_lead * errors).all(axis=0)
-        is_outdone &= (behind > SETTINGS.clear_deficit * errors).any(axis=0)
-        is_kept = np.ones(len(rows), dtype=bool)
-        for row in np.argsort(-means.sum(axis=0), kind="stable"):
-            is_kept[row] = not (is_outdone[row] & is_kept).any()
-        return rows[is_kept]
 
     def _named(self, rows: np.ndarray) -> tuple[int, ...]:
         return tuple(self.field[row] for row in rows.tolist())

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from racing._race.front.settings import SETTINGS
+
 _LARGEST = 1e100
 _FARTHEST = 8.0
 """A score counts as no more than this many deviations from the mean."""
@@ -104,5 +106,6 @@ def _spreads(
     errors, mean = 1.5 * unexplained / weights, np.average(logs, weights=weights)
     real = max(np.average((logs - mean) ** 2 - errors, weights=weights), 0.0)
     spreads = np.full(size, np.exp(mean))
-    spreads[varied] = np.exp(mean + (logs - mean) * real / (real + errors))
+    offsets, free = (logs - mean) * real / (real + errors), np.log(SETTINGS.most_weight)
+    spreads[varied] = np.exp(mean + offsets - offsets.clip(-free, free))
     return spreads

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Settings:
+    most_weight: float = 2.0
+    """A block with a wide spread adds more to a mean, so it counts more, up to this factor."""
+
     # Constraints
     confidence: float = 0.96
     """A config meets the constraints if it does so with this chance. We promise 90%, and the best
@@ -21,13 +24,15 @@ class Settings:
     """The hypervolume's reference point lies this share of the front's range beyond its ends."""
     least_reach: float = 0.05
     """The same in scores, for a front that is hardly more than a point."""
-    doubtful_lead: float = 0.5
-    clear_deficit: float = 4.0
-    """A config is on the front by luck if it leads another by less than the first many standard
-    errors, and trails it by more than the second in some objective."""
+    clear_difference: float = 3.5
+    """In standard errors. The ends of a front are the luckiest of many, so less is often noise."""
     most_to_compare: int = 200
 
     # The race
+    finalists_a_member: float = 2.0
+    """The budget leaves more than the front to the end, since its members still change."""
+    first_share: float = 0.3
+    """Before the budget drops anybody, all meet up to `first_test` blocks for this share of it."""
     most_rivals: int = 40
     draws: int = 64
     """Of the means, to tell who may still add to the front."""

@@ -1,5 +1,6 @@
 """A race by several metrics. It differs from any other in who leads, and in who is dropped."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -11,7 +12,8 @@ from racing._history.records import FRONT, Decision, Elimination, Ending
 from racing._race.front.board import Board
 from racing._race.front.dominance import dominated, is_settled
 from racing._race.front.means import population_of
-from racing._race.front.outlook import Choice
+from racing._race.front.outlook import Outlook
+from racing._race.front.settings import SETTINGS
 from racing._race.rules import RaceView, Rule
 from racing._race.rules.pacing import pace
 from racing._race.strategy import RaceStrategy
@@ -34,7 +36,8 @@ class FrontRace(RaceStrategy):
     ) -> None:
         super().__init__(entrants, rule, history, spec, schedule)
         self.population = population_of(spec, plan)
-        self._first_look = 1  # a wide field may not afford more before the budget thins it
+        affordable = SETTINGS.first_share * (spec.budget.evaluations or 0) // (len(entrants) or 1)
+        self._first_look = max(min(int(affordable), spec.rule.first_test), 1)
         self._paces = spec.rule.pacing and not plan.searches
         self._latest: tuple[int, Board] | None = None
 
@@ -42,9 +45,9 @@ class FrontRace(RaceStrategy):
         budget = self._spec.budget
         return most_members(self._spec, allowance.total if budget.is_timed else budget.evaluations)
 
-    def choice(self, field: Sequence[int], allowance: Allowance) -> Choice:
+    def outlook(self, field: Sequence[int]) -> Outlook:
         """By the blocks that all of the field have met."""
-        return self._board(field).outlook.choice(self.most_members(allowance))
+        return self._board(field).outlook
 
     def decide_among(
         self, field: Sequence[int], round: int, allowance: Allowance, entrant_count: int
@@ -55,14 +58,15 @@ class FrontRace(RaceStrategy):
         out = {each.candidate for each in decision.eliminations}
         rest = [each for each in field if each not in out]
         veterans = self._veterans(rest)
-        choice = self.choice(veterans, allowance)
+        choice = self.outlook(veterans).choice(self.most_members(allowance))
         notes: dict[str, object] = {FRONT: list(choice.front)}
         if veterans == rest and is_settled(self._board(rest), self._spec.rule.alpha):
             notes[_SETTLED] = True
         return replace(decision, leader=choice.ranking[0], notes=notes)
 
     def conclude(self, allowance: Allowance) -> Ending:
-        return self.choice(self._finalists(), allowance).ending(self.stop_reason(allowance))
+        answer = self.outlook(self._finalists()).answer(self.most_members(allowance))
+        return answer.ending(self.stop_reason(allowance))
 
     def is_foregone(self) -> bool:
         return False
@@ -75,14 +79,16 @@ class FrontRace(RaceStrategy):
     def _judge(
         self, view: RaceView, field: Sequence[int], round: int, allowance: Allowance
     ) -> tuple[Sequence[int], dict[int, Elimination]]:
-        board, choice, rule = self._board(field), self.choice(field, allowance), self._spec.rule
+        board, rule = self._board(field), self._spec.rule
+        choice = board.outlook.choice(self.most_members(allowance))
         order, size = board.outlook.rows_of(choice.ranking).tolist(), len(choice.front)
         is_due = board.depth >= rule.first_test
         drops = dominated(board, view.names, order, rule.alpha) if is_due else []
         out = self._eliminations(drops, view, field, round)
-        if self._paces and pace(view, [at for at in order if field[at] not in out], size):
+        finalists = math.ceil(SETTINGS.finalists_a_member * (size + bool(self._spec.goals.bounds)))
+        if self._paces and pace(view, [at for at in order if field[at] not in out], finalists):
             order = board.by_promise(order[: size or 1], view.rng).tolist()
-            drops = pace(view, [at for at in order if field[at] not in out], size)
+            drops = pace(view, [at for at in order if field[at] not in out], finalists)
             out |= self._eliminations(drops, view, field, round)
         return choice.ranking, out
 

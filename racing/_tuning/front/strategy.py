@@ -5,15 +5,14 @@ from dataclasses import replace
 from racing._engine import Allowance
 from racing._history import Plan
 from racing._history.records import FRONT, Decision, Ending, Round
-from racing._race.front.outlook import Choice
+from racing._race.front.outlook import Outlook
 from racing._race.front.strategy import FrontRace
 from racing._tuning.allocator import Allocator
 from racing._tuning.final_race import FinalRace
 from racing._tuning.front.assessor import FrontAssessor
+from racing._tuning.front.final_race import FrontFinal, LadderFinal
 from racing._tuning.settings import SETTINGS
 from racing._tuning.strategy import TuningStrategy
-
-_BLOCKS_A_MEMBER = 2
 
 
 class FrontTuning(TuningStrategy):
@@ -24,14 +23,14 @@ class FrontTuning(TuningStrategy):
         history = self._history
         if not history.losses.columns:
             return Decision(round.number)
-        field = history.field(round)
+        field, most = history.field(round), self._race.most_members(allowance)
         if round.stage == "final":
             decision = self._final.decide(round, allowance)
             out = {each.candidate for each in decision.eliminations}
-            choice = self._choice([each for each in field if each not in out], allowance)
+            choice = self._outlook([each for each in field if each not in out]).choice(most)
         else:
-            choice = self._choice(field, allowance)
-            ranking = [*dict.fromkeys((*choice.ranking, *field))]
+            choice = self._outlook(field).choice(most)
+            ranking = [each for each in dict.fromkeys((*choice.ranking, *field)) if each in field]
             screened = self._screened(round, ranking, len(choice.front) + SETTINGS.contenders)
             decision = Decision(round.number, screened)
         notes = self._assessor.new_notes() | {FRONT: list(choice.front)}
@@ -40,41 +39,24 @@ class FrontTuning(TuningStrategy):
     def conclude(self, allowance: Allowance) -> Ending:
         if not self._history.losses.columns:
             return self._race.conclude(allowance)
-        choice = self._choice(sorted(self._history.live), allowance)
-        return choice.ending(self._stop_reason(allowance))
+        outlook = self._outlook(sorted(self._history.live))
+        return outlook.answer(self._race.most_members(allowance)).ending(self._stop_reason(allowance))
 
     def is_foregone(self) -> bool:
         return False
 
-    def _choice(self, field: list[int], allowance: Allowance) -> Choice:
+    def _outlook(self, field: list[int]) -> Outlook:
         """By the models, unless the field has run all that there is to run."""
         losses = self._history.losses
         if all(losses.depth(each) == losses.block_limit for each in field):
-            return self._race.choice(field, allowance)
+            return self._race.outlook(field)
         outlook = self._assessor.outlook(field)
-        if not outlook.field:  # nothing of theirs has finished
-            return Choice(tuple(field), (), outlook.criterion)
-        return outlook.choice(self._race.most_members(allowance))
+        return outlook if outlook.field else self._assessor.eligible()
 
     def _parts(self, plan: Plan) -> tuple[FrontAssessor, Allocator, FinalRace]:
         spec, history, race = self._spec, self._history, self._race
         by_mean = race.criterion == "mean cost"
         assessor = FrontAssessor(spec, history, by_mean, self._blocks, race.population)
         allocator = Allocator(spec, history, assessor, race.schedule)
-        return assessor, allocator, _FinalRace(race, history, assessor)
-
-
-class _FinalRace(FinalRace):
-    """It puts the front on shared blocks, where its costs can be compared."""
-
-    _race: FrontRace
-    _assessor: FrontAssessor
-
-    def _finalists(self, allowance: Allowance) -> tuple[int, ...]:
-        outlook, most = self._assessor.eligible(), self._race.most_members(allowance)
-        affordable = min(allowance.left, allowance.total - allowance.spent)
-        most = min(most, max(affordable // _BLOCKS_A_MEMBER, 2))
-        wanted = min(affordable // SETTINGS.blocks_a_finalist, SETTINGS.most_finalists)
-        choices = [outlook.choice(most, chance) for chance in SETTINGS.ladder]
-        order = (*(each for choice in choices for each in choice.front), *choices[0].ranking)
-        return tuple(dict.fromkeys(order))[: max(len(choices[0].front), wanted, 2)]
+        final = FrontFinal if spec.goals.has_several else LadderFinal
+        return assessor, allocator, final(race, history, assessor)

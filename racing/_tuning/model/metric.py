@@ -13,6 +13,7 @@ from racing._tuning.model.protocol import Observations
 
 _DRIFT = 0.1
 """The variance of a block's offset that comes from its configs being better than earlier ones."""
+_AT_ONCE = 200
 
 
 class MetricModel(ProcessModel):
@@ -45,10 +46,18 @@ class MetricBeliefs(ProcessBeliefs):
         self.effects = effects_on(self.scale)
         super().__init__(kernel, data, self.effects, notes)
         for _ in range(2):
-            means = np.where(np.isfinite(self.means), self.means, self.effects.values)
-            self.scale = scale_of(data.losses, blocks, data.by_mean, means[data.candidates])
+            self.scale = scale_of(data.losses, blocks, data.by_mean, self.means[data.candidates])
             self.effects = effects_on(self.scale)
             self._condition(self.effects.values)
 
     def deviations(self, candidates: np.ndarray) -> np.ndarray:
-        return np.sqrt(np.diag(self.covariance(candidates.tolist())).clip(1e-12))
+        """Of their means."""
+        parts = np.array_split(candidates, len(candidates) // _AT_ONCE + 1)
+        variances = [np.diag(self.covariance(each.tolist())) for each in parts if len(each)]
+        return np.sqrt(np.concatenate([[], *variances]).clip(1e-12))
+
+    def _condition(self, values: np.ndarray) -> None:
+        """Each metric's model may leave out other configs, so those are predicted."""
+        super()._condition(values)
+        if len(others := np.setdiff1d(np.flatnonzero(self.effects.counts), self._chosen)):
+            self.means[others] = self.expect(self._points[others])
