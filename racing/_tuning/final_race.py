@@ -6,6 +6,7 @@ from racing._history.records import Candidate, Cell, Decision, Round
 from racing._race import RaceStrategy
 from racing._tuning.assessor import Assessor
 from racing._tuning.heat import Heat, spent_before
+from racing._tuning.incumbent import best_without_noise
 from racing._tuning.settings import SETTINGS
 
 _LEAST_CHANCE_OF_KNOWN = 0.05
@@ -55,6 +56,7 @@ class FinalRace:
         """As many leaders as can be told apart, and the configs that the user has already.
 
         Those join if they may be as good, since a leader can owe its place to one lucky run.
+        Without noise, so does the best config that was measured, which a model can overlook.
         """
         assessor = self._assessor
         affordable = min(allowance.left, allowance.total - allowance.spent)
@@ -67,7 +69,11 @@ class FinalRace:
             if known is not None and known not in finalists and assessor.may_return(known):
                 chance = assessor.beliefs().chance_to_beat(known, finalists[0])
                 finalists += [known] * (chance > _LEAST_CHANCE_OF_KNOWN)
-        return tuple(finalists)
+        losses = self._history.losses
+        best = best_without_noise(
+            filter(assessor.may_return, [*finalists, *losses.columns]), losses
+        )
+        return tuple(finalists) if best is None or best in finalists else (*finalists, best)
 
     def _cells(self, allowance: Allowance) -> tuple[Cell, ...]:
         return self._heat().next_cells(allowance.left)

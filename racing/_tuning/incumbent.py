@@ -1,7 +1,7 @@
-"""The config to recommend while the search is still going on."""
+"""Where measurements overrule the model's choice of the config to recommend."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from racing._history.losses import LossTable
 from racing._history.repeats import is_same
@@ -16,13 +16,21 @@ def incumbent(recommendation: Sequence[int], losses: LossTable) -> int:
     field = [each for each in recommendation if losses.count(each)] or recommendation
     if losses.lower_bounds or not losses.count(field[0]):
         return recommendation[0]
-    if _depends_on_the_config_alone(losses):
-        return min(field, key=lambda each: max(losses.columns[each].values()))
+    if (measured := best_without_noise(field, losses)) is not None:
+        return measured
     best, *rivals = field
     for rival in rivals:
         if _has_outdone(losses, rival, best):
             best = rival
     return best
+
+
+def best_without_noise(field: Iterable[int], losses: LossTable) -> int | None:
+    """The first with the least loss, if one run tells all about a config. Otherwise None."""
+    if losses.lower_bounds or not _depends_on_the_config_alone(losses):
+        return None
+    measured = filter(losses.count, field)
+    return min(measured, key=lambda each: max(losses.columns[each].values()), default=None)
 
 
 def _depends_on_the_config_alone(losses: LossTable) -> bool:

@@ -22,7 +22,7 @@ from racing._tuning.allocator import Allocator
 from racing._tuning.assessor import Assessor
 from racing._tuning.capped import CappedAllocator, CappedFinalRace
 from racing._tuning.final_race import FinalRace
-from racing._tuning.incumbent import incumbent
+from racing._tuning.incumbent import best_without_noise, incumbent
 from racing._tuning.observations import overdue_runs
 from racing._tuning.settings import SETTINGS
 
@@ -77,7 +77,10 @@ class TuningStrategy:
         is_free_of_luck = all(losses.depth(each) == losses.block_limit for each in live)
         if is_free_of_luck and not self._spec.capping:
             return Ending(tuple(self._race.ranking(live, allowance)), self._race.criterion, reason)
-        return Ending(tuple(self._final.recommendation(live)), self._final.criterion, reason)
+        ranking, criterion = self._final.recommendation(live), self._final.criterion
+        if (best := best_without_noise(ranking, losses)) not in (None, ranking[0]):
+            ranking, criterion = sorted(ranking, key=lambda each: each != best), "measured cost"
+        return Ending(tuple(ranking), criterion, reason)
 
     def is_foregone(self) -> bool:
         """The model names the winner, and a finalist's last few runs can hardly sway it."""

@@ -1,4 +1,4 @@
-"""`best` of a tuning that is stopped halfway."""
+"""`best` of a tuning where measurements say more than the model."""
 
 import math
 
@@ -18,13 +18,25 @@ def halfway(target, seed, **options):
     return tuning.result()
 
 
-@pytest.mark.parametrize(("direction", "sign"), [("minimize", 1), ("maximize", -1)])
-def test_without_noise_it_is_the_best_that_was_measured(direction, sign):
-    def kinked(config, instance, seed):
-        return sign * (0.5 + sum(max(3 * (x - 0.3), 0.3 - x) for x in config.values()))
+def kinked(config):
+    return 0.5 + sum(max(3 * (x - 0.3), 0.3 - x) for x in config.values())
 
+
+each_direction = pytest.mark.parametrize(("direction", "sign"), [("minimize", 1), ("maximize", -1)])
+
+
+@each_direction
+def test_without_noise_the_winner_is_the_best_that_was_measured(direction, sign):
+    options = {"budget": 120, "direction": direction, "workers": 0}
+    result = racing.tune(lambda config, *_: sign * kinked(config), cube(3), range(8), **options)
+    assert kinked(result.best.config) == (sign * result.evaluations.cost).min()
+
+
+@each_direction
+def test_without_noise_so_is_the_leader_halfway(direction, sign):
     default = {"default": dict.fromkeys(cube(3), 0.5)}
-    result = halfway(kinked, seed=1, direction=direction, candidates=default)
+    options = {"seed": 1, "direction": direction, "candidates": default}
+    result = halfway(lambda config, *_: sign * kinked(config), **options)
     assert sign * result.best.cost == pytest.approx((sign * result.evaluations.cost).min())
 
 
