@@ -172,16 +172,20 @@ class Summary(_Parts):
 
     @cached_property
     def importance(self) -> "pd.DataFrame":
-        """Each parameter's `share`, the largest first, and whether it `matters` beyond doubt."""
+        """Each parameter's `share`, the largest first, and whether it `matters` beyond doubt.
+
+        With several objectives, each has its own rows, and the column `objective` names it.
+        """
         import pandas as pd
 
         kinds = {"parameter": object, "share": float, "matters": bool}
+        kinds |= {"objective": object} if self._run.header.spec.goals.has_several else {}
         return pd.DataFrame(self._importance_rows(), columns=[*kinds]).astype(kinds)
 
     def _importance_rows(self) -> list[dict[str, Any]]:
-        from racing._result.explain.explanation import importance_of  # it loads SciPy
+        from racing._result.explain.explanation import importance_rows  # it loads SciPy
 
-        return [vars(each) for each in importance_of(self._run)]
+        return importance_rows(self._run)
 
     @cached_property
     def ablation(self) -> "pd.DataFrame | None":

@@ -135,7 +135,7 @@ class VerdictText:
         if found.difference.interval:
             low, high = (number(end, signed=True) for end in found.difference.interval)
             interval = f"95% interval {low} to {high}"
-        opening = "Mean cost"
+        opening = f"Mean {clip(self.run.header.spec.goals.objectives[0].metric, 40)}"
         if not self._is_whole:
             opening = f"On the {counted(found.covered, 'run')} where both have a cost, the mean is"
         yield (

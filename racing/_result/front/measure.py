@@ -10,12 +10,13 @@ from scipy import special
 
 from racing._evaluation import copy_config
 from racing._history import History
-from racing._history.records import FRONT, Evaluation
+from racing._history.records import Evaluation
 from racing._race.front.means import means_of
 from racing._result.comparison import Comparison, compare
 from racing._result.fresh import Fresh, fresh_data_of
 from racing._result.front.member import Check, Front, Interval, Member
 from racing._result.front.projection import by_objective
+from racing._result.standings import chosen_front
 from racing._space.bounds import Bound
 from racing._store import Run
 
@@ -85,11 +86,7 @@ class Survey:
 
     @cached_property
     def _chosen(self) -> Sequence[int]:
-        history = self.run.history
-        if history.ending:
-            return history.ending.front
-        notes = (each.notes for each in reversed(history.decisions))
-        return next((each[FRONT] for each in notes if FRONT in each), ())
+        return chosen_front(self.run.history)
 
     @cached_property
     def _baseline(self) -> int | None:
