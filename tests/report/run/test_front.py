@@ -5,6 +5,7 @@ import io
 import json
 import math
 import random
+import re
 import statistics
 
 import pytest
@@ -165,6 +166,20 @@ def test_a_front_that_met_different_instances_is_drawn_from_estimates(tuned):
             for note, point in zip(marks.notes, marks.points, strict=True):
                 truth = exact(configs[note.partition(":")[0]], level)
                 assert point == pytest.approx((truth["size"], truth[metric]), rel=0.05)
+
+
+def test_importance_is_for_each_objective_and_no_advice_assumes_one(tuned, page):
+    shares = tuned.importance.set_index(["objective", "parameter"])["share"]
+    assert shares.groupby("objective").sum().to_dict() == pytest.approx({"size": 1, ODD: 1})
+    # The logarithm of size depends twice as much on x as that of the other, and as much on waste.
+    assert shares["size", "x"] > shares[ODD, "x"] + 0.1
+    assert tuned.to_dict()["importance"] == tuned.importance.to_dict("records")
+    assert f"Parameters that mattered for {ODD}: " in str(tuned) and "Advice" not in str(tuned)
+    said = re.findall(
+        r"For (\S+) alone, the best value of x is near (\S+)\. ", text_of(tuned, page, "values")
+    )
+    assert {name: float(x) for name, x in said} == pytest.approx({"size": 0, ODD: 1}, abs=0.15)
+    assert not text_of(tuned, page, "quality")
 
 
 def test_a_default_that_breaks_a_constraint_is_not_recommended(page):
