@@ -57,7 +57,7 @@ class Board:
         return sides, np.where(sides, p_values, 0.0)
 
     def by_promise(self, front: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """The columns: this front, and then by the hypervolume that each is expected to add.
+        """The columns: this front and the safest, then by the hypervolume that each may add.
 
         Draws weigh the blocks at random (Wu's 1986 wild bootstrap), so similar configs err alike.
         """
@@ -75,7 +75,8 @@ class Board:
         places = outlook.frame(span).place(outlook.means + shifts.transpose(1, 2, 0))
         places[~self._safe_in_draws(rng)] = np.inf
         promise = np.mean([contributions(each) for each in places], axis=0)
-        promise[front] = np.inf
+        safest = [means.values.argmin() for means in self._bounded]
+        promise[[*front, *safest]] = np.inf
         return np.lexsort((distances + outlook.excess, -promise))
 
     @cached_property
@@ -121,7 +122,7 @@ class Board:
                 rng.standard_normal((SETTINGS.draws, 1)),
                 rng.standard_normal(is_safe.shape),
             )
-            is_safe &= means.slack(bound) + 0.95 * shared + 0.3 * own > needed
+            is_safe &= means.slack(bound) + SETTINGS.doubt_of_errors * shared + own / 3 > needed
         return is_safe
 
 

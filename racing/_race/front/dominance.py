@@ -49,8 +49,8 @@ def _lost_to(
     is_safe = can_be_certain and chances[rival] >= SETTINGS.certainty
     is_outdone = is_no_better[:count].all(axis=0) & (is_no_safer | is_safe)
     is_tied = np.count_nonzero(sides[:count], axis=0) == 0
-    is_beyond = can_be_certain & (chances <= 1 - SETTINGS.certainty)
-    is_beyond &= is_no_safer | (chances[rival] > 1 - SETTINGS.certainty)
+    is_beyond = can_be_certain & (chances <= SETTINGS.hopeless)
+    is_beyond &= is_no_safer | (chances[rival] > SETTINGS.hopeless)
     for column in np.flatnonzero(is_outdone | is_beyond).tolist():
         drop = partial(Drop, names[column], rival=names[rival])
         if is_beyond[column]:

@@ -20,6 +20,8 @@ class Means(NamedTuple):
     values: np.ndarray
     errors: np.ndarray
     freedom: float
+    is_positive: bool
+    """Whether every loss is."""
 
     def slack(self, bound: Bound) -> np.ndarray:
         """By how many standard errors each mean loss is within the bound.
@@ -28,9 +30,8 @@ class Means(NamedTuple):
         """
         limit, values = bound.sign * bound.limit, self.values
         room = limit - values
-        if limit > 0:
-            logged = values * (math.log(limit) - np.log(values.clip(1 / _LARGEST)))
-            room = np.where(values > 0, logged, room)
+        if self.is_positive and limit > 0:
+            room = values * (math.log(limit) - np.log(values.clip(1 / _LARGEST)))
         holds = (room > 0) | (np.isclose(values, limit, rtol=1e-12, atol=0) & (not bound.is_strict))
         is_exact = self.errors <= 1e-12 * np.abs(values)
         exact = np.where(holds, np.inf, -np.inf)
@@ -71,4 +72,5 @@ def means_of(
     between = groups.var(axis=0, ddof=1) if size > 1 else values**2
     covered = size / population if population and (repeats > 1 or is_repeatable) else 0.0
     variances = ((1 - covered) * between + covered * within * np.mean(1 / counts)) / size
-    return Means(values, np.sqrt(variances), max(repeats if covered == 1 else size - 1, 1))
+    freedom = max(repeats if covered == 1 else size - 1, 1)
+    return Means(values, np.sqrt(variances), freedom, bool(losses.min() > 0))

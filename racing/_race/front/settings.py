@@ -12,8 +12,13 @@ class Settings:
     confidence: float = 0.96
     """A config meets the constraints if it does so with this chance. We promise 90%, and the best
     of those that pass is often one that was lucky."""
-    certainty: float = 0.999
-    """A drop that rests on a constraint needs this much, since the race looks after every round."""
+    certainty: float = 0.99999
+    """A config with this chance may put safer ones out. The race looks after every round, and a
+    sample that lacks the few large instances has both too low a mean and too small an error."""
+    hopeless: float = 0.001
+    """A config with this chance is dropped as infeasible."""
+    doubt_of_errors: float = 2.0
+    """For the same reason, the pacing takes a constrained mean's error to be this much larger."""
     fewest_to_be_certain: int = 10
     """Blocks. Fewer often miss the large instances that decide a mean."""
     fewest_in_a_sample: int = 25

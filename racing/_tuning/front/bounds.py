@@ -30,7 +30,7 @@ class Gauge:
 
     def means(self, scores: np.ndarray, deviations: np.ndarray) -> Means:
         """The doubt about a config's score adds to that about the instances."""
-        values, errors, freedom = self._curve
+        values, errors, freedom, is_positive = self._curve
         slopes = np.interp(scores, _SCORES, np.gradient(values, _SCORES))
         errors = np.hypot(np.interp(scores, _SCORES, errors), slopes * deviations)
-        return Means(np.interp(scores, _SCORES, values), errors, max(freedom, 5))
+        return Means(np.interp(scores, _SCORES, values), errors, max(freedom, 5), is_positive)
