@@ -65,8 +65,6 @@ def most_members(spec: Spec, evaluations: int | None) -> int:
     most = _MEMBERS_AN_OBJECTIVE * count if count > 1 else 1
     if spec.validation == 0 or evaluations is None:
         return most
-    if spec.validation is None and evaluations < least_budget_for_a_verdict(0):
-        return most
     share = SHARE_FOR_A_FRONT * (1 if spec.validation is None else 2)
     affordable = int(share * evaluations) // (spec.validation or FEWEST_FRESH_BLOCKS) - 1
     return min(most, max(affordable, count + 1))

@@ -13,8 +13,6 @@ _LEAST_CHANCE_OF_KNOWN = 0.05
 
 
 class FinalRace:
-    share = SETTINGS.final_share
-
     def __init__(self, race: RaceStrategy, history: History, assessor: Assessor) -> None:
         self._race, self._history, self._assessor = race, history, assessor
 
@@ -26,12 +24,16 @@ class FinalRace:
         """The evaluations that the search may still plan."""
         history, rest = self._history, allowance.total - allowance.spent
         if self._is_on():
-            worth = 1.5 * self.share if self._cells(allowance) else SETTINGS.negligible_share
-            if history.open_rounds or rest < max(worth * allowance.total, SETTINGS.start_limits[0]):
+            worth = (
+                1.5 * self._share(allowance)
+                if self._cells(allowance)
+                else SETTINGS.negligible_share
+            )
+            if history.open_rounds or rest < max(worth * allowance.total, self._least_to_go_on()):
                 return 0
         last = max((round.number for round in history.rounds if round.stage == "final"), default=0)
         since_a_final = allowance.total - spent_before(history, last + 1)
-        reserve = min(self.share * allowance.total, since_a_final / 3)
+        reserve = min(self._share(allowance) * allowance.total, since_a_final / 3)
         return min(int(rest - reserve), allowance.left)
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
@@ -51,6 +53,13 @@ class FinalRace:
     def recommendation(self, field: list[int]) -> list[int]:
         """Among the survivors the model chooses, since the best raw score is also the luckiest."""
         return self._assessor.unaided.recommendation(field)
+
+    def _share(self, allowance: Allowance) -> float:
+        return SETTINGS.final_share
+
+    def _least_to_go_on(self) -> int:
+        """The evaluations for which a search that has had its final race is taken up again."""
+        return SETTINGS.start_limits[0]
 
     def _finalists(self, allowance: Allowance) -> tuple[int, ...]:
         """As many leaders as can be told apart, and the configs that the user has already.

@@ -90,7 +90,11 @@ class Settings:
     the front can grow."""
     share_for_the_ends: float = 0.1
     """So many draws look far beyond the ends, where a new part of the front may lie."""
-    ladder: tuple[float, ...] = (0.96, 0.85, 0.995, 0.7)
+    most_added_risk: float = 0.3
+    """Of a failure, beyond the safest config's. Less would keep the search far from the edge."""
+    failure_score: float = 3.0
+    """A failed run counts as this many deviations worse in every objective."""
+    ladder: tuple[float, ...] = (0.95, 0.85, 0.995, 0.7)
     """The finalists are the best configs that have these chances to meet the constraints. So the
     final race can clear a bold one, and has a safe one to fall back on."""
 

@@ -25,10 +25,16 @@ SOLVER = """
         while os.path.exists("gate") and len(open("calls").readlines()) > 40:
             time.sleep(0.05)
         return config["x"] + random.Random(f"{config} {seed}").gauss(0, 1)
+
+    def both(config, instance, seed):
+        return {"cost": solve(config, instance, seed), "gain": config["x"] + seed % 7 / 7}
 """
 COMMON = "target: {python: 'logged.py:solve'}\ninstances: [1, 2, 3]\nwidth: 10\nlookahead: 1\n"
 RACE = COMMON + f"budget: 2000\nrule: f-race\ncandidates: {[{'x': x / 400} for x in range(20)]}"
 TUNING = COMMON + "budget: 500\nparameters: {x: {range: [0, 5]}, y: {choices: [a, b]}}"
+FRONT = TUNING.replace(":solve", ":both").replace("500", "200") + (
+    "\nobjectives: {cost: minimize, gain: maximize}\nconstraints: [gain >= 1]"
+)
 CALLS = Path("calls")
 
 
@@ -41,7 +47,9 @@ def stored():
     return set()
 
 
-@pytest.mark.parametrize(("spec", "kills"), [(RACE, 8), (TUNING, 5)], ids=["race", "tuning"])
+@pytest.mark.parametrize(
+    ("spec", "kills"), [(RACE, 8), (TUNING, 5), (FRONT, 2)], ids=["race", "tuning", "front"]
+)
 def test_a_run_killed_at_random_moments_equals_an_undisturbed_one(project, start, spec, kills):
     project("logged.py", SOLVER)
     expected = racing.run(project("spec.yaml", spec), workers=0)
@@ -58,7 +66,7 @@ def test_a_run_killed_at_random_moments_equals_an_undisturbed_one(project, start
         process.kill()
         assert process.wait() == -signal.SIGKILL
         assert safe <= stored()
-        assert spec is TUNING or not safe & set(lines_of(CALLS)[before:])
+        assert spec is not RACE or not safe & set(lines_of(CALLS)[before:])
     assert stored()
     Path("slow").unlink()
     assert outcome_of(racing.run("spec.yaml", out="runs/spec", workers=0)) == outcome_of(expected)

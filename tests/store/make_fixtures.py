@@ -22,6 +22,7 @@ BUDGETS = {
     "interrupted-tuning": [[]],
     "failures": [[]],
     "capped-race": [[]],
+    "front-tuning": [[]],
 }
 FAULTS = {"INTERRUPT_AFTER": "83", "SLOW_FAULTS": "1"}
 RUN = ("run", "spec.yaml", "--out=run", "--json")
@@ -44,7 +45,7 @@ def scratch_copy(project):
 
 
 def store(project, sittings):
-    workers = "0" if project.name in ("interrupted-tuning", "capped-race") else "2"
+    workers = "2" if project.name in ("finished-race", "failures") else "0"
     with scratch_copy(project) as racing:
         for flags in sittings:
             result = racing(*RUN, "--workers", workers, *flags)

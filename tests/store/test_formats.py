@@ -69,7 +69,8 @@ def sql(statement, folder="run"):
 def test_every_format_has_its_fixtures():
     names = ("failures", "finished-race", "interrupted-tuning")
     expected = [FORMATS / str(each) / name for each in range(1, VERSION + 1) for name in names]
-    expected += [FORMATS / str(each) / "capped-race" for each in range(2, VERSION + 1)]
+    names = ("capped-race", "front-tuning")
+    expected += [FORMATS / str(each) / name for each in range(2, VERSION + 1) for name in names]
     assert sorted(expected) == RUNS
 
 

@@ -8,7 +8,7 @@ from scipy import special
 
 import stats
 from racing._history import History
-from racing._race.front.means import Means, means_of
+from racing._race.front.means import Means, is_a_share, means_of
 from racing._race.front.outlook import Outlook
 from racing._race.front.scale import Scale, scale_of
 from racing._race.front.settings import SETTINGS
@@ -16,6 +16,8 @@ from racing._race.front.volume import contributions, gaps
 
 _PRIOR_BLOCKS = 2
 """The field's usual noise counts like so many blocks of a candidate's own."""
+_LEAST_SHARE_OF_TIES = 0.95
+"""Answers of yes or no often agree by luck, so a tie in them is tested against this share."""
 
 
 class Board:
@@ -54,7 +56,8 @@ class Board:
         differences = self.scores - self.scores[:, :, [rival]]
         sides = np.where(differences.mean(axis=1) > 0, 1, -1) * differences.any(axis=1)
         p_values = [stats.control_p_values(each, rival, test="t") for each in self.scores]
-        return sides, np.where(sides, p_values, 0.0)
+        luck = np.where(self._are_shares, _LEAST_SHARE_OF_TIES**self.depth, 0.0)
+        return sides, np.where(sides, p_values, luck[:, None])
 
     def by_promise(self, front: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """The columns: this front and the safest, then by the hypervolume that each may add.
@@ -75,8 +78,9 @@ class Board:
         places = outlook.frame(span).place(outlook.means + shifts.transpose(1, 2, 0))
         places[~self._safe_in_draws(rng)] = np.inf
         promise = np.mean([contributions(each) for each in places], axis=0)
-        safest = [means.values.argmin() for means in self._bounded]
-        promise[[*front, *safest]] = np.inf
+        for means in self._bounded:
+            promise[means.values == means.values.min()] += 1e300
+        promise[front] = np.inf
         return np.lexsort((distances + outlook.excess, -promise))
 
     @cached_property
@@ -84,6 +88,7 @@ class Board:
         """The mean loss in each bound, with stand-ins for failures."""
         history, count = self._history, self.objective_count
         blocks = np.arange(self.depth)
+        measures = zip(history.tables, self._losses, self._are_shares, strict=True)
         instances = np.array(
             [history.revealed[self.field[0], at].instance for at in blocks.tolist()]
         )
@@ -92,10 +97,15 @@ class Board:
                 table.with_stand_ins(losses, blocks[:, None]),
                 instances,
                 self._population,
-                history.repeats_itself,
+                is_repeatable=history.repeats_itself,
+                is_share=is_share,
             )
-            for table, losses in zip(history.tables[count:], self._losses[count:], strict=True)
+            for table, losses, is_share in [*measures][count:]
         ]
+
+    @cached_property
+    def _are_shares(self) -> list[bool]:
+        return [*map(is_a_share, self._history.tables)]
 
     @cached_property
     def _residuals(self) -> np.ndarray:

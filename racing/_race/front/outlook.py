@@ -36,7 +36,8 @@ class Outlook:
 
     `covariances` gives a matrix for each objective, of the errors of these rows' means. `chances`
     are those of meeting all constraints, and `excess` is by how much they seem to be missed.
-    `criterion` says what a single objective's mean is.
+    `criterion` says what a single objective's mean is. A member of the front must add at least
+    `least_share` of its hypervolume.
     """
 
     field: Sequence[int]
@@ -47,6 +48,7 @@ class Outlook:
     excess: np.ndarray
     has_worked: np.ndarray
     criterion: str
+    least_share: float = 0.0
 
     def choice(self, most: int, confidence: float = SETTINGS.confidence) -> Choice:
         """The front has at most so many members, which together have the most hypervolume."""
@@ -90,7 +92,7 @@ class Outlook:
     def _front(self, rows: np.ndarray, most: int) -> np.ndarray:
         """The compromise comes first: its worst objective is the least far from the best."""
         rows = rows[undominated(self.means[rows])]
-        rows = rows[thinned(self.frame(rows).place(self.means[rows]), most)]
+        rows = rows[thinned(self.frame(rows).place(self.means[rows]), most, self.least_share)]
         means = self.means[rows]
         regrets = (means - means.min(axis=0)) / np.ptp(means, axis=0).clip(1e-300)
         return rows[np.lexsort((regrets[:, 0], regrets.sum(axis=1), regrets.max(axis=1)))]

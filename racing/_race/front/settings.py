@@ -9,9 +9,9 @@ class Settings:
     """A block with a wide spread adds more to a mean, so it counts more, up to this factor."""
 
     # Constraints
-    confidence: float = 0.96
-    """A config meets the constraints if it does so with this chance. We promise 90%, and the best
-    of those that pass is often one that was lucky."""
+    confidence: float = 0.95
+    """A config is safe if it meets the constraints with this chance. We promise only 90%, since
+    the best of those that pass is often one that was lucky."""
     certainty: float = 0.99999
     """A config with this chance may put safer ones out. The race looks after every round, and a
     sample that lacks the few large instances has both too low a mean and too small an error."""
@@ -31,7 +31,8 @@ class Settings:
     """The same in scores, for a front that is hardly more than a point."""
     clear_difference: float = 3.5
     """In standard errors. The ends of a front are the luckiest of many, so less is often noise."""
-    most_to_compare: int = 200
+    least_share: float = 0.001
+    """A search tries many near-copies. One that adds less of the hypervolume is left out."""
 
     # The race
     finalists_a_member: float = 2.0

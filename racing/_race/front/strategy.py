@@ -35,7 +35,7 @@ class FrontRace(RaceStrategy):
         plan: Plan,
     ) -> None:
         super().__init__(entrants, rule, history, spec, schedule)
-        self.population = population_of(spec, plan)
+        self._plan, self.population = plan, population_of(spec, plan)
         affordable = SETTINGS.first_share * (spec.budget.evaluations or 0) // (len(entrants) or 1)
         self._first_look = max(min(int(affordable), spec.rule.first_test), 1)
         self._paces = spec.rule.pacing and not plan.searches
@@ -43,6 +43,8 @@ class FrontRace(RaceStrategy):
 
     def most_members(self, allowance: Allowance) -> int:
         budget = self._spec.budget
+        if not self._plan.fresh_blocks(self._spec, self._history.repeats_itself):
+            return most_members(self._spec, None)
         return most_members(self._spec, allowance.total if budget.is_timed else budget.evaluations)
 
     def outlook(self, field: Sequence[int]) -> Outlook:

@@ -10,6 +10,8 @@ import numpy as np
 from racing._race.front.scale import Curve
 from racing._race.front.settings import SETTINGS
 
+_MOST_ONE_BY_ONE = 200
+
 
 def undominated(points: np.ndarray) -> np.ndarray:
     """Their rows. Of equal points, only the first counts."""
@@ -41,12 +43,15 @@ def gaps(places: np.ndarray, front: np.ndarray) -> np.ndarray:
     return np.max([(places - member).min(axis=1) for member in front], axis=0)
 
 
-def thinned(places: np.ndarray, most: int) -> np.ndarray:
+def thinned(places: np.ndarray, most: int, least_share: float) -> np.ndarray:
     """The rows of a front that remain when those that add least go, one after another."""
-    rows = np.arange(len(places))
-    while (excess := len(rows) - most) > 0:
-        count = max(excess // 10, 1) if len(rows) > SETTINGS.most_to_compare else 1
-        rows = np.delete(rows, np.argsort(contributions(places[rows]), kind="stable")[:count])
+    rows, least = np.arange(len(places)), least_share and least_share * volume(places)
+    while len(rows) > most or least:
+        shares = contributions(places[rows])
+        if len(rows) <= most and shares.min() >= least:
+            break
+        count = max((len(rows) - most) // 10, 1) if len(rows) > _MOST_ONE_BY_ONE else 1
+        rows = np.delete(rows, np.argsort(shares, kind="stable")[:count])
     return rows
 
 

@@ -13,7 +13,6 @@ from racing._report.run.subject import Subject
 from racing._result.fresh import fresh_data_of
 from racing._result.front.member import Front, Interval, Member
 from racing._result.front.table import shown_in
-from racing._spec import DEFAULT
 
 _FEWEST_ROWS = 3
 _WORTH_PAIRING = 0.5
@@ -52,16 +51,7 @@ def spread_of(subject: Subject, front: Front, metric: str) -> Spread:
 
 def needs_estimates(subject: Subject, front: Front) -> bool:
     """Whether the configs have met different blocks, so that their plain means do not compare."""
-    return not front.block_count or default_lacks_blocks(subject, front)
-
-
-def default_lacks_blocks(subject: Subject, front: Front) -> bool:
-    """Whether the default's means are of other blocks than the front's."""
-    if front.is_fresh or front.baseline is None or not front.block_count:
-        return False
-    columns = subject.history.losses.columns
-    met = [{*columns.get(subject.names.index(each.name), ())} for each in front.members]
-    return not set.intersection(*met) <= columns[subject.names.index(DEFAULT)].keys()
+    return not front.block_count or front.baseline_is_apart
 
 
 def _figures(front: Front, member: Member, metric: str) -> tuple[float | None, Interval | None]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from racing._plain import plain
 from racing._report.run.answer import to_paste
 from racing._report.run.front_chart import front_chart, front_title
-from racing._report.run.front_points import default_lacks_blocks
 from racing._report.run.subject import Subject, Values
 from racing._result.explain.words import value_text
 from racing._result.front.member import Check, Front, Interval, Member
@@ -97,7 +96,7 @@ def _notes(subject: Subject, front: Front, differing: int) -> Iterator[str]:
     if front.lost:
         names = listed(clip(each.name, 40) for each in front.lost)
         yield f"Fresh data took {names} off the front."
-    if default_lacks_blocks(subject, front):
+    if front.block_count and front.baseline_is_apart:
         count = counted(subject.history.losses.count(subject.names.index(DEFAULT)), "run")
         yield f"The default's means are of its own {count}, so do not compare them with the others."
     if differing > _MOST_PARAMETERS:

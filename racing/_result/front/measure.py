@@ -11,7 +11,7 @@ from scipy import special
 from racing._evaluation import copy_config
 from racing._history import History
 from racing._history.records import Evaluation
-from racing._race.front.means import means_of
+from racing._race.front.means import is_a_share, means_of
 from racing._result.comparison import Comparison, compare
 from racing._result.fresh import Fresh, fresh_data_of
 from racing._result.front.member import Check, Front, Interval, Member
@@ -42,21 +42,14 @@ class Survey:
         assert best is not None
         members = {each: self._member(each) for each in self._everyone}
         field = [each for each in self._everyone if each in (best, *chosen)]
-        outdone = {}
+        outdone = set()
         for each in field:
             rivals = [rival for rival in field if self._dominates(members[rival], members[each])]
-            certain = [rival for rival in rivals if self._surely_dominates(rival, each)]
-            if rivals:
-                by = members[(certain or rivals)[0]].name
-                members[each], outdone[each] = (
-                    replace(members[each], dominated_by=by),
-                    bool(certain),
-                )
-        lost = [
-            each
-            for each in field
-            if each != best and (outdone.get(each) or _violates(members[each]))
-        ]
+            if certain := [rival for rival in rivals if self._surely_dominates(rival, each)]:
+                outdone.add(each)
+            if rivals := certain or rivals:
+                members[each] = replace(members[each], dominated_by=members[rivals[0]].name)
+        lost = [each for each in field[1:] if each in outdone or _violates(members[each])]
         metric, sign = goals.objectives[0]
         field.sort(key=lambda each: _loss(members[each].costs[metric], sign))
         return Front(
@@ -68,7 +61,8 @@ class Survey:
             is_fresh=self.fresh is not None,
             is_feasible=bool(chosen) or not goals.bounds,
             block_count=len(self._blocks),
-            best_is_outdone=outdone.get(best, False),
+            best_is_outdone=best in outdone,
+            baseline_is_apart=baseline is not None and self._blocks_of(baseline) != self._blocks,
         )
 
     def comparisons(self, candidate: int, rival: int) -> dict[str, Comparison]:
@@ -110,11 +104,14 @@ class Survey:
             set.intersection(*({*history.losses.columns.get(each, ())} for each in field))
         )
 
+    def _blocks_of(self, candidate: int) -> list[int]:
+        """Its own, if it lacks some of the front's."""
+        own = self._blocks if self.fresh else self.run.history.losses.columns.get(candidate, {})
+        return self._blocks if self._blocks and {*self._blocks} <= {*own} else sorted(own)
+
     def _member(self, candidate: int) -> Member:
         history, goals = self.run.history, self.run.header.spec.goals
-        own = self._blocks if self.fresh else history.losses.columns.get(candidate, {})
-        blocks = self._blocks if self._blocks and {*self._blocks} <= {*own} else sorted(own)
-        runs = [history.evaluations[candidate, block] for block in blocks]
+        runs = [history.revealed[candidate, block] for block in self._blocks_of(candidate)]
         means = {
             metric: self._mean(runs, [_value(history, each, metric) for each in runs])
             for metric, _ in goals.objectives
@@ -130,7 +127,7 @@ class Survey:
         )
 
     def _mean(
-        self, runs: Sequence[Evaluation], values: Sequence[float | None]
+        self, runs: Sequence[Evaluation], values: Sequence[float | None], is_share: bool = False
     ) -> tuple[float | None, Interval | None]:
         """The t interval. That of a positive metric is for its logarithm, so it stays positive."""
         known = [
@@ -143,27 +140,28 @@ class Survey:
         population = len(self.run.header.plan.race_instances) if is_by_seed else None
         if len(set(instances)) == 1:  # the claim can only be about this instance
             population = 1
-        means = means_of(numbers[:, None], instances, population, is_repeatable=False)
-        mean, reach = (
-            float(means.values[0]),
-            means.errors[0] * special.stdtrit(means.freedom, 0.975),
-        )
+        means = means_of(numbers[:, None], instances, population, is_share=is_share)
+        mean = float(means.values[0])
+        reach = float(means.errors[0] * special.stdtrit(means.freedom, 0.975))
         if not self.fresh or len(known) < 3:
             return mean, None
+        if is_share:
+            return mean, (max(mean - reach, 0.0), min(mean + reach, 1.0))
         if numbers.min() > 0:
             factor = math.exp(min(reach / mean, 100))
             return mean, (mean / factor, mean * factor)
-        return mean, (float(mean - reach), float(mean + reach))
+        return mean, (mean - reach, mean + reach)
 
     def _check(self, runs: Sequence[Evaluation], bound: Bound) -> Check:
         values = [each.metrics[bound.metric] if each.status == "ok" else None for each in runs]
-        mean, interval = self._mean(runs, values)
+        goals, tables = self.run.header.spec.goals, self.run.history.tables
+        is_share = is_a_share(tables[goals.measures.index(bound)]) and {*values} <= {0, 1, None}
+        mean, interval = self._mean(runs, values, is_share and {*values} != {bound.limit})
         ends = [bound.holds(end) for end in interval or ()]
-        if ends and all(ends) and None not in values:
-            return Check(str(bound), mean, interval, "met")
-        return Check(
-            str(bound), mean, interval, "violated" if ends and not any(ends) else "unclear"
-        )
+        if ends and not any(ends):
+            return Check(str(bound), mean, interval, "violated")
+        is_met = ends and all(ends) and None not in values
+        return Check(str(bound), mean, interval, "met" if is_met else "unclear")
 
     def _beats_default(self, candidate: int) -> bool | None:
         default = self.run.history.default

@@ -61,4 +61,6 @@ class Front:
     is_fresh: bool
     is_feasible: bool
     block_count: int
-    best_is_outdone: bool = False
+    best_is_outdone: bool
+    baseline_is_apart: bool
+    """Whether its means are of other blocks than the members'."""

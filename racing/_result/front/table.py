@@ -11,7 +11,12 @@ def front_lines(front: Front, fill: Callable[[str], str]) -> list[str]:
     header, *rows = [front_header(front), *(front_row(front, each) for each in shown_in(front))]
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))
-    return ["", fill(front_caption(front)), *(f"  {line}" for line in table)]
+    notes = []
+    if front.block_count and front.baseline_is_apart:
+        notes.append("The default met other blocks, so do not compare its means with the others.")
+    if len(front.members) > 1:
+        notes.append("The report, `--json` and `result.front` have the parameters of each.")
+    return ["", fill(front_caption(front)), *(f"  {line}" for line in table), *map(fill, notes)]
 
 
 def shown_in(front: Front) -> list[Member]:

@@ -54,9 +54,8 @@ def _checks(front: Front) -> Iterator[str]:
         if check.finding == "unclear":
             state = f"seems to be {'met' if bound.holds(check.mean) else 'violated'}"
             state += ", though not beyond doubt" * front.is_fresh
-        mean = figure(check.mean, check.interval) + ", without its failures" * (
-            front.best.failures > 0
-        )
+        mean = figure(check.mean, check.interval)
+        mean += ", without its failures" if front.best.failures else ""
         yield f"The constraint {bound} {state}: {where}, {name} has a mean of {mean}."
 
 
@@ -66,7 +65,8 @@ def _on_one(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[str]]
     assert front.baseline is not None
     checks = zip(front.goals.bounds, front.baseline.constraints, strict=True)
     missed = [check for bound, check in checks if check.mean is None or not bound.holds(check.mean)]
-    if text.verdict.baseline != DEFAULT and finding == "worse":
+    is_ahead = survey.run.history.sign * (text.verdict.difference or 0) > 0
+    if text.verdict.baseline != DEFAULT and (is_ahead or finding == "worse"):
         missed = missed or [each for each in front.baseline.constraints if each.finding != "met"]
     if not missed:
         return finding, text.headline(), body
@@ -93,6 +93,8 @@ def _on_several(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[s
         return "trade-off", headline, body
     found = survey.comparisons(fresh.winner, fresh.baseline)
     finding, headline = _headline(found, text.name, text.baseline)
+    if not any(each.covered for each in found.values()):
+        return finding, headline, body
     changes = listed(_change(metric, each) for metric, each in found.items())
     return finding, headline, [f"Against {text.baseline}, {changes}.", *body]
 
@@ -128,11 +130,11 @@ def _change(metric: str, found: Comparison) -> str:
         )
         size = f"is typically {per_cent(value)}% {'lower' if value < 0 else 'higher'}"
         span = [f"{'-' if end < 0 else '+'}{per_cent(end)}%" for end in ends]
-    elif estimate := found.difference:
+    else:
+        estimate = found.difference
+        assert estimate is not None
         size = f"differs by {number(estimate.value, signed=True)} on average"
         span = [number(end, signed=True) for end in estimate.interval or ()]
-    else:
-        return f"{metric} cannot be compared"
     interval = f" (95% interval {span[0]} to {span[1]})" if len(set(span)) > 1 else ""
     return f"{metric} {size}{interval}"
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, repeat
 from typing import Any, cast
 
 import numpy as np
@@ -11,23 +12,33 @@ from racing._engine.blocks import Blocks
 from racing._history import History
 from racing._history.plan import most_members
 from racing._race.front.outlook import Outlook
+from racing._race.front.settings import SETTINGS
 from racing._spec import Spec
 from racing._tuning.assessor import Assessor
 from racing._tuning.front.bounds import Gauge
+from racing._tuning.front.failures import as_risk, handicaps, most_risk, without_failures
 from racing._tuning.front.taste import BestFront
 from racing._tuning.model import one_thread
 from racing._tuning.model.metric import MetricBeliefs, MetricModel
 from racing._tuning.observations import observe
 from racing._tuning.proposer import Taste
 
-_EVEN_CHANCE = 0.5
+_EVEN_CHANCE, _LIKELY = 0.5, 0.9
+"""To meet the constraints: what earns a config another run, and what makes it the one to beat."""
 
 
 @dataclass(frozen=True)
 class _State:
+    """`beliefs` are for the objectives, the bounds and, once a run has failed, the risk of that.
+
+    All but the objectives have `thresholds`.
+    """
+
     evaluation_count: int
     beliefs: list[MetricBeliefs]
     gauges: list[Gauge]
+    thresholds: list[float]
+    handicaps: np.ndarray
 
 
 class FrontAssessor(Assessor):
@@ -49,11 +60,9 @@ class FrontAssessor(Assessor):
         known = [each for each in field if each < len(means) and np.isfinite(means[each]).all()]
         rows, objectives = np.array(known, dtype=int), state.beliefs[:count]
         chances, excess = np.ones(len(rows)), np.zeros(len(rows))
-        for beliefs, gauge in zip(state.beliefs[count:], state.gauges, strict=True):
-            with one_thread():
-                estimates = gauge.means(beliefs.means[rows], beliefs.deviations(rows))
-            chances *= estimates.chances(gauge.bound)
-            excess += estimates.excess(gauge.bound)
+        with one_thread():
+            for own_chances, own_excess in (gauge.judge(known) for gauge in state.gauges):
+                chances, excess = chances * own_chances, excess + own_excess
 
         def covariances(chosen: np.ndarray) -> np.ndarray:
             with one_thread():
@@ -62,13 +71,14 @@ class FrontAssessor(Assessor):
         columns = self._history.tables[-1].columns
         return Outlook(
             known,
-            means[rows, :count],
+            means[rows, :count] + state.handicaps[rows, None],
             [each.scale.curve for each in objectives],
             covariances,
             chances,
             excess,
             np.array([min(columns[each].values()) < np.inf for each in known], dtype=bool),
             self.criterion,
+            SETTINGS.least_share,
         )
 
     def eligible(self) -> Outlook:
@@ -83,29 +93,37 @@ class FrontAssessor(Assessor):
 
     def _taste(self) -> Taste:
         state = self._assessed()
-        choice = self.eligible().choice(2 * most_members(self._spec, None) - 1, 0.9)
-        thresholds = [each.threshold for each in state.gauges]
-        return BestFront(state.beliefs, thresholds, choice.front or choice.ranking[:1])
+        choice = self.eligible().choice(2 * most_members(self._spec, None) - 1, _LIKELY)
+        return BestFront(state.beliefs, state.thresholds, choice.front or choice.ranking[:1])
 
     def _notes(self) -> dict[str, Any]:
         return {"metrics": [each.notes for each in self._assessed().beliefs]}
 
     def _assessed(self) -> _State:
-        history, goals = self._history, self._spec.goals
-        if self._state and self._state.evaluation_count == history.ledger.count:
-            return self._state
-        notes = self._stored_notes().get("metrics") or [{}] * len(goals.measures)
-        beliefs = []
-        for at, own in enumerate(notes):
-            seen = observe(self._spec, history, self.known, False, [], at)
-            seen = replace(seen, by_mean=self.by_mean)
-            beliefs.append(cast(MetricBeliefs, self._model.assess(seen, own)))
-        blocks = beliefs[0].blocks.tolist()
-        is_by_instance = max(map(max, history.losses.columns.values())) >= (
-            history.block_limit or np.inf
-        )
-        instances = np.array(blocks if is_by_instance else [self._blocks[at][0] for at in blocks])
-        bounded = zip(beliefs[len(goals.objectives) :], goals.bounds, strict=True)
-        gauges = [Gauge(*each, instances, self._population) for each in bounded]
-        self._state = _State(history.ledger.count, beliefs, gauges)
+        if self._state is None or self._state.evaluation_count != self._history.ledger.count:
+            self._state = self._assess()
         return self._state
+
+    def _assess(self) -> _State:
+        history, goals = self._history, self._spec.goals
+        seen = [
+            replace(observe(self._spec, history, self.known, False, [], at), by_mean=self.by_mean)
+            for at in range(len(goals.measures))
+        ]
+        has_failed = bool(np.isinf(seen[-1].losses).any())
+        data = [*map(without_failures, seen), *[as_risk(seen[-1])] * has_failed]
+        notes = chain(self._stored_notes().get("metrics", ()), repeat({}))
+        beliefs = [cast(MetricBeliefs, each) for each in map(self._model.assess, data, notes)]
+        bounded = [*zip(beliefs, history.tables, strict=False)][len(goals.objectives) :]
+        gauges = [
+            Gauge(own, bound, table, self._instances(own.blocks), self._population)
+            for (own, table), bound in zip(bounded, goals.bounds, strict=True)
+        ]
+        thresholds = [each.threshold for each in gauges] + [most_risk(beliefs[-1])] * has_failed
+        return _State(history.ledger.count, beliefs, gauges, thresholds, handicaps(seen[-1]))
+
+    def _instances(self, blocks: np.ndarray) -> np.ndarray:
+        limit, columns = self._history.block_limit, self._history.losses.columns.values()
+        if limit and max(map(max, columns)) >= limit:  # `observe` has given instances already
+            return blocks
+        return np.array([self._blocks[each][0] for each in blocks.tolist()])

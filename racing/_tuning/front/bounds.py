@@ -1,8 +1,12 @@
 """What a model's scores say about a constraint, which is on the mean of the metric itself."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import special
 
+from racing._history.costs import average
+from racing._history.losses import LossTable
 from racing._race.front.means import Means, means_of
 from racing._race.front.settings import SETTINGS
 from racing._space.bounds import Bound
@@ -11,26 +15,72 @@ from racing._tuning.model.metric import MetricBeliefs
 _SCORES = np.linspace(-8, 8, 321)
 _LEAST_OWN_ERROR = 0.15
 """In deviations of one score: what the search expects to be left of the doubt about its winner."""
+_LEAST_FREEDOM = 5
+"""A model has seen more than one config on each instance, however few those are."""
+_CHANCES_AT_THE_EDGE = np.array([0.0, 0.75, 0.8, 0.85, 0.9, 1.0])
+"""After so many runs that all gave the limit itself. A few earn a place in the final race."""
 
 
 class Gauge:
-    """`instances` are those of the beliefs' blocks."""
+    """`table` has the bound's losses, and `instances` are those of the beliefs' blocks."""
 
     def __init__(
-        self, beliefs: MetricBeliefs, bound: Bound, instances: np.ndarray, population: int | None
+        self,
+        beliefs: MetricBeliefs,
+        bound: Bound,
+        table: LossTable,
+        instances: np.ndarray,
+        population: int | None,
     ) -> None:
-        self.bound = bound
+        self._beliefs, self._bound, self._table = beliefs, bound, table
         losses = beliefs.scale.losses_at(_SCORES, beliefs.noise).T
         self._curve = means_of(losses, instances, population, is_repeatable=True)
-        own = np.full(len(_SCORES), _LEAST_OWN_ERROR * np.sqrt(beliefs.noise))
-        slack = self.means(_SCORES, own).slack(bound).clip(-1e6, 1e6)
-        needed = special.stdtrit(self._curve.freedom, SETTINGS.confidence)
-        self.threshold = float(np.interp(-needed, np.maximum.accumulate(-slack), _SCORES))
-        """A config with a higher score will not be shown to meet the constraint."""
+        lowest = min(min(column.values()) for column in table.columns.values())
+        self._is_at_the_edge = lowest == bound.sign * bound.limit and not bound.is_strict
+        """As with `errors <= 0`, which no mean can meet with room to spare."""
 
-    def means(self, scores: np.ndarray, deviations: np.ndarray) -> Means:
+    @property
+    def threshold(self) -> float:
+        """A config with a higher score will not be shown to meet the constraint."""
+        if self._is_at_the_edge and (clean := [*filter(self._is_clean, self._table.columns)]):
+            return float(np.quantile(self._beliefs.means[clean], 0.75))
+        own = np.full(len(_SCORES), _LEAST_OWN_ERROR * np.sqrt(self._beliefs.noise))
+        means = self._means(_SCORES, own)
+        risks = np.maximum.accumulate(-means.slack(self._bound).clip(-1e6, 1e6))
+        return float(
+            np.interp(-special.stdtrit(means.freedom, SETTINGS.confidence), risks, _SCORES)
+        )
+
+    def judge(self, candidates: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+        """Each one's chance to meet the constraint, and by how much it seems to miss it."""
+        rows, bound = np.array(candidates, dtype=int), self._bound
+        means = self._means(self._beliefs.means[rows], self._beliefs.deviations(rows))
+        chances, excess = means.chances(bound), means.excess(bound)
+        if self._is_at_the_edge:
+            runs = [self._table.count(each) * self._is_clean(each) for each in candidates]
+            chances = _CHANCES_AT_THE_EDGE.take(np.array(runs, dtype=int), mode="clip")
+            excess = np.where(chances, 0.0, excess + 1)
+        return chances * [not self._fails_too_often(each) for each in candidates], excess
+
+    def _means(self, scores: np.ndarray, deviations: np.ndarray) -> Means:
         """The doubt about a config's score adds to that about the instances."""
-        values, errors, freedom, is_positive = self._curve
-        slopes = np.interp(scores, _SCORES, np.gradient(values, _SCORES))
-        errors = np.hypot(np.interp(scores, _SCORES, errors), slopes * deviations)
-        return Means(np.interp(scores, _SCORES, values), errors, max(freedom, 5), is_positive)
+        curve = self._curve
+        slopes = np.interp(scores, _SCORES, np.gradient(curve.values, _SCORES))
+        return Means(
+            np.interp(scores, _SCORES, curve.values),
+            np.hypot(np.interp(scores, _SCORES, curve.errors), slopes * deviations),
+            max(curve.freedom, _LEAST_FREEDOM),
+            curve.is_positive,
+            np.zeros(len(scores), dtype=bool),
+        )
+
+    def _is_clean(self, candidate: int) -> bool:
+        return max(self._table.columns[candidate].values()) <= self._bound.sign * self._bound.limit
+
+    def _fails_too_often(self, candidate: int) -> bool:
+        """A failure's score is only a little worse than the rest, while a time-out is far worse."""
+        column = self._table.columns[candidate]
+        if max(column.values()) < np.inf:
+            return False
+        losses = self._table.with_stand_ins(np.array([*column.values()]), np.array([*column]))
+        return not self._bound.holds(self._bound.sign * average(losses.tolist()))

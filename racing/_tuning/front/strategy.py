@@ -40,7 +40,9 @@ class FrontTuning(TuningStrategy):
         if not self._history.losses.columns:
             return self._race.conclude(allowance)
         outlook = self._outlook(sorted(self._history.live))
-        return outlook.answer(self._race.most_members(allowance)).ending(self._stop_reason(allowance))
+        return outlook.answer(self._race.most_members(allowance)).ending(
+            self._stop_reason(allowance)
+        )
 
     def is_foregone(self) -> bool:
         return False

@@ -14,7 +14,7 @@ _MOST_TRIED = 40
 
 
 class BestFront:
-    """`beliefs` are for the objectives and then the bounds, whose scores have `thresholds`.
+    """`beliefs` are for the objectives and then for scores that have `thresholds`.
 
     `front` has the candidates that are believed to be on it, or else the nearest to being feasible.
     """

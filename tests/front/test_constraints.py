@@ -1,0 +1,141 @@
+"""The winner meets its constraints, or the verdict says that nothing does."""
+
+import random
+import statistics
+import time
+
+import numpy as np
+import pytest
+from scipy import stats as scipy_stats
+
+import racing
+from racing._race.front.means import means_of
+from racing._space.bounds import Bound
+from tests.front.scenes import BOTH, SPACE, alike, grid, names, truth
+
+SIZE = {"size": "minimize"}
+
+
+def race(target, candidates, constraints, **options):
+    options = {"budget": 300, "objectives": SIZE, "workers": 0} | options
+    return racing.race(target, candidates, range(40), constraints=constraints, **options)
+
+
+def tune(target, constraints, **options):
+    options = {"budget": 150, "objectives": SIZE, "workers": 0} | options
+    return racing.tune(target, SPACE, range(40), constraints=constraints, **options)
+
+
+def test_a_race_names_the_best_config_within_the_limit():
+    result = race(alike, grid(), "time <= 9e5")
+    assert names(result) == [result.best.name] == ["x2w0"]
+    assert result.front[0].constraints[0].finding == "met"
+    for each in result.eliminations:
+        assert each.reason != "infeasible" or truth(grid()[each.candidate])["time"] > 9e5
+
+
+def test_a_lower_and_an_upper_limit_cut_the_front_at_both_ends():
+    result = race(alike, grid(), "0.4 <= size <= 1", objectives=BOTH, budget=600)
+    assert "x2w0" in names(result)
+    assert all(0.4 <= truth(each.config)["size"] <= 1 for each in result.front)
+
+
+def test_the_limit_is_on_the_mean_and_not_on_the_typical_instance():
+    def target(config, instance, seed):
+        spike = config["spike"] * (instance % 4 == 0)
+        return {"size": config["size"], "memory": 10.0 + spike}
+
+    field = {"spiky": {"size": 1, "spike": 100}, "even": {"size": 2, "spike": 0}}
+    assert race(target, field, "memory <= 20").best.name == "even"
+
+
+def test_a_config_just_beyond_a_noisy_limit_seldom_wins():
+    def target(config, instance, seed):
+        memory = config["memory"] + random.Random(f"{config} {seed}").gauss(0, 10)
+        return {"size": -config["memory"], "memory": memory}
+
+    field = [{"memory": each} for each in (80, 90, 101, 102)]
+    results = [race(target, field, "memory <= 100", budget=60, seed=seed) for seed in range(20)]
+    assert sum(each.best.config["memory"] <= 100 for each in results) >= 18
+
+
+def test_a_streak_of_luck_does_not_prove_a_share():
+    def target(config, instance, seed):
+        solved = random.Random(f"{config} {seed}").random() < config["chance"]
+        return {"size": config["chance"], "solved": solved}
+
+    field = [{"chance": 0.8 + each / 1000} for each in range(8)] + [{"chance": 1.0}]
+    results = [race(target, field, "solved >= 0.9", budget=400, seed=seed) for seed in range(4)]
+    assert [each.best.config["chance"] for each in results] == [1.0] * 4
+
+
+@pytest.mark.parametrize("offset", [0, 7e5], ids=["positive", "around zero"])
+def test_a_tuning_ends_just_inside_the_limit(offset):
+    def target(config, instance, seed):
+        metrics = alike(config, instance, seed)
+        return metrics | {"time": metrics["time"] - offset}
+
+    best = truth(tune(target, f"time <= {8e5 - offset}").best.config)
+    assert best["time"] <= 8e5
+    assert best["size"] < 1.1 * (0.2 + 0.4**0.5)
+
+
+def test_a_limit_that_only_zeros_meet():
+    def target(config, instance, seed):
+        return alike(config, instance, seed) | {"errors": max(0, round(20 * (0.5 - config["x"])))}
+
+    result = tune(target, "errors <= 0")
+    assert 0.475 <= result.best.config["x"] < 0.65
+    assert result.front[0].constraints[0].finding == "met"
+
+
+@pytest.mark.parametrize("validation", [0, 10])
+def test_if_nothing_meets_the_limit_the_nearest_is_shown(validation):
+    raced = race(alike, grid(), "time <= 1000", validation=validation)
+    tuned = tune(alike, "time <= 1000", validation=validation, budget=100)
+    assert raced.best.name == "x3w0"
+    assert truth(tuned.best.config)["time"] < 2.5e5
+    for result in (raced, tuned):
+        assert result.verdict.finding == "infeasible"
+        assert f"{result.best.name} is nearest" in result.verdict.text
+
+
+def test_time_outs_count_against_a_limit_on_seconds():
+    def hanging(config, instance, seed):
+        if config["hangs"] and instance % 4 == 0:
+            time.sleep(0.03)
+        return {"size": 2 - config["hangs"]}
+
+    field = {"hangs": {"hangs": 1}, "steady": {"hangs": 0}}
+    options = {"timeout": 0.02, "on_failure": {"penalty": 3}, "budget": 60}
+    assert race(hanging, field, "seconds <= 0.004", **options).best.name == "steady"
+
+
+def test_a_default_beyond_the_limit_is_no_reason_to_call_the_winner_worse():
+    field = {"default": {"x": 0.0, "waste": 0.3}, "quick": {"x": 1.0, "waste": 0.3}}
+    verdict = race(alike, field, "time <= 500000").verdict
+    assert verdict.finding == "trade-off"
+    assert "the default violates time <= 500000" in verdict.text
+
+
+def test_a_winner_that_breaks_the_limit_on_test_instances_is_called_infeasible():
+    def target(config, instance, seed):
+        return {"size": config["size"], "memory": 1 + instance}
+
+    field = {"a": {"size": 1}, "b": {"size": 2}}
+    result = race(target, field, "memory <= 60", test_instances=range(100, 110))
+    assert result.verdict.finding == "infeasible"
+    assert "but not on fresh data" in result.verdict.text
+    assert result.front[0].constraints[0].mean == statistics.mean(range(101, 111))
+
+
+def test_the_error_of_a_mean_is_that_of_its_sample():
+    values = np.random.default_rng(0).normal(size=(12, 1))
+    once = means_of(values, np.arange(12), None)
+    assert once.errors[0] == pytest.approx(scipy_stats.sem(values)[0])
+    expected = scipy_stats.ttest_1samp(values[:, 0], 0.5, alternative="less").pvalue
+    assert once.chances(Bound("m", 1, 0.5))[0] == pytest.approx(1 - expected)
+    assert means_of(values, np.arange(12), 12, is_repeatable=True).errors[0] == 0
+    by_seed = means_of(values + 100 * (np.arange(12) % 3)[:, None], np.arange(12) % 3, 3)
+    within = np.mean([values[at::3].var(ddof=1) for at in range(3)])
+    assert by_seed.errors[0] == pytest.approx(np.sqrt(within / 12))
