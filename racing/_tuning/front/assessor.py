@@ -1,6 +1,6 @@
 """The link between a run's history and the models of its metrics."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, repeat
@@ -112,7 +112,7 @@ class FrontAssessor(Assessor):
         ]
         has_failed = bool(np.isinf(seen[-1].losses).any())
         data = [*map(without_failures, seen), *[as_risk(seen[-1])] * has_failed]
-        notes = chain(self._stored_notes().get("metrics", ()), repeat({}))
+        notes: Iterable[dict[str, Any]] = chain(self._stored_notes().get("metrics", ()), repeat({}))
         beliefs = [cast(MetricBeliefs, each) for each in map(self._model.assess, data, notes)]
         bounded = [*zip(beliefs, history.tables, strict=False)][len(goals.objectives) :]
         gauges = [
