@@ -8,6 +8,7 @@ import numpy as np
 
 from racing._history.costs import average
 from racing._history.records import Cell
+from racing._history.repeats import is_same
 
 _MOST_CUT_OFF = 0.1
 
@@ -56,6 +57,12 @@ class LossTable:
                 self._lowest[block] = loss
             if loss > self._highest.get(block, -math.inf):
                 self._highest[block] = loss
+
+    @property
+    def varies_within_a_config(self) -> bool:
+        """Whether some candidate has had two different losses, apart from failures."""
+        worked = ([*filter(math.isfinite, column.values())] for column in self.columns.values())
+        return any(not is_same(own[0], each) for own in worked for each in own[1:])
 
     def count(self, candidate: int) -> int:
         """How many blocks the candidate has met."""

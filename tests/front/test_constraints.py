@@ -89,6 +89,59 @@ def test_a_limit_that_only_zeros_meet():
     assert result.front[0].constraints[0].finding == "met"
 
 
+def test_a_metric_that_the_config_alone_decides_may_equal_its_limit():
+    def target(config, instance, seed):
+        size = (5 - config["threads"] / 2 + config["x"]) * random.Random(seed).uniform(0.9, 1.1)
+        return {"size": size, "threads": config["threads"]}
+
+    space = {"threads": {"range": [1, 8], "type": "int"}, "x": {"range": [0.0, 1.0]}}
+    options = {"objectives": SIZE, "constraints": "threads <= 4", "budget": 100, "workers": 0}
+    assert racing.tune(target, space, range(10), **options).best.config["threads"] == 4
+
+
+def test_without_noise_the_winner_is_the_best_that_was_measured_within_the_limit():
+    options = {"objectives": SIZE, "constraints": "time <= 8e5", "deterministic": True}
+    result = racing.tune(
+        lambda config, *_: truth(config), SPACE, [0], budget=60, workers=0, **options
+    )
+    rows = result.evaluations
+    assert result.best.cost == rows.cost[rows["metrics.time"] <= 8e5].min()
+
+
+def test_spikes_that_a_config_has_shown_count_in_a_tuning():
+    def target(config, instance, seed):
+        spike = 300 * (config["x"] < 0.3 and instance % 4 == 0)
+        return alike(config, instance, seed) | {"memory": 10 + spike + seed % 3}
+
+    assert tune(target, "memory <= 50").best.config["x"] >= 0.3
+
+
+def test_a_limit_that_none_is_sure_to_meet_leaves_the_front_whole():
+    def target(*job):
+        return alike(*job) | {"valid": True}
+
+    assert len(race(target, grid(), "valid >= 0.95", objectives=BOTH, budget=200).front) == 4
+
+
+def test_some_zeros_do_not_prove_that_a_rare_event_is_within_its_limit():
+    def target(config, instance, seed):
+        return {"size": config["size"], "errors": 3 * (instance < 100 and instance % 5 == 0)}
+
+    for limit in ("errors <= 0", "errors <= 0.1"):
+        result = race(target, [{"size": 1}, {"size": 2}], limit, test_instances=range(100, 105))
+        assert result.front[0].constraints[0].finding == "unclear"
+
+
+def test_huge_values_are_reported_as_they_are():
+    result = race(
+        lambda config, *_: {"size": 1, "b": config["b"]},
+        [{"b": 2e300}, {"b": 1.7e308}],
+        "b <= 1.3e300",
+    )
+    assert result.verdict.finding == "infeasible"
+    assert result.front[0].constraints[0].mean == 2e300
+
+
 @pytest.mark.parametrize("validation", [0, 10])
 def test_if_nothing_meets_the_limit_the_nearest_is_shown(validation):
     raced = race(alike, grid(), "time <= 1000", validation=validation)
@@ -111,9 +164,10 @@ def test_time_outs_count_against_a_limit_on_seconds():
     assert race(hanging, field, "seconds <= 0.004", **options).best.name == "steady"
 
 
-def test_a_default_beyond_the_limit_is_no_reason_to_call_the_winner_worse():
+@pytest.mark.parametrize("objectives", [SIZE, SIZE | {"time": "maximize"}], ids=["one", "two"])
+def test_a_default_beyond_the_limit_is_no_reason_to_call_the_winner_worse(objectives):
     field = {"default": {"x": 0.0, "waste": 0.3}, "quick": {"x": 1.0, "waste": 0.3}}
-    verdict = race(alike, field, "time <= 500000").verdict
+    verdict = race(alike, field, "time <= 500000", objectives=objectives).verdict
     assert verdict.finding == "trade-off"
     assert "the default violates time <= 500000" in verdict.text
 

@@ -127,3 +127,14 @@ def test_the_order_in_which_work_ends_has_no_effect():
 def test_eager_finds_the_same_front():
     run = racing.Race(grid(), range(40), budget=600, objectives=BOTH, schedule="eager")
     assert names(play(run, trade, random.Random(1))) == TRUE_FRONT
+
+
+@pytest.mark.parametrize("offset", [0, -1e7], ids=["positive", "of either sign"])
+def test_a_huge_number_for_no_solution_does_not_hide_the_other_differences(offset):
+    def target(config, instance, seed):
+        metrics = alike(config, instance, seed)
+        if config["waste"] == 2:
+            return dict.fromkeys(BOTH, 1.7e308)
+        return metrics | {"time": metrics["time"] + offset * (instance % 2)}
+
+    assert names(race(target, grid() | {"lost": {"x": 0, "waste": 2}})) == TRUE_FRONT

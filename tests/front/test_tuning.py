@@ -89,3 +89,17 @@ def test_configs_that_fail_stay_off_the_front():
 
     result = play(tuning(validation=0), target)
     assert 0.5 < max(each.config["x"] for each in result.front) < 0.7
+
+
+def test_a_huge_number_for_no_solution_does_not_wreck_the_search():
+    def target(config, instance, seed):
+        return trade(config, instance, seed) | ({"size": 1e300} if config["x"] > 0.9 else {})
+
+    result = play(tuning(budget=150, validation=0), target)
+    assert (
+        sum(
+            each.config["x"] < 0.8 and abs(each.config["waste"] - 0.3) < 0.15
+            for each in result.front
+        )
+        >= 3
+    )

@@ -8,7 +8,7 @@ from scipy import special
 
 import stats
 from racing._history import History
-from racing._race.front.means import Means, is_a_share, means_of
+from racing._race.front.means import Means, event_size, means_of
 from racing._race.front.outlook import Outlook
 from racing._race.front.scale import Scale, scale_of
 from racing._race.front.settings import SETTINGS
@@ -16,8 +16,10 @@ from racing._race.front.volume import contributions, gaps
 
 _PRIOR_BLOCKS = 2
 """The field's usual noise counts like so many blocks of a candidate's own."""
+_KNEE = 1e4
+"""Paired tests do not mind a far candidate, until it takes all the digits of the others."""
 _LEAST_SHARE_OF_TIES = 0.95
-"""Answers of yes or no often agree by luck, so a tie in them is tested against this share."""
+"""Counts of rare events often agree by luck, so a tie in them is tested against this share."""
 
 
 class Board:
@@ -56,7 +58,7 @@ class Board:
         differences = self.scores - self.scores[:, :, [rival]]
         sides = np.where(differences.mean(axis=1) > 0, 1, -1) * differences.any(axis=1)
         p_values = [stats.control_p_values(each, rival, test="t") for each in self.scores]
-        luck = np.where(self._are_shares, _LEAST_SHARE_OF_TIES**self.depth, 0.0)
+        luck = np.where(self._events, _LEAST_SHARE_OF_TIES**self.depth, 0.0)
         return sides, np.where(sides, p_values, luck[:, None])
 
     def by_promise(self, front: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -78,17 +80,18 @@ class Board:
         places = outlook.frame(span).place(outlook.means + shifts.transpose(1, 2, 0))
         places[~self._safe_in_draws(rng)] = np.inf
         promise = np.mean([contributions(each) for each in places], axis=0)
+        comes_first = np.zeros(len(self.field), dtype=bool)
         for means in self._bounded:
-            promise[means.values == means.values.min()] += 1e300
-        promise[front] = np.inf
-        return np.lexsort((distances + outlook.excess, -promise))
+            comes_first |= means.values == means.values.min()
+        promise[front], comes_first[front] = np.inf, True
+        return np.lexsort((distances + outlook.excess, -promise, ~comes_first))
 
     @cached_property
     def _bounded(self) -> list[Means]:
         """The mean loss in each bound, with stand-ins for failures."""
         history, count = self._history, self.objective_count
         blocks = np.arange(self.depth)
-        measures = zip(history.tables, self._losses, self._are_shares, strict=True)
+        measures = zip(history.tables, self._losses, self._events, strict=True)
         instances = np.array(
             [history.revealed[self.field[0], at].instance for at in blocks.tolist()]
         )
@@ -98,14 +101,14 @@ class Board:
                 instances,
                 self._population,
                 is_repeatable=history.repeats_itself,
-                is_share=is_share,
+                event=event,
             )
-            for table, losses, is_share in [*measures][count:]
+            for table, losses, event in [*measures][count:]
         ]
 
     @cached_property
-    def _are_shares(self) -> list[bool]:
-        return [*map(is_a_share, self._history.tables)]
+    def _events(self) -> list[float]:
+        return [*map(event_size, self._history.tables)]
 
     @cached_property
     def _residuals(self) -> np.ndarray:
@@ -128,15 +131,15 @@ class Board:
         is_safe = np.ones((SETTINGS.draws, len(self.field)), dtype=bool)
         needed = special.ndtri(SETTINGS.confidence) / 2
         for means, bound in zip(self._bounded, self._goals.bounds, strict=True):
-            shared, own = (
-                rng.standard_normal((SETTINGS.draws, 1)),
-                rng.standard_normal(is_safe.shape),
-            )
+            shared = rng.standard_normal((SETTINGS.draws, 1))
+            own = rng.standard_normal(is_safe.shape)
             is_safe &= means.slack(bound) + SETTINGS.doubt_of_errors * shared + own / 3 > needed
         return is_safe
 
 
 def _scale(losses: np.ndarray, by_mean: bool) -> Scale:
     blocks = np.repeat(np.arange(len(losses)), losses.shape[1])
-    rough = scale_of(losses.ravel(), blocks, by_mean).scores.reshape(losses.shape)
-    return scale_of(losses.ravel(), blocks, by_mean, np.tile(rough.mean(axis=0), len(losses)))
+    rough = scale_of(losses.ravel(), blocks, by_mean, _KNEE).scores.reshape(losses.shape)
+    return scale_of(
+        losses.ravel(), blocks, by_mean, _KNEE, np.tile(rough.mean(axis=0), len(losses))
+    )

@@ -12,7 +12,7 @@ from racing._race.front.settings import SETTINGS
 from racing._space.bounds import Bound
 from racing._spec import Spec
 
-_LARGEST = 1e150
+_TINY = 1e-300
 
 
 class Means(NamedTuple):
@@ -31,24 +31,25 @@ class Means(NamedTuple):
 
         A positive metric may have a long upper tail, so it is measured by logarithms.
         """
-        limit, values = bound.sign * bound.limit, self.values
-        room = limit - values
-        if self.is_positive and limit > 0:
-            room = values * (math.log(limit) - np.log(values.clip(1 / _LARGEST)))
-        is_at_limit = np.isclose(values, limit, rtol=1e-12, atol=0)
-        holds = np.where(is_at_limit, not bound.is_strict, room > 0)
+        limit, values, errors = bound.sign * bound.limit, self.values, self.errors.clip(_TINY)
+        with np.errstate(over="ignore"):
+            slack = (limit - values) / errors
+            if self.is_positive and limit > 0:
+                slack = (math.log(limit) - np.log(values.clip(_TINY))) * (values / errors)
+            is_at_limit = np.isclose(values, limit, rtol=1e-12, atol=0)
+        holds = np.where(is_at_limit, not bound.is_strict, values < limit)
         is_exact = (self.errors <= 1e-12 * np.abs(values)) | (is_at_limit & self.is_constant)
-        exact = np.where(holds, np.inf, -np.inf)
-        return np.where(is_exact, exact, room / self.errors.clip(1 / _LARGEST))
+        return np.where(is_exact, np.where(holds, np.inf, -np.inf), slack)
 
     def chances(self, bound: Bound) -> np.ndarray:
         return special.stdtr(self.freedom, self.slack(bound))
 
     def excess(self, bound: Bound) -> np.ndarray:
         """How far each is beyond the bound, as a share of it or of the usual distance."""
-        beyond = self.values - bound.sign * bound.limit
-        share = beyond.clip(0) / (abs(bound.limit) or np.median(np.abs(beyond)) or 1.0)
-        return np.where(self.slack(bound) < 0, share.clip(1 / _LARGEST), 0.0)
+        beyond = self.values / 4 - bound.sign * bound.limit / 4  # which cannot overflow
+        with np.errstate(over="ignore"):
+            share = beyond / (abs(bound.limit) / 4 or np.median(np.abs(beyond)) or 1.0)
+        return np.where(self.slack(bound) < 0, share.clip(_TINY, 1 / _TINY), 0.0)
 
 
 def population_of(spec: Spec, plan: Plan) -> int | None:
@@ -58,10 +59,12 @@ def population_of(spec: Spec, plan: Plan) -> int | None:
     return None if is_a_sample or plan.fresh_data != "new seeds" else count
 
 
-def is_a_share(table: LossTable) -> bool:
-    """Whether the metric says yes or no, so that its mean is a share."""
-    losses = (loss for column in table.columns.values() for loss in column.values())
-    return all(abs(loss) in (0, 1, math.inf) for loss in losses)
+def event_size(table: LossTable) -> float:
+    """What one event adds to a metric that is a yes or no, or is often 0. Otherwise this is 0."""
+    sizes = {abs(loss) for column in table.columns.values() for loss in column.values()}
+    if sizes <= {0, 1, math.inf}:
+        return 1.0
+    return min(sizes - {0}) if 0 in sizes and table.varies_within_a_config else 0.0
 
 
 def means_of(
@@ -70,15 +73,16 @@ def means_of(
     population: int | None,
     *,
     is_repeatable: bool = False,
-    is_share: bool = False,
+    event: float = 0.0,
 ) -> Means:
     """Of each column, whose rows are runs on the `instances`. Every instance weighs the same.
 
     The error is that of two-stage sampling (Cochran 1977, theorem 10.2). If the target
     `is_repeatable`, no seed adds to it. A single run is taken to be wrong by its own size.
-    Ten times "yes" is no proof of a share of 1, so a share has Agresti and Coull's (1998) variance.
+    Ten runs without an `event` do not rule it out, hence Agresti and Coull's (1998) variance.
     """
-    losses = losses.clip(-_LARGEST, _LARGEST)
+    units = np.ldexp(0.5, np.frexp(np.abs(losses).max(axis=0).clip(event))[1])  # against overflow
+    losses = losses / units
     at = np.unique(instances, return_inverse=True)[1]
     counts = np.bincount(at)
     size, sums = len(counts), np.zeros((len(counts), losses.shape[1]))
@@ -89,9 +93,11 @@ def means_of(
     between = groups.var(axis=0, ddof=1) if size > 1 else values**2
     covered = size / population if population and (repeats > 1 or is_repeatable) else 0.0
     variances = ((1 - covered) * between + covered * within * np.mean(1 / counts)) / size
-    if is_share and not (is_repeatable and covered == 1):
-        shares = (np.abs(values).clip(max=1) * len(losses) + 2) / (len(losses) + 4)
-        variances = np.maximum(variances, shares * (1 - shares) / (len(losses) + 4))
+    if event and not (is_repeatable and covered == 1):
+        shares = (np.count_nonzero(losses, axis=0) + 2) / (len(losses) + 4)
+        least = (event / units) ** 2 * shares * (1 - shares) / (len(losses) + 4)
+        variances = np.maximum(variances, least)
     freedom = max(repeats if covered == 1 else size - 1, 1)
     is_constant = ~(losses != losses[0]).any(axis=0)
-    return Means(values, np.sqrt(variances), freedom, bool(losses.min() > 0), is_constant)
+    errors = np.sqrt(variances).clip(max=1.9) * units
+    return Means(values * units, errors, freedom, bool(losses.min() > 0), is_constant)

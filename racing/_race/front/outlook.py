@@ -54,16 +54,18 @@ class Outlook:
         """The front has at most so many members, which together have the most hypervolume."""
         usable = self.has_worked | ~self.has_worked.any()
         is_safe = usable & (self.chances >= confidence)
+        criterion = f"{self.criterion} within the constraints"
+        criterion = _COMPROMISE if self.means.shape[1] > 1 else criterion
+        if not is_safe.any() and (is_within := usable & (self.excess == 0)).any():
+            least = self.chances[is_within].max() - SETTINGS.equal_chances
+            is_safe, criterion = is_within & (self.chances >= least), _LIKELIEST
         if not is_safe.any():
-            rows = np.lexsort((self.means.sum(axis=1), -self.chances, self.excess, ~usable))
-            ranking, is_likely = self._named(rows), not self.excess[rows[0]]
-            return Choice(ranking, ranking[:is_likely], _LIKELIEST if is_likely else _NEAREST)
+            rows = np.lexsort((self.means.sum(axis=1), self.excess, ~usable))
+            return Choice(self._named(rows), (), _NEAREST)
         front = self._front(np.flatnonzero(is_safe), most)
         distances = gaps(self.means, self.means[front]).clip(0)
         rows = np.lexsort((-self.chances, distances, self.excess, ~is_safe, ~usable))
         ranking = self._named(np.r_[front, rows[~np.isin(rows, front)]])
-        several = self.means.shape[1] > 1
-        criterion = _COMPROMISE if several else f"{self.criterion} within the constraints"
         return Choice(ranking, ranking[: len(front)], criterion)
 
     def answer(self, most: int) -> Choice:

@@ -14,7 +14,7 @@ from racing._race.front.settings import SETTINGS
 _LARGEST = 1e100
 _FARTHEST = 8.0
 """A score counts as no more than this many deviations from the mean."""
-_LARGEST_EXPONENT = 230
+_LARGEST_EXPONENT = 700
 
 
 class Curve(NamedTuple):
@@ -47,16 +47,22 @@ class Scale:
     scores: np.ndarray
     """Of the evaluations, with about unit variance. A failure is worse than any other."""
 
-    def losses_at(self, scores: np.ndarray, noise: float = 0.0) -> np.ndarray:
-        """The mean loss for each score on each block, if scores vary with this variance."""
-        skew = self.curve.sign * self.spreads**2 * noise / 2
-        return self.curve.unbend(self.levels + self.spreads * scores[..., None] + skew)
+    def losses_at(self, scores: np.ndarray, blocks: np.ndarray, noise: float) -> np.ndarray:
+        """The mean loss for a score on a block, if scores vary with this variance."""
+        spreads = self.spreads[blocks]
+        skew = self.curve.sign * spreads**2 * noise / 2
+        return self.curve.unbend(self.levels[blocks] + spreads * scores + skew)
 
 
 def scale_of(
-    losses: np.ndarray, blocks: np.ndarray, by_mean: bool, expected: np.ndarray | None = None
+    losses: np.ndarray,
+    blocks: np.ndarray,
+    by_mean: bool,
+    knee: float,
+    expected: np.ndarray | None = None,
 ) -> Scale:
     """`blocks` are numbered from 0, with none left out. `by_mean` keeps every block's own scale.
+    Without it, a loss that is `knee` median deviations worse than its block's is an outlier.
 
     `expected` has the score that each evaluation's config usually gets. Without it, the configs on
     every block are taken to be alike.
@@ -64,9 +70,10 @@ def scale_of(
     worked, size = np.isfinite(losses), blocks.max() + 1
     if not worked.any():
         return Scale(Curve(0), np.zeros(size), np.ones(size), np.zeros(len(losses)))
-    known, at = losses[worked].clip(-_LARGEST, _LARGEST), blocks[worked]
+    known, at = losses[worked], blocks[worked]
     curve = Curve(0 if by_mean else int(known.min() > 0) - int(known.max() < 0))
-    values = curve.bend(known)
+    values = curve.bend(known).clip(-_LARGEST, _LARGEST)
+    values = values if by_mean else _tamed(values, at, knee)
     usual = np.zeros(len(values)) if expected is None else expected[worked]
     spreads = _spreads(values, usual, at, size, are_alike=by_mean)
     levels = _block_means(values - spreads[at] * usual, at, size)
@@ -77,6 +84,25 @@ def scale_of(
     everyone[worked] = own
     curve = curve._replace(unit=float(np.mean(spreads) * unit))
     return Scale(curve, levels + spreads * middle, spreads * unit, everyone)
+
+
+def _tamed(values: np.ndarray, blocks: np.ndarray, knee: float) -> np.ndarray:
+    """Outliers keep their order, but a solver's 1e9 for "no solution" no longer sets the unit."""
+    middles = _block_medians(values, blocks)
+    offsets = values - middles
+    usual = np.median(np.abs(offsets))
+    if not usual > 1 / _LARGEST:
+        return values
+    knees = knee * np.maximum(usual, _block_medians(np.abs(offsets), blocks))
+    beyond = np.log1p(np.log((offsets / knees).clip(1)))
+    return np.where(offsets > knees, middles + knees * (1 + beyond), values)
+
+
+def _block_medians(values: np.ndarray, blocks: np.ndarray) -> np.ndarray:
+    """For each value, that of its block."""
+    ordered, counts = values[np.lexsort((values, blocks))], np.bincount(blocks)
+    starts, sizes = (np.cumsum(counts) - counts)[blocks], counts[blocks]
+    return (ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2
 
 
 def _block_means(values: np.ndarray, blocks: np.ndarray, size: int) -> np.ndarray:

@@ -12,6 +12,8 @@ class Settings:
     confidence: float = 0.95
     """A config is safe if it meets the constraints with this chance. We promise only 90%, since
     the best of those that pass is often one that was lucky."""
+    equal_chances: float = 0.04
+    """If none is safe, those whose chances are within this of the best one's take their place."""
     certainty: float = 0.99999
     """A config with this chance may put safer ones out. The race looks after every round, and a
     sample that lacks the few large instances has both too low a mean and too small an error."""

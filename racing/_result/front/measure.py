@@ -11,7 +11,7 @@ from scipy import special
 from racing._evaluation import copy_config
 from racing._history import History
 from racing._history.records import Evaluation
-from racing._race.front.means import is_a_share, means_of
+from racing._race.front.means import event_size, means_of
 from racing._result.comparison import Comparison, compare
 from racing._result.fresh import Fresh, fresh_data_of
 from racing._result.front.member import Check, Front, Interval, Member
@@ -127,7 +127,7 @@ class Survey:
         )
 
     def _mean(
-        self, runs: Sequence[Evaluation], values: Sequence[float | None], is_share: bool = False
+        self, runs: Sequence[Evaluation], values: Sequence[float | None], event: float = 0.0
     ) -> tuple[float | None, Interval | None]:
         """The t interval. That of a positive metric is for its logarithm, so it stays positive."""
         known = [
@@ -140,13 +140,14 @@ class Survey:
         population = len(self.run.header.plan.race_instances) if is_by_seed else None
         if len(set(instances)) == 1:  # the claim can only be about this instance
             population = 1
-        means = means_of(numbers[:, None], instances, population, is_share=is_share)
+        means = means_of(numbers[:, None], instances, population, event=event)
         mean = float(means.values[0])
-        reach = float(means.errors[0] * special.stdtrit(means.freedom, 0.975))
+        reach = float(means.errors[0]) * float(special.stdtrit(means.freedom, 0.975))
         if not self.fresh or len(known) < 3:
             return mean, None
-        if is_share:
-            return mean, (max(mean - reach, 0.0), min(mean + reach, 1.0))
+        if event and numbers.min() >= 0:
+            is_share = event == 1 and numbers.max() <= 1
+            return mean, (max(mean - reach, 0.0), min(mean + reach, 1.0 if is_share else math.inf))
         if numbers.min() > 0:
             factor = math.exp(min(reach / mean, 100))
             return mean, (mean / factor, mean * factor)
@@ -154,9 +155,10 @@ class Survey:
 
     def _check(self, runs: Sequence[Evaluation], bound: Bound) -> Check:
         values = [each.metrics[bound.metric] if each.status == "ok" else None for each in runs]
-        goals, tables = self.run.header.spec.goals, self.run.history.tables
-        is_share = is_a_share(tables[goals.measures.index(bound)]) and {*values} <= {0, 1, None}
-        mean, interval = self._mean(runs, values, is_share and {*values} != {bound.limit})
+        measures = self.run.header.spec.goals.measures
+        table = self.run.history.tables[measures.index(bound)]
+        is_exact = {*values} == {bound.limit} and not table.varies_within_a_config
+        mean, interval = self._mean(runs, values, 0.0 if is_exact else event_size(table))
         ends = [bound.holds(end) for end in interval or ()]
         if ends and not any(ends):
             return Check(str(bound), mean, interval, "violated")

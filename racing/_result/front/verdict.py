@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from racing._result.comparison import Comparison
 from racing._result.front.measure import Survey, is_no_worse
-from racing._result.front.member import Check, Front, Member
+from racing._result.front.member import Front, Member
 from racing._result.front.table import figure
 from racing._result.verdict import Finding, Verdict
 from racing._result.verdict_text import VerdictText
@@ -25,8 +25,7 @@ def on_every_metric(run: Run, on_the_cost: VerdictText | Verdict) -> Verdict:
         verdict, finding = on_the_cost, on_the_cost.finding
         headline, body, scope = verdict.text, [], []
     else:
-        judged = _on_several if front.goals.has_several else _on_one
-        finding, headline, body = judged(survey, on_the_cost)
+        finding, headline, body = _against_the_baseline(survey, on_the_cost)
         verdict, scope = on_the_cost.verdict, [*on_the_cost.scope()]
     checks = [*_checks(front)]
     if run.history.is_finished and (shortfall := _shortfall(front)):
@@ -59,26 +58,32 @@ def _checks(front: Front) -> Iterator[str]:
         yield f"The constraint {bound} {state}: {where}, {name} has a mean of {mean}."
 
 
-def _on_one(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[str]]:
+def _against_the_baseline(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[str]]:
     """A baseline that breaks the constraints is no reason to call the winner worse."""
-    front, finding, body = survey.front, text.verdict.finding, [*text.body()]
-    assert front.baseline is not None
-    checks = zip(front.goals.bounds, front.baseline.constraints, strict=True)
-    missed = [check for bound, check in checks if check.mean is None or not bound.holds(check.mean)]
-    is_ahead = survey.run.history.sign * (text.verdict.difference or 0) > 0
-    if text.verdict.baseline != DEFAULT and (is_ahead or finding == "worse"):
-        missed = missed or [each for each in front.baseline.constraints if each.finding != "met"]
-    if not missed:
-        return finding, text.headline(), body
-    flaw = f"{text.baseline} {_misses(missed[0])}"
+    finding, headline, body = text.verdict.finding, text.headline(), [*text.body()]
+    if survey.front.goals.has_several:
+        finding, headline, body = _on_several(survey, text)
+    if not (flaw := _flaw_of_the_baseline(survey, text, finding)):
+        return finding, headline, body
     if finding == "worse":
-        return "trade-off", f"Trade-off: {text.name} has the worse cost, but {flaw}.", body
-    return finding, text.headline(), [*body, f"Note that {flaw}."]
+        return "trade-off", f"Trade-off: {text.name} is behind, but {flaw}.", body
+    return finding, headline, [*body, f"Note that {flaw}."]
 
 
-def _misses(check: Check) -> str:
-    verb = "violates" if check.finding == "violated" else "is not shown to meet"
-    return f"{verb} {check.constraint}, with a mean of {figure(check.mean, check.interval)}"
+def _flaw_of_the_baseline(survey: Survey, text: VerdictText, finding: Finding) -> str | None:
+    """A runner-up that is ahead has lost for not being safe, so it needs to be shown safe now."""
+    front, verdict = survey.front, text.verdict
+    assert front.baseline is not None
+    is_ahead = finding == "worse" or survey.run.history.sign * (verdict.difference or 0) > 0
+    needs_proof = is_ahead and verdict.baseline != DEFAULT and not front.goals.has_several
+    for bound, check in zip(front.goals.bounds, front.baseline.constraints, strict=True):
+        if check.mean is None:
+            return None
+        if not bound.holds(check.mean) or (needs_proof and check.finding != "met"):
+            verb = "violates" if check.finding == "violated" else "is not shown to meet"
+            mean = figure(check.mean, check.interval)
+            return f"{text.baseline} {verb} {bound}, with a mean of {mean}"
+    return None
 
 
 def _on_several(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[str]]:
@@ -96,7 +101,8 @@ def _on_several(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[s
     if not any(each.covered for each in found.values()):
         return finding, headline, body
     changes = listed(_change(metric, each) for metric, each in found.items())
-    return finding, headline, [f"Against {text.baseline}, {changes}.", *body]
+    where = " where both worked" if text.verdict.failures or text.verdict.baseline_failures else ""
+    return finding, headline, [f"Against {text.baseline}{where}, {changes}.", *body]
 
 
 def _headline(found: Mapping[str, Comparison], name: str, baseline: str) -> tuple[Finding, str]:
@@ -156,7 +162,7 @@ def _survival(front: Front) -> Iterator[str]:
     if count == 1:
         return
     shaken = [each for each in front.members if each.dominated_by]
-    held = len(front.members) - len(shaken)
+    held = sum(not each.dominated_by and None not in each.costs.values() for each in front.members)
     yield f"On fresh data, {held:,} of the {counted(count, 'chosen config')} stay undominated."
     if front.best_is_outdone:
         shaken = [each for each in shaken if each.name != best.name]

@@ -17,6 +17,7 @@ _LEAST_OWN_ERROR = 0.15
 """In deviations of one score: what the search expects to be left of the doubt about its winner."""
 _LEAST_FREEDOM = 5
 """A model has seen more than one config on each instance, however few those are."""
+_FEWEST_TO_OVERRULE = 3
 _CHANCES_AT_THE_EDGE = np.array([0.0, 0.75, 0.8, 0.85, 0.9, 1.0])
 """After so many runs that all gave the limit itself. A few earn a place in the final race."""
 
@@ -33,23 +34,19 @@ class Gauge:
         population: int | None,
     ) -> None:
         self._beliefs, self._bound, self._table = beliefs, bound, table
-        losses = beliefs.scale.losses_at(_SCORES, beliefs.noise).T
+        blocks = np.arange(len(instances))[:, None]
+        losses = beliefs.scale.losses_at(_SCORES, blocks, beliefs.noise)
         self._curve = means_of(losses, instances, population, is_repeatable=True)
         lowest = min(min(column.values()) for column in table.columns.values())
         self._is_at_the_edge = lowest == bound.sign * bound.limit and not bound.is_strict
         """As with `errors <= 0`, which no mean can meet with room to spare."""
+        self._known = _known_means(table, population)
 
     @property
     def threshold(self) -> float:
         """A config with a higher score will not be shown to meet the constraint."""
-        if self._is_at_the_edge and (clean := [*filter(self._is_clean, self._table.columns)]):
-            return float(np.quantile(self._beliefs.means[clean], 0.75))
-        own = np.full(len(_SCORES), _LEAST_OWN_ERROR * np.sqrt(self._beliefs.noise))
-        means = self._means(_SCORES, own)
-        risks = np.maximum.accumulate(-means.slack(self._bound).clip(-1e6, 1e6))
-        return float(
-            np.interp(-special.stdtrit(means.freedom, SETTINGS.confidence), risks, _SCORES)
-        )
+        within = [each for each, mean in self._known.items() if self._holds(mean)]
+        return max(self._modelled_threshold(), self._beliefs.means[within].max(initial=-np.inf))
 
     def judge(self, candidates: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """Each one's chance to meet the constraint, and by how much it seems to miss it."""
@@ -60,7 +57,36 @@ class Gauge:
             runs = [self._table.count(each) * self._is_clean(each) for each in candidates]
             chances = _CHANCES_AT_THE_EDGE.take(np.array(runs, dtype=int), mode="clip")
             excess = np.where(chances, 0.0, excess + 1)
-        return chances * [not self._fails_too_often(each) for each in candidates], excess
+        else:
+            chances *= self._is_borne_out(rows, means.values)
+        chances *= [not self._fails_too_often(each) for each in candidates]
+        if known := [at for at, each in enumerate(candidates) if each in self._known]:
+            values = np.array([[self._known[candidates[at]] for at in known]])
+            exact = means_of(values, np.zeros(1), population=1, is_repeatable=True)
+            chances[known], excess[known] = exact.chances(bound), exact.excess(bound)
+        return chances, excess
+
+    def _modelled_threshold(self) -> float:
+        if self._is_at_the_edge and (clean := [*filter(self._is_clean, self._table.columns)]):
+            return float(np.quantile(self._beliefs.means[clean], 0.75))
+        own = np.full(len(_SCORES), _LEAST_OWN_ERROR * np.sqrt(self._beliefs.noise))
+        means = self._means(_SCORES, own)
+        risks = np.maximum.accumulate(-means.slack(self._bound).clip(-1e6, 1e6))
+        return float(
+            np.interp(-special.stdtrit(means.freedom, SETTINGS.confidence), risks, _SCORES)
+        )
+
+    def _is_borne_out(self, rows: np.ndarray, means: np.ndarray) -> np.ndarray:
+        """Scores make little of a rare spike, so a config's own runs must agree with the model."""
+        beliefs = self._beliefs
+        surprises = beliefs.surprises()[rows]
+        with np.errstate(all="ignore"):
+            own = means * surprises if beliefs.scale.curve.sign else means + surprises
+        is_new = beliefs.effects.counts[rows] < _FEWEST_TO_OVERRULE
+        return is_new | (own <= self._bound.sign * self._bound.limit)
+
+    def _holds(self, loss: float) -> bool:
+        return self._bound.holds(self._bound.sign * loss)
 
     def _means(self, scores: np.ndarray, deviations: np.ndarray) -> Means:
         """The doubt about a config's score adds to that about the instances."""
@@ -75,7 +101,7 @@ class Gauge:
         )
 
     def _is_clean(self, candidate: int) -> bool:
-        return max(self._table.columns[candidate].values()) <= self._bound.sign * self._bound.limit
+        return self._holds(max(self._table.columns[candidate].values()))
 
     def _fails_too_often(self, candidate: int) -> bool:
         """A failure's score is only a little worse than the rest, while a time-out is far worse."""
@@ -83,4 +109,14 @@ class Gauge:
         if max(column.values()) < np.inf:
             return False
         losses = self._table.with_stand_ins(np.array([*column.values()]), np.array([*column]))
-        return not self._bound.holds(self._bound.sign * average(losses.tolist()))
+        return not self._holds(average(losses.tolist()))
+
+
+def _known_means(table: LossTable, population: int | None) -> dict[int, float]:
+    """Of the candidates that have run all there is, or of all if the config alone decides."""
+    columns = {each: [*own.values()] for each, own in table.columns.items()}
+    columns = {each: own for each, own in columns.items() if max(own) < np.inf}
+    if not table.varies_within_a_config and any(own[1:] for own in columns.values()):
+        return {each: own[0] for each, own in columns.items()}
+    whole = (each for each in columns if table.depth(each) == table.block_limit == population)
+    return {each: average(table.common([each])[:, 0].tolist()) for each in whole}

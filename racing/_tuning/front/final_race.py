@@ -35,7 +35,8 @@ class FrontFinal(FinalRace):
     def _finalists(self, allowance: Allowance) -> tuple[int, ...]:
         outlook, most = self._assessor.eligible(), self._size(allowance)
         affordable = min(allowance.left, allowance.total - allowance.spent)
-        wanted = min(affordable // _FEWEST_BLOCKS, len(SETTINGS.ladder))
+        affordable = affordable // _FEWEST_BLOCKS if self._share(allowance) else len(outlook.field)
+        wanted = min(affordable, len(SETTINGS.ladder))
         choices = [outlook.choice(most, chance) for chance in SETTINGS.ladder]
         order = (*(each for choice in choices for each in choice.front), *choices[0].ranking)
         return tuple(dict.fromkeys(order))[: max(len(choices[0].front), wanted, 2)]
@@ -46,7 +47,7 @@ class LadderFinal(FrontFinal):
     the finalists are chosen again."""
 
     def _share(self, allowance: Allowance) -> float:
-        return SETTINGS.final_share_under_constraints
+        return super()._share(allowance) and SETTINGS.final_share_under_constraints
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
         if self._is_on() and not self._history.open_rounds:

@@ -39,10 +39,8 @@ class FrontTuning(TuningStrategy):
     def conclude(self, allowance: Allowance) -> Ending:
         if not self._history.losses.columns:
             return self._race.conclude(allowance)
-        outlook = self._outlook(sorted(self._history.live))
-        return outlook.answer(self._race.most_members(allowance)).ending(
-            self._stop_reason(allowance)
-        )
+        live, most = sorted(self._history.live), self._race.most_members(allowance)
+        return self._outlook(live).answer(most).ending(self._stop_reason(allowance))
 
     def is_foregone(self) -> bool:
         return False

@@ -13,6 +13,8 @@ from racing._tuning.model.protocol import Observations
 
 _DRIFT = 0.1
 """The variance of a block's offset that comes from its configs being better than earlier ones."""
+_KNEE = 6.0
+"""A smooth model would take a cliff in the losses for noise everywhere."""
 _AT_ONCE = 200
 
 
@@ -34,6 +36,7 @@ class MetricBeliefs(ProcessBeliefs):
 
     def __init__(self, kernel: Kernel, data: Observations, notes: dict[str, Any]) -> None:
         self.blocks, blocks = np.unique(data.blocks, return_inverse=True)
+        self._data, self._places = data, blocks
         self.noise = float(kernel.noise + kernel.disagreement / 4)
         ridge = self.noise / (_DRIFT + 1 / np.bincount(blocks))
         design = Design(data.candidates, blocks, len(data.points), ridge)
@@ -42,13 +45,27 @@ class MetricBeliefs(ProcessBeliefs):
             effects = Effects.of(design, scale.scores, data.block_limit)
             return replace(effects, usual_noise=self.noise)
 
-        self.scale = scale_of(data.losses, blocks, data.by_mean)
+        self.scale = scale_of(data.losses, blocks, data.by_mean, _KNEE)
         self.effects = effects_on(self.scale)
         super().__init__(kernel, data, self.effects, notes)
         for _ in range(2):
-            self.scale = scale_of(data.losses, blocks, data.by_mean, self.means[data.candidates])
+            self.scale = scale_of(
+                data.losses, blocks, data.by_mean, _KNEE, self.means[data.candidates]
+            )
             self.effects = effects_on(self.scale)
             self._condition(self.effects.values)
+
+    def surprises(self) -> np.ndarray:
+        """For each candidate, how much more it lost than its mean foretells: as a factor if the
+        losses have a logarithm, and otherwise as a difference."""
+        who, size = self._data.candidates, len(self.means)
+        expected = self.scale.losses_at(self.means[who], self._places, self.noise)
+        shares = 1 / self.effects.counts[who]
+        own, usual = (
+            np.bincount(who, each * shares, size) for each in (self._data.losses, expected)
+        )
+        with np.errstate(all="ignore"):
+            return own / usual if self.scale.curve.sign else own - usual
 
     def deviations(self, candidates: np.ndarray) -> np.ndarray:
         """Of their means."""
