@@ -52,6 +52,8 @@ def carry_on(cli, *flags):
     assert done.status == 0, done.err
     assert "after a change" not in done.err + done.out
     old, new = stored_rows(), rows_of(cli("export", "run").out)
+    for row in old:
+        row.pop("on_front", None)  # the front moves on
     assert holds(new[: len(old)], old)
     assert len(lines_of(Path("calls"))) == len(new) - len(old)
     return json.loads(done.out)
