@@ -100,6 +100,7 @@ def test_the_examples_of_a_page_run(page, readers_folder, cli):
     Path("script.py").write_text(script)
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+    assert page.name != "README.md" or "Better: " in done.stdout
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")

@@ -27,7 +27,8 @@ def execute(arguments: argparse.Namespace) -> int:
         next_step += ["--schedule", "eager"]
     if taken := [str(folder / file.name) for file in files if (folder / file.name).exists()]:
         raise InputError(
-            f"{', '.join(taken)}: already there. Nothing was written. Name a new folder."
+            f"{', '.join(taken)}: already there. Nothing was written. Name a new folder, or "
+            "delete what is there."
         )
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -103,7 +103,7 @@ def _differences(rows: Sequence[Evidence], space: Space, translate: Translator) 
     outside = {key: translate.outside(config) for key, config in configs.items()}
     if count := sum(bool(outside[id(each.config)]) for each in rows):
         narrowed = dict.fromkeys(name for each in outside.values() for name in each)
-        yield f"{count:,} of those used have a value of {_listed(narrowed)} that is gone."
+        yield f"{count:,} of those used have a value of {_listed(narrowed)} outside the new space."
 
 
 def _direction(earlier: str | None, ours: str) -> Iterator[str]:

@@ -154,7 +154,9 @@ def _best_line(run: Run) -> Iterator[str]:
         for each in goals.metrics or [goals.objectives[0].metric]
     )
     name = clip(history.candidates[best].name)
-    yield f"{role}{' so far' * (not history.ending)}: {name}, with {means}."
+    # The compromise changes often, and each has met blocks of its own.
+    blocks = f" on {counted(history.losses.count(best), 'block')}" * (not goals.is_one_number)
+    yield f"{role}{' so far' * (not history.ending)}: {name}, with {means}{blocks}."
 
 
 def speed_lines(run: Run) -> Iterator[str]:

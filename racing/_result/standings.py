@@ -137,14 +137,13 @@ def _mean(
     history: History, candidate: int, blocks: Iterable[int], metric: str | None = None
 ) -> Mean:
     runs = history.revealed or history.evaluations
-    own = (runs[candidate, block] for block in blocks)
-    if metric in (None, history.metrics.goals.objectives[0].metric):
-        return Mean.of(map(history.cost, own))
-    return Mean.of(_reading(each, str(metric)) for each in own)
+    return Mean.of(reading(history, runs[candidate, block], metric) for block in blocks)
 
 
-def _reading(evaluation: Evaluation, metric: str) -> Cost:
-    """Only the cost can have a price for a failure."""
+def reading(history: History, evaluation: Evaluation, metric: str | None) -> Cost:
+    """What it counts as in this metric. Only the cost can have a price for a failure."""
+    if metric is None or metric == history.metrics.goals.objectives[0].metric:
+        return history.cost(evaluation)
     if evaluation.status != "ok":
         return Cost("failed", None, is_failure=True)
     return Cost("exact", evaluation.metrics[metric])

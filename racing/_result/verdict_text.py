@@ -10,7 +10,7 @@ from racing._history.plan import MOST_FRESH_BLOCKS
 from racing._result.comparison import FEWEST_INSTANCES, Comparison
 from racing._result.equivalence import ends_within
 from racing._result.verdict import Verdict
-from racing._result.wording import clip, counted, number, per_cent
+from racing._result.wording import change, clip, counted, number, per_cent, span_of_changes
 from racing._spec import DEFAULT
 from racing._store import Run
 
@@ -97,21 +97,12 @@ class VerdictText:
 
     def _typical(self, ratio: float) -> str:
         """As in "23% faster than the default (95% interval 15 to 30%)"."""
-        size = f"{self._change(ratio)} than" if ratio != 1 else "the same cost as"
+        is_time = self.run.header.spec.target.cost_is_time
+        size = f"{change(ratio, is_time)} than" if ratio != 1 else "the same cost as"
         if self.verdict.ratio_interval is None:
             return f"{size} {self.baseline} (too few runs for an interval)"
-        low, high = self.verdict.ratio_interval
-        if low <= 1 <= high:
-            span = f"{self._change(low)} to {self._change(high)}"
-        else:
-            near, far = sorted((abs(low - 1), abs(high - 1)))
-            span = f"{per_cent(near)} to {per_cent(far)}%"
+        span = span_of_changes(*self.verdict.ratio_interval, is_time)
         return f"{size} {self.baseline} (95% interval {span})"
-
-    def _change(self, ratio: float) -> str:
-        target = self.run.header.spec.target
-        less, more = ("faster", "slower") if target.cost_is_time else ("lower", "higher")
-        return f"{per_cent(ratio - 1)}% {less if ratio < 1 else more}"
 
     def failures(self) -> Iterator[str]:
         verdict, history = self.verdict, self.run.history
@@ -158,6 +149,8 @@ class VerdictText:
             yield f"The typical and the total disagree: a few large differences count {side} it."
         elif not found.lead and shown < 0:
             yield "Its total is worse."
+        elif not found.lead and shown > 0 and self.verdict.finding == "no difference shown":
+            yield "The means favour it, but its lead on the typical instance is not beyond doubt."
         elif self.verdict.finding != "better":
             return
         elif shown <= 0 or found.own.is_lower_bound:

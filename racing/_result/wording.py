@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from racing._history import Mean
+from racing._spec import DEFAULT
 
 
 def number(value: float | None, *, signed: bool = False) -> str:
@@ -47,6 +48,22 @@ def per_cent(share: float) -> str:
     return format(size, ".1f" if 99 < size < 100 else ",.0f" if 10 <= size < 1e9 else ".2g")
 
 
+def change(ratio: float, is_time: bool = False) -> str:
+    less, more = ("faster", "slower") if is_time else ("lower", "higher")
+    return f"{per_cent(ratio - 1)}% {less if ratio < 1 else more}"
+
+
+def span_of_changes(low: float, high: float, is_time: bool = False) -> str:
+    """
+    >>> span_of_changes(0.7, 0.85), span_of_changes(0.9, 1.2)
+    ('15 to 30%', '10% lower to 20% higher')
+    """
+    if low <= 1 <= high:
+        return f"{change(low, is_time)} to {change(high, is_time)}"
+    near, far = sorted((abs(low - 1), abs(high - 1)))
+    return f"{per_cent(near)} to {per_cent(far)}%"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
@@ -60,6 +77,11 @@ def listed(words: Iterable[str], most: int = 8) -> str:
     if len(words) > most:
         words[most:] = [f"{len(words) - most:,} more"]
     return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def called(name: str) -> str:
+    """A candidate, in a sentence."""
+    return "the default" if name == DEFAULT else clip(name, 40)
 
 
 def clip(text: str, most: int = 80) -> str:

@@ -62,7 +62,8 @@ def test_the_plan_says_what_was_used_and_what_was_skipped(old, searched, caplog)
     account = (
         f"{len(searched)} of {len(searched) + 10} evaluations used. Skipped: 10 from its verdict. "
         "Parameters that are gone: x1. Parameters that it never set: new. "
-        f"{(searched['config.x0'] > 0.5).sum()} of those used have a value of x0 that is gone."
+        f"{(searched['config.x0'] > 0.5).sum()} of those used have a value of x0 "
+        "outside the new space."
     )
     assert run.header.plan.warm_start == {"old": account}
     assert caplog.messages == [f"Warm start from old: {account}"]

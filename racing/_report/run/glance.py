@@ -13,7 +13,7 @@ from racing._result.explain.words import effect_text, headline, parameter_text
 from racing._result.front.member import Front, Member
 from racing._result.front.table import shown_in
 from racing._result.verdict import split_headline
-from racing._result.wording import clip, counted, listed, number, per_cent, rounded
+from racing._result.wording import called, clip, counted, listed, number, per_cent, rounded
 from racing._spec import DEFAULT
 
 _MOST_VALUES, _MOST_REASONS = 5, 3
@@ -43,9 +43,9 @@ def _use(subject: Subject) -> Values:
     rows, path, notes = _changes(subject), subject.ablation, []
     if subject.is_infeasible:
         title = "Nothing that was found meets the constraints"
-        notes.append(f"The nearest is {_called(name)}.")
+        notes.append(f"The nearest is {called(name)}.")
     elif front and verdict.finding == "infeasible":
-        return {"title": f"Not {_called(name)}", "rows": [], "notes": [*_instead(front)]}
+        return {"title": f"Not {called(name)}", "rows": [], "notes": [*_instead(front)]}
     elif front:
         notes += _on_the_choice(front)
     if more := len(rows[_MOST_VALUES:]):
@@ -75,27 +75,23 @@ def _default_misses(front: Front) -> bool:
 def _instead(front: Front) -> Iterator[str]:
     yield "It met the constraints in the race, but not on fresh data."
     if safe := [x.name for x in shown_in(front) if all(c.finding == "met" for c in x.constraints)]:
-        yield f"They are met by {listed(map(_called, safe), 4)}."
+        yield f"They are met by {listed(map(called, safe), 4)}."
 
 
 def _on_the_choice(front: Front) -> Iterator[str]:
-    name = _called(front.best.name)
+    name = called(front.best.name)
     if len(front.members) > 1:
         yield f"Of the {len(front.members):,} configs on the front, {name} is the compromise."
     if front.best_is_outdone:
-        rival = _called(front.best.dominated_by or "")
+        rival = called(front.best.dominated_by or "")
         yield f"On fresh data {rival} dominates it, so prefer that."
-    winners = [_called(each.name) for each in front.members if each.beats_default]
+    winners = [called(each.name) for each in front.members if each.beats_default]
     if winners and not front.best.beats_default:
         yield f"To beat the default in every objective, choose among {listed(winners, 4)}."
     if doubts := [each.constraint for each in front.best.constraints if each.finding != "met"]:
         yield f"It is not beyond doubt that {name} meets {listed(map(clip, doubts))}."
     if front.is_fresh and _default_misses(front):
         yield "The default does not seem to meet the constraints."
-
-
-def _called(name: str) -> str:
-    return "the default" if name == DEFAULT else clip(name, 40)
 
 
 def _changes(subject: Subject) -> list[tuple[str, str, str]]:
@@ -122,7 +118,7 @@ def _gain(subject: Subject) -> Values:
     if verdict.baseline is None:
         cause = split_headline(verdict.text)[0].partition(": ")[2]
         return {"title": "Not validated", "text": cause[:1].upper() + cause[1:]}
-    rival = _called(verdict.baseline)
+    rival = called(verdict.baseline)
     name = "The default" if subject.best_name == DEFAULT else clip(subject.best_name, 40)
     title, text = verdict.finding.capitalize(), ""
     if verdict.failures or verdict.baseline_failures:
@@ -144,7 +140,7 @@ def _means(best: Member, baseline: Member) -> str:
         for metric, own in best.costs.items()
         if own is not None and (other := baseline.costs[metric]) is not None
     ]
-    names = f"{_called(best.name)} and {_called(baseline.name)}"
+    names = f"{called(best.name)} and {called(baseline.name)}"
     return f"Means of {names} on fresh data: {'; '.join(pairs)}." if pairs else ""
 
 
@@ -166,19 +162,23 @@ def _size(subject: Subject) -> Size | None:
 def _why(subject: Subject) -> Values | None:
     """By the ablation, which measured it, or else by the model. A bare list has neither."""
     path, explanation = subject.ablation, subject.explanation
+    title = "What matters?"  # in the whole space, which need not be what gave the gain
     if path and path.kept_interval:
+        title = "Why?"
         steps = sorted(path.steps[: path.simplest_steps], key=lambda each: -(each.share or 0))
         shares = [(step_label(each), each.share) for each in steps if each.share and each.share > 0]
         text = " ".join(["Shares of the gain, as the ablation measured them.", *cures(path)])
     elif explanation and subject.goals.has_several:
-        return _why_in_each(subject)
+        return {"title": title} | _why_in_each(subject)
     elif explanation and explanation.mattering:
         shares = [(each.parameter, each.share) for each in explanation.importance if each.matters]
         first = effect_text(explanation, explanation.mattering[0])
         text = f"Shares of the variation in {subject.metric}. {first}"
     else:
-        return {"lanes": None, "text": headline(explanation)} if explanation else None
-    return {"lanes": _lanes(shares[:_MOST_REASONS]), "text": text}
+        return (
+            {"title": title, "lanes": None, "text": headline(explanation)} if explanation else None
+        )
+    return {"title": title, "lanes": _lanes(shares[:_MOST_REASONS]), "text": text}
 
 
 def _why_in_each(subject: Subject) -> Values:

@@ -8,7 +8,7 @@ from racing._report.figures.chart import Chart, Marks, Picture, Ruler, Shape, To
 from racing._report.figures.scale import Scale, steps
 from racing._report.run.subject import Subject
 from racing._report.run_time import is_about_speed
-from racing._result.wording import clip, counted, mean_cost
+from racing._result.wording import called, clip, counted, mean_cost
 from racing._spec import DEFAULT
 
 _MOST_POINTS = 1_000
@@ -39,7 +39,7 @@ def _duel(subject: Subject) -> Duel | None:
         losses, source = history.fresh_losses, f"the verdict's runs on {result.verdict.fresh_data}"
     shared = losses.shared_blocks(*pair)
     blocks = [at for at in shared if all((each, at) not in losses.capped for each in pair)]
-    own, other = ("the default" if x == DEFAULT else clip(x, 40) for x in (result.best.name, rival))
+    own, other = called(result.best.name), called(rival)
     return Duel(*pair, (own, other), blocks, source) if len(blocks) > 1 else None
 
 

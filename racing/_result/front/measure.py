@@ -9,14 +9,13 @@ import numpy as np
 from scipy import special
 
 from racing._evaluation import copy_config
-from racing._history import History
 from racing._history.records import Evaluation
 from racing._race.front.means import event_size, means_of
 from racing._result.comparison import Comparison, compare
 from racing._result.fresh import Fresh, fresh_data_of
 from racing._result.front.member import Check, Front, Interval, Member
 from racing._result.front.projection import by_objective
-from racing._result.standings import chosen_front
+from racing._result.standings import chosen_front, reading
 from racing._space.bounds import Bound
 from racing._store import Run
 
@@ -113,7 +112,7 @@ class Survey:
         history, goals = self.run.history, self.run.header.spec.goals
         runs = [history.revealed[candidate, block] for block in self._blocks_of(candidate)]
         means = {
-            metric: self._mean(runs, [_value(history, each, metric) for each in runs])
+            metric: self._mean(runs, [reading(history, each, metric).value for each in runs])
             for metric, _ in goals.objectives
         }
         return Member(
@@ -192,13 +191,6 @@ class Survey:
 def is_no_worse(found: Comparison) -> bool:
     """Whether it is shown to be ahead, or was level on every instance."""
     return found.lead > 0 or not (found.wins or found.losses)
-
-
-def _value(history: History, evaluation: Evaluation, metric: str) -> float | None:
-    """Only a single objective can have a price for a failure."""
-    if not history.metrics.goals.has_several:
-        return history.cost(evaluation).value
-    return evaluation.metrics[metric] if evaluation.status == "ok" else None
 
 
 def _loss(cost: float | None, sign: int) -> float:

@@ -10,7 +10,7 @@ from racing._result.front.member import Front, Member
 from racing._result.front.table import figure
 from racing._result.verdict import Finding, Verdict
 from racing._result.verdict_text import VerdictText
-from racing._result.wording import clip, counted, listed, number, per_cent
+from racing._result.wording import called, change, counted, listed, number, span_of_changes
 from racing._spec import DEFAULT
 from racing._store import Run
 
@@ -35,7 +35,7 @@ def on_every_metric(run: Run, on_the_cost: VerdictText | Verdict) -> Verdict:
 
 
 def _shortfall(front: Front) -> str | None:
-    findings, name = {each.finding for each in front.best.constraints}, _called(front.best.name)
+    findings, name = {each.finding for each in front.best.constraints}, called(front.best.name)
     if not front.is_feasible and findings != {"met"}:
         return f"Infeasible: no config was found that meets the constraints, and {name} is nearest."
     if "violated" in findings:
@@ -44,7 +44,7 @@ def _shortfall(front: Front) -> str | None:
 
 
 def _checks(front: Front) -> Iterator[str]:
-    where, name = "on fresh data" if front.is_fresh else "in the race", _called(front.best.name)
+    where, name = "on fresh data" if front.is_fresh else "in the race", called(front.best.name)
     for bound, check in zip(front.goals.bounds, front.best.constraints, strict=True):
         if check.mean is None:
             yield f"The constraint {bound} cannot be checked, since every run of {name} failed."
@@ -127,22 +127,20 @@ def _headline(found: Mapping[str, Comparison], name: str, baseline: str) -> tupl
 
 
 def _change(metric: str, found: Comparison) -> str:
-    """As in "size is typically 12% lower (-15% to -9%)"."""
+    """As in "size is typically 12% lower (95% interval 9 to 15%)"."""
     if not (found.wins or found.losses):
         return f"{metric} is the same"
     if estimate := found.log_ratio:
-        value, *ends = (
-            math.expm1(min(each, 700)) for each in (estimate.value, *(estimate.interval or ()))
+        ratio, *ends = (
+            math.exp(min(each, 700)) for each in (estimate.value, *(estimate.interval or ()))
         )
-        size = f"is typically {per_cent(value)}% {'lower' if value < 0 else 'higher'}"
-        span = [f"{'-' if end < 0 else '+'}{per_cent(end)}%" for end in ends]
+        size, span = f"is typically {change(ratio)}", span_of_changes(*ends) if ends else ""
     else:
         estimate = found.difference
         assert estimate is not None
         size = f"differs by {number(estimate.value, signed=True)} on average"
-        span = [number(end, signed=True) for end in estimate.interval or ()]
-    interval = f" (95% interval {span[0]} to {span[1]})" if len(set(span)) > 1 else ""
-    return f"{metric} {size}{interval}"
+        span = " to ".join(number(end, signed=True) for end in estimate.interval or ())
+    return f"{metric} {size}" + f" (95% interval {span})" * bool(span)
 
 
 def _against_the_default(front: Front) -> Iterator[str]:
@@ -166,7 +164,7 @@ def _survival(front: Front) -> Iterator[str]:
     yield f"On fresh data, {held:,} of the {counted(count, 'chosen config')} stay undominated."
     if front.best_is_outdone:
         shaken = [each for each in shaken if each.name != best.name]
-        rival = _called(best.dominated_by or "")
+        rival = called(best.dominated_by or "")
         yield f"The compromise does not: {rival} dominates it beyond doubt, so prefer that."
     if shaken:
         yield f"It may be noise that puts {_names(shaken)} behind another."
@@ -176,8 +174,4 @@ def _survival(front: Front) -> Iterator[str]:
 
 
 def _names(members: list[Member]) -> str:
-    return listed(_called(each.name) for each in members)
-
-
-def _called(name: str) -> str:
-    return "the default" if name == DEFAULT else clip(name)
+    return listed(called(each.name) for each in members)

@@ -72,7 +72,7 @@ def test_a_slow_switch_is_named_first_with_its_bad_value_and_its_time_outs(slow_
     count = sum(each.status == "timeout" for each in runs)
     sentence = "The best value of switch is off. With on, the cost is about "
     opening, _, rest = text.partition(sentence)
-    assert "Why? switch 100%" in opening or "Why? switch 99" in opening
+    assert "What matters? switch 100%" in opening or "What matters? switch 99" in opening
     assert 8 <= float(rest.partition(" times as high")[0]) <= 15
     assert f"{count} of the {count} time-outs came in the" in rest and "with switch = on" in rest
 
