@@ -1,7 +1,7 @@
 """Compare tuners by their fronts, and by their winners under a constraint, on unseen instances.
 
     python -m benchmarks.fronts try --tuners racing --problems concave --seeds 1 2 3
-    python -m benchmarks.fronts run --tuners racing racing-validated race
+    python -m benchmarks.fronts run --tuners racing racing-validated
     python -m benchmarks.fronts table
 
 Finished runs are cached, so the same command carries on. Steer by seeds up to 100. Published rows
@@ -43,7 +43,7 @@ def parser() -> argparse.ArgumentParser:
             continue
         usual = [name for name in PROBLEMS if name not in HELD_OUT]
         add("--problems", nargs="+", choices=PROBLEMS, default=usual)
-        add("--tuners", nargs="+", choices=TUNERS, default=["racing", "race"])
+        add("--tuners", nargs="+", choices=TUNERS, default=["racing"])
         add("--budgets", nargs="+", type=int, default=[])
         add("--seeds", nargs="+", type=int, default=[1, 2, 3] if command == "try" else [])
         if command == "run":

@@ -13,7 +13,7 @@ from ..tuning.sweep import Run
 from ..tuning.tuners.random_search import random_config
 from .problem import Costs
 from .problems import BOUNDED, RACES, load_problem
-from .tuners import NEED_CANDIDATES, OURS, TUNERS
+from .tuners import OURS, TUNERS
 
 OUR_BUDGET, PEER_BUDGET, RACE_BUDGET, SPLIT_BUDGET = 500, 1000, 1400, 4200
 FIRST_PUBLISHED_SEED = 101
@@ -51,7 +51,9 @@ class Row:
 
 
 def applies(problem: str, tuner: str) -> bool:
-    if tuner in NEED_CANDIDATES:
+    if tuner in OURS:
+        return True
+    if tuner == "even":
         return problem.startswith("x264")
     return problem not in RACES and not (tuner == "smac" and problem in BOUNDED)
 

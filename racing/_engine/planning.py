@@ -10,6 +10,7 @@ from racing._history.plan import (
     Plan,
     wanted_fresh_blocks,
 )
+from racing._space import Choice, Space
 from racing._space.parameters import is_same_config
 from racing._spec import Spec
 
@@ -60,9 +61,17 @@ def _is_small(spec: Spec, instance_count: int) -> bool:
     assert spec.space is not None
     budget = (spec.budget.evaluations or UNKNOWN_BUDGET) * 9 // 10
     blocks = min(10, instance_count) if spec.target.repeats_itself else 10
+    if not spec.goals.is_one_number and _is_a_list(spec.space):
+        blocks = min(blocks, 2)
     # How many evaluations a time budget buys is unknown, and a search copes with any number.
     most = max(0 if spec.budget.is_timed else budget // blocks, min(budget // 2, 12))
     return spec.space.enumerate(min(most, 10_000)) is not None
+
+
+def _is_a_list(space: Space) -> bool:
+    """One choice without an order gives a model nothing to learn from, so a race does better."""
+    first, *others = space.parameters
+    return not others and isinstance(first, Choice) and not first.ordered
 
 
 def _check_budget(spec: Spec, plan: Plan) -> None:

@@ -6,7 +6,7 @@ import random
 import pytest
 
 import racing
-from tests.front.scenes import BOTH, SPACE, area, names, play, share_of_the_front, trade
+from tests.front.scenes import BOTH, SPACE, area, grid, names, play, share_of_the_front, trade
 from tests.scenes import cube, outcome_of
 
 OPTIONS = {"budget": 120, "objectives": BOTH}
@@ -103,3 +103,13 @@ def test_a_huge_number_for_no_solution_does_not_wreck_the_search():
         )
         >= 3
     )
+
+
+def test_a_single_long_choice_is_raced_whole():
+    def target(config, instance, seed):
+        return trade(grid(10)[config["preset"]], instance, seed)
+
+    space = {"preset": {"choices": [*grid(10)]}}
+    result = racing.tune(target, space, range(40), **OPTIONS, validation=0, workers=0)
+    assert result.evaluations.query("round == 1").candidate.nunique() == 30
+    assert sum(each.config["preset"].endswith("w0") for each in result.front) >= 8

@@ -23,8 +23,6 @@ class Tuner:
 OURS = {
     "racing": Tuner("racing", {"validation": 0}),
     "racing-validated": Tuner("racing"),
-    "race": Tuner("racing", {"race": True, "validation": 0}),
-    "race-validated": Tuner("racing", {"race": True}),
 }
 PEERS = {
     "nsga2": Tuner("optuna", {"sampler": "nsga2"}),
@@ -34,4 +32,3 @@ PEERS = {
     "even": Tuner("even_split"),
 }
 TUNERS = OURS | PEERS
-NEED_CANDIDATES = ("race", "race-validated", "even")

@@ -1,4 +1,4 @@
-"""`racing.tune` or `racing.race` with their defaults. They get the metrics in their own units."""
+"""`racing.tune` with its defaults. It gets the metrics in their own units."""
 
 from typing import Any
 
@@ -10,13 +10,13 @@ from . import Evaluate
 
 
 def tune(
-    problem: Problem, target: Evaluate, budget: int, seed: int, race: bool = False, **options: Any
+    problem: Problem, target: Evaluate, budget: int, seed: int, **options: Any
 ) -> list[Config]:
     if bound := problem.bound:
         options["constraints"] = [f"{bound.metric} <= {bound.limit}"]
-    result = (racing.race if race else racing.tune)(
+    result = racing.tune(
         lambda config, instance, seed: target(config, instance, seed),
-        problem.candidates if race else problem.parameters,
+        problem.parameters,
         list(problem.instances),
         budget=budget,
         seed=seed,

@@ -134,7 +134,10 @@ def _change(metric: str, found: Comparison) -> str:
         ratio, *ends = (
             math.exp(min(each, 700)) for each in (estimate.value, *(estimate.interval or ()))
         )
-        size, span = f"is typically {change(ratio)}", span_of_changes(*ends) if ends else ""
+        size, span = (
+            f"is typically {change(ratio)}",
+            span_of_changes(ends[0], ends[1]) if ends else "",
+        )
     else:
         estimate = found.difference
         assert estimate is not None
