@@ -14,6 +14,7 @@ import numpy as np
 from ConfigSpace import Categorical, Configuration, ConfigurationSpace, Float, InCondition, Integer
 from joblib import parallel_config
 from smac import AlgorithmConfigurationFacade, Scenario
+from smac.main.exceptions import ConfigurationSpaceExhaustedException
 from smac.model.random_forest.random_forest import EPMRandomForest
 from smac.multi_objective.parego import ParEGO
 from smac.runhistory import TrialValue
@@ -66,7 +67,10 @@ def quick_forest() -> Iterator[None]:
 def search(facade: AlgorithmConfigurationFacade, evaluate: Callable, budget: int) -> None:
     """By ask and tell, since `optimize` writes its whole history to disk after every trial."""
     for _ in range(budget):
-        trial = facade.ask()
+        try:
+            trial = facade.ask()
+        except ConfigurationSpaceExhaustedException:  # its search ends there
+            return
         cost = evaluate(trial.config, trial.instance, trial.seed)
         facade.tell(trial, TrialValue(cost), save=False)
 
