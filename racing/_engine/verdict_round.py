@@ -39,6 +39,11 @@ def contestants(history: History) -> list[int]:
     return [each for each in dict.fromkeys(everyone) if each is not None]
 
 
+def _field_size(history: History) -> int:
+    """A winner that is alone gets as many blocks as a pair."""
+    return max(len(contestants(history)), 2)
+
+
 def _closest_under_caps(history: History, winner: int) -> int | None:
     """The last to leave a capped race may be a slow one that was only given a second look.
 
@@ -62,7 +67,7 @@ def plan_verdict_round(spec: Spec, plan: Plan, history: History, affordable: flo
 
     It has no more than the `affordable` evaluations, unless those are too few for a verdict.
     """
-    field = max(len(contestants(history)), 2)
+    field = _field_size(history)
     count = plan.fresh_blocks(spec, history.repeats_itself, field)
     has_begun = history.rounds[-1].stage == "validation" and history.decisions[-1].notes
     if not history.repeats.seed_matters and not has_begun:
@@ -70,9 +75,8 @@ def plan_verdict_round(spec: Spec, plan: Plan, history: History, affordable: flo
         count = min(count, first_pass + _BLOCKS_TO_TRY_THE_SEED)
     cells = _cells(spec, plan, history, count)
     if affordable < len(cells):
-        last_block = cells[min(max(int(affordable), field * FEWEST_FRESH_BLOCKS), len(cells)) - 1][
-            1
-        ]
+        kept = min(max(int(affordable), field * FEWEST_FRESH_BLOCKS), len(cells))
+        _, last_block = cells[kept - 1]
         cells = tuple(cell for cell in cells if cell[1] >= last_block)
     return Round(len(history.rounds) + 1, "validation", cells)
 
@@ -83,7 +87,7 @@ def close_verdict_round(
     """The blocks that waited for the budget or for a trial of the seed follow, if they can."""
     if history.ending is None:  # an extension has reopened the race meanwhile
         return Decision(round.number)
-    field = max(len(contestants(history)), 2)
+    field = _field_size(history)
     rest = _cells(spec, plan, history, plan.fresh_blocks(spec, history.repeats_itself, field))
     goes_on = rest and affordable >= min(len(rest), field * FEWEST_FRESH_BLOCKS)
     return Decision(round.number, notes={VERDICT_GOES_ON: True} if goes_on else {})

@@ -153,8 +153,6 @@ class History:
     @property
     def tables(self) -> list[LossTable]:
         """The race's losses in each objective, and then in each bound of the constraints."""
-        for table in self.metrics.tables:
-            table.block_limit = self.losses.block_limit
         return [self.losses, *self.metrics.tables]
 
     @property
@@ -208,7 +206,8 @@ class History:
             self._refund(round, len(unrun))
         if not self.pending:
             self.ledger.expect_nothing()
-        self.losses.block_limit = self.block_limit
+        for table in self.tables:
+            table.block_limit = self.block_limit
         self.judged_depth = min(self.judged_depth, self.block_limit or self.judged_depth)
 
     def calls(self) -> Iterator[Evaluation]:

@@ -32,6 +32,7 @@ class MetricTables:
         if not self.tables:
             return []
         losses = self.losses_of(evaluation)
-        for table, loss in zip(self.tables, losses, strict=True) if evaluation.block >= 0 else ():
-            table.add(evaluation.candidate, evaluation.block, loss)
+        if evaluation.block >= 0:
+            for table, loss in zip(self.tables, losses, strict=True):
+                table.add(evaluation.candidate, evaluation.block, loss)
         return losses

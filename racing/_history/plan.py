@@ -43,7 +43,7 @@ class Plan:
         """How many blocks the verdict gets, if it runs so many configs or as many as it may."""
         count = wanted_fresh_blocks(spec)
         if field and spec.validation is None:
-            count = min(count * verdict_field(spec) // max(field, 2), MOST_FRESH_BLOCKS)
+            count = min(count * verdict_field(spec) // field, MOST_FRESH_BLOCKS)
         if spec.validation is None and self.fresh_data == "test instances":
             count = max(count, len(self.fresh_instances))
         if repeats_itself and self.fresh_data == "new seeds":

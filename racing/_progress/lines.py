@@ -150,8 +150,7 @@ def _best_line(run: Run) -> Iterator[str]:
     role = "Best compromise" if goals.has_several else "Best"
     role = "Nearest to the constraints" if is_infeasible(history) else role
     means = listed(
-        f"mean {clip(each, 40)} {mean_cost(mean_of(history, best, each))}"
-        for each in goals.metrics or [goals.objectives[0].metric]
+        f"mean {clip(each, 40)} {mean_cost(mean_of(history, best, each))}" for each in goals.names
     )
     name = clip(history.candidates[best].name)
     # The compromise changes often, and each has met blocks of its own.

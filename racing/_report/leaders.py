@@ -62,8 +62,7 @@ def leaders(history: History, front: Collection[str] | None = None) -> list[Lead
 
 def figure_headings(goals: Goals, mean: str, gap: str, *, is_short: bool) -> list[str]:
     """For `figures_of`, with the words that the table uses for a mean and a gap."""
-    metrics = goals.metrics or [goals.objectives[0].metric]
-    return _in_a_row([(f"{mean} {clip(each, 24)}", gap) for each in metrics], is_short)
+    return _in_a_row([(f"{mean} {clip(each, 24)}", gap) for each in goals.names], is_short)
 
 
 def page_headings(goals: Goals, *, is_short: bool) -> list[str]:

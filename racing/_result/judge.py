@@ -21,7 +21,7 @@ def judge(run: Run) -> Verdict:
     on_the_cost = not_validated(fresh) if isinstance(fresh, str) else _on_the_cost(run, fresh)
     if run.header.spec.goals.is_one_number:
         return on_the_cost if isinstance(on_the_cost, Verdict) else on_the_cost.whole()
-    from racing._result.front.verdict import on_every_metric  # it loads moocore
+    from racing._result.front.verdict import on_every_metric  # it loads SciPy
 
     return on_every_metric(run, on_the_cost)
 

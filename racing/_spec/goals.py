@@ -57,9 +57,14 @@ class Goals:
         return self.objectives + self.bounds
 
     @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Of all that counts, each once. The first is that of the cost."""
+        return tuple(dict.fromkeys(each.metric for each in self.measures))
+
+    @property
     def metrics(self) -> tuple[str, ...]:
         """Those that each evaluation must give. Empty if it gives just a cost."""
-        return tuple(dict.fromkeys(each.metric for each in self.measures)) * self.is_named
+        return self.names if self.is_named else ()
 
     @property
     def has_several(self) -> bool:

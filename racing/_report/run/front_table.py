@@ -8,7 +8,7 @@ from racing._report.run.front_chart import front_chart, front_title
 from racing._report.run.subject import Subject, Values
 from racing._result.explain.words import value_text
 from racing._result.front.member import Check, Front, Interval, Member
-from racing._result.front.table import figure, front_caption, front_row, shown_in
+from racing._result.front.table import figure, front_caption, remarks_on, shown_in
 from racing._result.verdict import split_headline
 from racing._result.wording import clip, counted, listed, rounded
 from racing._spec import DEFAULT
@@ -74,7 +74,7 @@ def _setting(member: Member, name: str) -> str:
 
 def _remarks(front: Front, member: Member) -> str:
     if front.goals.has_several:
-        return front_row(front, member)[-1]
+        return remarks_on(front, member)
     return f"{member.failures:,} failed" * bool(member.failures)
 
 

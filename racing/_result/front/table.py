@@ -49,7 +49,7 @@ def front_header(front: Front) -> list[str]:
 def front_row(front: Front, member: Member) -> list[str]:
     figures = [(mean, member.intervals[metric]) for metric, mean in member.costs.items()]
     figures += [(each.mean, each.interval) for each in member.constraints]
-    return [clip(member.name, 40), *(figure(*each) for each in figures), _remarks(front, member)]
+    return [clip(member.name, 40), *(figure(*each) for each in figures), remarks_on(front, member)]
 
 
 def figure(mean: float | None, interval: Interval | None) -> str:
@@ -64,7 +64,7 @@ def figure(mean: float | None, interval: Interval | None) -> str:
     return f"{rounded(mean)} ({rounded(interval[0])} to {rounded(interval[1])})"
 
 
-def _remarks(front: Front, member: Member) -> str:
+def remarks_on(front: Front, member: Member) -> str:
     remarks = {
         "best": member.name == front.best.name,
         "not on the front": all(each.name != member.name for each in front.members),
