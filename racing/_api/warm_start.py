@@ -19,7 +19,6 @@ from racing._history.earlier import (
 from racing._history.records import Evidence
 from racing._result import Summary
 from racing._run_folder import STORE_NAME
-from racing._space import Space
 from racing._spec import Spec
 from racing._spec.combinations import ONLY_ONE_NUMBER
 from racing._store import Run, read_run
@@ -27,8 +26,7 @@ from racing._store.glance import read_evaluations
 
 _MOST_INHERITED = 2
 """A run passes on so many of its own sources, so that a short one does not lose what they knew."""
-_HAS_SEVERAL = "has several objectives, and a warm start takes a single cost."
-_PICK_ONE = "put the objective that you mean in a column `cost`, and give that table."
+_SQLITE_URL = "sqlite:///"
 
 
 def sources_of(given: Any, spec: Spec, folder: Path) -> list[Source]:
@@ -54,51 +52,50 @@ def sources_of(given: Any, spec: Spec, folder: Path) -> list[Source]:
 
 def _source(entry: Any, number: str, folder: Path) -> Source:
     if isinstance(entry, str | os.PathLike) and (text := os.fsdecode(entry)):
+        text = text.removeprefix(_SQLITE_URL)
         name = os.path.normpath(text).encode(errors="replace").decode()
         return Source(name, partial(_from_path, folder / os.path.expanduser(text), name))  # noqa: PTH111
     if isinstance(entry, Summary):
         name = f"result{number} ({entry.evaluation_count:,} evaluations)"
         return Source(name, lambda _: _from_run(entry._snapshot.run(), name))
     if hasattr(entry, "trials_dataframe"):
-        directions = [each.name.lower() for each in entry.directions]
-        if len(directions) > 1:
-            raise InputError(
-                f"this study {_HAS_SEVERAL} Take its `trials_dataframe()`, {_PICK_ONE}"
-            )
-        frame = entry.trials_dataframe()
+        frame, directions = entry.trials_dataframe(), [each.name for each in entry.directions]
         name = f"study{number} ({len(frame):,} trials)"
-        return Source(name, partial(_from_frame, frame, name, directions[0]))
+        return Source(name, partial(_from_frame, frame, directions, name))
     if hasattr(entry, "iloc") and hasattr(entry, "columns"):
         name = f"table{number} ({len(entry):,} rows)"
-        return Source(name, partial(_from_frame, entry, name, None))
+        return Source(name, partial(_from_frame, entry, [], name))
     raise InputError(
         f"must be a run folder, a table of evaluations or a list of them, got {entry!r:.60}."
     )
 
 
-def _from_path(path: Path, name: str, space: Space) -> list[Earlier]:
+def _from_path(path: Path, name: str, spec: Spec) -> list[Earlier]:
+    from racing._formats.optuna_storage import find_storage, read_study
     from racing._formats.trials import read_trials
 
     folder = path.parent if path.name == STORE_NAME else path
+    if path.name != STORE_NAME and (found := find_storage(path)):
+        return _from_frame(*read_study(*found), name, spec)
     if not os.path.exists(path):  # noqa: PTH110 (which takes a name that is too long)
         raise InputError(f"there is no run folder or table {path}. Check the path.")
     if not folder.is_dir():
-        return [read_trials(path, name, space)]
+        return [read_trials(path, name, spec)]
     check_row_count(read_evaluations(folder, 0, 0)[0], name)
     return _from_run(read_run(folder), name)
 
 
-def _from_frame(frame: Any, name: str, direction: str | None, space: Space) -> list[Earlier]:
+def _from_frame(frame: Any, directions: list[str], name: str, spec: Spec) -> list[Earlier]:
+    """`directions` are those of an Optuna study's objectives."""
     from racing._formats.trials import trials_in_frame
 
-    return [replace(trials_in_frame(frame, name, space), direction=direction)]
+    direction = directions[0].lower() if len(directions) == 1 else None
+    return [replace(trials_in_frame(frame, name, spec), direction=direction)]
 
 
 def _from_run(run: Run, name: str) -> list[Earlier]:
     history, spec = run.history, run.header.spec
     check_row_count(history.evaluation_count, name)
-    if spec.goals.has_several:
-        raise InputError(f"{name} {_HAS_SEVERAL} Export it, {_PICK_ONE}")
     rows = [
         Evidence(
             name,
@@ -108,15 +105,15 @@ def _from_run(run: Run, name: str) -> list[Earlier]:
             each.status,
             spec.pricing.with_par(each.cost) if each.status == "ok" else None,
             each.seconds,
-            None,
+            {"metrics": each.metrics} if each.metrics else None,
             each.cap,
         )
         for each in history.calls()
         if each.block >= 0
     ]
     skipped = Counter({ON_FRESH_DATA: history.evaluation_count - len(rows)})
-    older = inherited(history.evidence, spec.direction)[:_MOST_INHERITED]
+    older = inherited(history.evidence, spec.goals)[:_MOST_INHERITED]
     return [
-        Earlier(name, rows, spec.direction, skipped),
+        replace(Earlier.of_run(name, rows, spec.goals), skipped=skipped),
         *(replace(each, name=name + THROUGH + each.name) for each in older),
     ]

@@ -1,9 +1,9 @@
 """Which evaluations of an earlier run become evidence, and the account of that for the plan."""
 
-import math
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
 
+from racing._controller.metric_names import MetricMatch
 from racing._controller.translation import Translator
 from racing._history.earlier import Earlier
 from racing._history.records import Evidence
@@ -22,7 +22,7 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 def choose_evidence(
     earlier: Earlier, spec: Spec, held_out: Container[str]
 ) -> tuple[list[Evidence], str]:
-    """Its costs are in the spec's direction, and its configs are plain data."""
+    """Its costs are the spec's first objective, and its configs are plain data."""
     assert spec.space is not None
     skipped, translate = Counter(earlier.skipped), Translator(spec.space)
     total = len(earlier.rows) + skipped.total()
@@ -31,16 +31,18 @@ def choose_evidence(
         skipped[reason] += total - skipped.total() - len(kept)
         return kept
 
-    rows = earlier.rows
+    match = MetricMatch(earlier, spec.goals)
+    if match.metric is None:
+        return [], " ".join(["not used.", *match.describe()])
+    rows = [row for each in earlier.rows if (row := match.with_cost(each))]
+    rows = keep(rows, f"without a value of `{match.metric}`")
     unseen = {name for name in {each.instance for each in rows} if name in held_out}
     rows = [each for each in rows if each.instance not in unseen]
     rows = keep(rows, "on instances that are kept for the verdict")
-    maximizes = (earlier.direction or spec.direction) == "maximize"
-    rows = keep(_thinned(rows, maximizes), "beyond what the model can take")
+    rows = keep(_thinned(rows, spec.direction == "maximize"), "beyond what the model can take")
     configs = {key: translate(each) for key, each in {id(x.config): x.config for x in rows}.items()}
-    sign = 1 if earlier.direction in (None, spec.direction) else -1
     rows = [
-        _storable(each._replace(source=earlier.name, config=config), sign)
+        _storable(each._replace(source=earlier.name, config=config))
         for each in rows
         if (config := configs[id(each.config)]) is not None
     ]
@@ -55,15 +57,14 @@ def choose_evidence(
         sentences.append(f"Skipped: {', '.join(reasons)}.")
     if rows:
         sentences += _differences(rows, spec.space, translate)
-        sentences += _direction(earlier.direction, spec.direction)
+        sentences += match.describe()
     return rows, " ".join([*sentences, *earlier.notes])
 
 
-def _storable(row: Evidence, sign: int) -> Evidence:
+def _storable(row: Evidence) -> Evidence:
     """As the store would give it back, so that a resumed run has the same evidence."""
     return row._replace(
         instance=row.instance.encode(errors="replace").decode(),
-        cost=sign * row.cost if row.cost is not None and math.isfinite(row.cost) else None,
         cap=row.cap if row.cap and row.cap > 0 else None,
     )
 
@@ -104,13 +105,6 @@ def _differences(rows: Sequence[Evidence], space: Space, translate: Translator) 
     if count := sum(bool(outside[id(each.config)]) for each in rows):
         narrowed = dict.fromkeys(name for each in outside.values() for name in each)
         yield f"{count:,} of those used have a value of {_listed(narrowed)} outside the new space."
-
-
-def _direction(earlier: str | None, ours: str) -> Iterator[str]:
-    if earlier is None:
-        yield f"Its {'lower' if ours == 'minimize' else 'higher'} costs count as better."
-    elif earlier != ours:
-        yield f"It {earlier}d its cost, and what was good there counts as good here."
 
 
 def _listed(names: Iterable[str]) -> str:

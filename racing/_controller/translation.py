@@ -9,6 +9,7 @@ from racing._errors import InputError
 from racing._evaluation import Config
 from racing._plain import plain
 from racing._space import Choice, Range, Space
+from racing._space.parameters import is_rounding_of
 
 _LARGEST = 1e300
 
@@ -30,7 +31,7 @@ class Translator:
             if value is None:
                 continue
             if isinstance(parameter, Range):
-                config[name] = _number(value)
+                config[name] = _in_range(parameter, value)
                 if config[name] is None or (parameter.log and config[name] <= _least(parameter)):
                     return None
             else:
@@ -43,7 +44,14 @@ class Translator:
 
     def _choice(self, name: str, value: Any) -> Any:
         spellings = self._spellings.get(name, {})
-        return next((spellings[key] for key in _keys(value) if key in spellings), value)
+        for key in _keys(value):
+            if key in spellings:
+                return spellings[key]
+        parameter = self._parameters.get(name)
+        if isinstance(parameter, Choice):
+            position = parameter.rounded_position(_number(value))
+            return value if position is None else plain(parameter.choices[position])
+        return value
 
     def _blanks(self, given: Config, config: Config) -> Iterator[tuple[str, Any]]:
         """An empty cell is the choice None or "" if there is one, unless it was inactive."""
@@ -84,6 +92,15 @@ def _number(value: Any) -> float | None:
         if not isinstance(value, bool) and abs(float(value)) < _LARGEST:
             return float(value)
     return None
+
+
+def _in_range(parameter: Range, value: Any) -> float | None:
+    """The number, or the bound that it misses by a rounding error."""
+    if (number := _number(value)) is None:
+        return None
+    bounds = [each for each in map(_number, (parameter.low, parameter.high)) if each is not None]
+    scale = max(map(abs, bounds), default=0.0)
+    return next((each for each in bounds if is_rounding_of(number, each, scale)), number)
 
 
 def _least(parameter: Range) -> float:

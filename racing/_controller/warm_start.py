@@ -13,7 +13,6 @@ from racing._controller.held_out import HeldOut
 from racing._errors import InputError, blame
 from racing._history import Plan
 from racing._history.earlier import THROUGH, Earlier, inherited
-from racing._space import Space
 from racing._spec import Spec
 from racing._store import Run, read_run
 from racing._store.glance import read_evaluations
@@ -28,7 +27,7 @@ class Source(NamedTuple):
     """`read` gives the source itself, followed by those that it was started from."""
 
     name: str
-    read: Callable[[Space], list[Earlier]]
+    read: Callable[[Spec], list[Earlier]]
 
 
 def warmed(run: Run, spec: Spec, sources: Sequence[Source], folder: Path | None) -> Run:
@@ -36,7 +35,7 @@ def warmed(run: Run, spec: Spec, sources: Sequence[Source], folder: Path | None)
     if not sources or spec.space is None or (folder and read_evaluations(folder, 0, 0)[0]):
         return run
     with blame("warm_start"):
-        found = [_read(source, spec.space, folder) for source in sources]
+        found = [_read(source, spec, folder) for source in sources]
         earlier = [each[0] for each in found] + [older for each in found for older in each[1:]]
         if not run.header.plan.searches:
             return _with_accounts(run, {each.name: _NO_SEARCH for each in sources})
@@ -58,15 +57,15 @@ def new_sources(plan: Plan, sources: Sequence[Source]) -> Iterator[str]:
             yield f"warm_start: {source.name} was added"
 
 
-def _read(source: Source, space: Space, folder: Path | None) -> list[Earlier]:
+def _read(source: Source, spec: Spec, folder: Path | None) -> list[Earlier]:
     """A run that was stopped before its first evaluation starts afresh, but has its copy too."""
     try:
-        return source.read(space)
+        return source.read(spec)
     except InputError:
         if folder is not None:
             with suppress(InputError):
                 run = read_run(folder)
-                copies = inherited(run.history.evidence, run.header.spec.direction)
+                copies = inherited(run.history.evidence, run.header.spec.goals)
                 if own := [each for each in copies if each.name.split(THROUGH)[0] == source.name]:
                     return own
         raise

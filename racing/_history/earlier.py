@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from racing._errors import InputError
-from racing._evaluation import Config
+from racing._evaluation import COST, Config
 from racing._history.records import Evidence
+from racing._spec import Goals
 
 MOST_ROWS = 200_000
 """More would take long to read, and a model has no use for them."""
@@ -20,7 +21,8 @@ THROUGH = " < "
 class Earlier:
     """The `rows` of one config share one object. A value of None may stand for an empty cell.
 
-    `direction` is None if the source does not say. `skipped` counts other rows by their reason.
+    A row's cost is the first of the `objectives`. Its `direction` is None if the source does not
+    say. `skipped` counts other rows by their reason.
     """
 
     name: str
@@ -28,16 +30,22 @@ class Earlier:
     direction: str | None
     skipped: Counter[str] = field(default_factory=Counter)
     notes: tuple[str, ...] = ()
+    objectives: tuple[str, ...] = (COST,)
+
+    @classmethod
+    def of_run(cls, name: str, rows: list[Evidence], goals: Goals) -> "Earlier":
+        objectives = tuple(each.metric for each in goals.objectives)
+        return cls(name, rows, goals.objectives[0].direction, objectives=objectives)
 
 
-def inherited(evidence: Iterable[Evidence], direction: str) -> list[Earlier]:
+def inherited(evidence: Iterable[Evidence], goals: Goals) -> list[Earlier]:
     """The sources that a stored run was itself started from."""
     sources: dict[str, list[Evidence]] = {}
     configs: dict[str, Config] = {}
     for each in evidence:
         config = configs.setdefault(repr(each.config), each.config)
         sources.setdefault(each.source, []).append(each._replace(config=config))
-    return [Earlier(name, rows, direction) for name, rows in sources.items()]
+    return [Earlier.of_run(name, rows, goals) for name, rows in sources.items()]
 
 
 def check_row_count(count: int, name: str) -> None:

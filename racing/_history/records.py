@@ -57,7 +57,10 @@ class Evaluation(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """An evaluation that an earlier run made. It is in no round, and no budget pays for it."""
+    """An evaluation that an earlier run made. It is in no round, and no budget pays for it.
+
+    `cost` is this run's first objective. Any other metric that this run needs may be missing.
+    """
 
     source: str
     config: Config
@@ -68,6 +71,10 @@ class Evidence(NamedTuple):
     seconds: float | None
     extras: dict[str, Any] | None
     cap: float | None
+
+    @property
+    def metrics(self) -> dict[str, Any]:
+        return (self.extras or {}).get("metrics", {})
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ class Choice:
     def position_of(self, value: Any) -> int | None:
         """Where `value` stands among the choices, which it may name by their stored form.
 
-        True is not 1 here, and 1.0 is 1 only if it is no choice itself.
+        True is not 1 here, and 1.0 is 1 only if it is no choice itself. 0.1 * 3 is 0.3.
 
         >>> choice = Choice(name="x", choices=(1, 1.0, 2, (64, 32)))
         >>> [choice.position_of(value) for value in (1.0, 2.0, [64, 32], True)]
@@ -49,7 +49,21 @@ class Choice:
         if equal := _matches(self.choices, value):
             return equal[0]
         stored = _matches([plain(each) for each in self.choices], value)
-        return stored[0] if len(stored) == 1 else None
+        return stored[0] if len(stored) == 1 else self.rounded_position(value)
+
+    def rounded_position(self, value: Any) -> int | None:
+        """Of the one choice that differs from a number only by a rounding error.
+
+        >>> choice = Choice(name="x", choices=(-0.3, 0.0, 0.3))
+        >>> [choice.rounded_position(value) for value in (0.1 * 3, 0.1 * 3 - 0.3, 0.3001)]
+        [2, 1, None]
+        """
+        numbers = {at: each for at, each in enumerate(self.choices) if _is_real(each)}
+        if not (numbers and _is_real(value)):
+            return None
+        scale = float(max(map(abs, numbers.values())))
+        near = [at for at, each in numbers.items() if is_rounding_of(value, each, scale)]
+        return near[0] if len(near) == 1 else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +135,16 @@ def is_same_config(a: Config, b: Config) -> bool:
     return a.keys() == b.keys() and all(is_same_value(a[name], b[name]) for name in a)
 
 
+def is_rounding_of(a: float, b: float, scale: float) -> bool:
+    """Whether arithmetic on numbers up to `scale`, or storage as float32, may turn b into a."""
+    a, b = float(a), float(b)
+    if a.is_integer() and b.is_integer():
+        return a == b
+    if a == 0 or b == 0:
+        return abs(a - b) <= 4 * math.ulp(scale)
+    return math.isclose(a, b, rel_tol=1e-9) or (abs(b) < 1e38 and a == float(np.float32(b)))
+
+
 def without_numpy(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
@@ -137,6 +161,11 @@ def _is_equal(a: Any, b: Any) -> bool:
     if a is b or (_is_nan(a) and _is_nan(b)):
         return True
     return without_numpy(a == b) is True  # an array answers with an array
+
+
+def _is_real(value: Any) -> bool:
+    value = without_numpy(value)
+    return type(value) in (int, float) and abs(value) < 1e300
 
 
 def _is_nan(value: Any) -> bool:

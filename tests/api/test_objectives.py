@@ -101,20 +101,18 @@ def tune_from(source):
     return racing.tune(measure, SPACE, [1, 2, 3], warm_start=source, **options)
 
 
-def test_a_run_with_several_objectives_is_a_warm_start_only_as_a_table(tmp_path):
+def test_a_run_with_several_objectives_is_a_warm_start_for_one_of_them(tmp_path):
     earlier = race(out=tmp_path)
-    for source in (earlier, tmp_path):
-        with pytest.raises(racing.InputError, match=r"warm_start: .* has several objectives"):
-            tune_from(source)
-    assert tune_from(earlier.evaluations).best.config == {"x": 1}
+    for source in (earlier, tmp_path, earlier.evaluations):
+        assert tune_from(source).best.config == {"x": 1}
 
 
-def test_a_study_with_several_objectives_is_no_warm_start():
+def test_a_study_with_several_unnamed_objectives_is_no_warm_start():
     optuna = pytest.importorskip("optuna")
     study = optuna.create_study(directions=["minimize", "maximize"])
     study.optimize(lambda trial: (trial.suggest_int("x", 1, 3), 1), n_trials=2)
     for source in (study, study.trials_dataframe()):
-        with pytest.raises(racing.InputError, match=r"several objectives.* `cost`"):
+        with pytest.raises(racing.InputError, match=r"several objectives.* `size`"):
             tune_from(source)
 
 
