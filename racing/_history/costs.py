@@ -17,7 +17,7 @@ _MOST_WORK = 1e150
 class Cost(NamedTuple):
     """`value` is a measurement, a price that the user stated, or None if the kind is "failed".
 
-    `is_failure` says that the target gave no usable cost, whether or not that has a price.
+    `is_failure` says that the run failed or timed out, whether or not that has a price.
     """
 
     kind: Kind
@@ -65,17 +65,24 @@ class Pricing:
         'failed'
         >>> Pricing(par_bound=3.0, par_price=30.0).cost("capped", 3.5, 2.0)
         Cost(kind='at least', value=2.0, is_failure=False)
-        >>> Pricing(cutoff=3.0).cost("ok", 3.0, 3.0).kind
-        'at least'
+        >>> Pricing(cutoff=3.0).cost("ok", 3.0, 3.0)
+        Cost(kind='at least', value=3.0, is_failure=True)
         """
         if status == "capped":
             return Cost("at least", cap)
         if measured is not None and self.sign * measured < math.inf:
-            was_stopped = self.par_price is None and measured >= (self.cutoff or math.inf)
-            return Cost("at least" if was_stopped else "exact", self.with_par(measured))
+            timed_out = self.is_time_out(status, measured)
+            kind: Kind = "at least" if timed_out and self.par_price is None else "exact"
+            return Cost(kind, self.with_par(measured), timed_out)
         if status == "timeout" and (cost := self._time_out()):
             return cost
         return Cost("failed" if self.penalty is None else "exact", self.penalty, True)
+
+    def is_time_out(self, status: Status, measured: float | None) -> bool:
+        """Whether we stopped the run at the time limit, or it reported a cost at the cut-off."""
+        if status != "ok" or measured is None:
+            return status == "timeout"
+        return self.sign > 0 and min(self.cutoff or math.inf, self.par_bound) <= measured < math.inf
 
     def shown(self, status: Status, measured: float | None) -> float | None:
         """The column `cost` of an export. A capped run never counts as a time-out."""

@@ -4,6 +4,7 @@ Candidates are named by their position, in the order in which they were created.
 0 for the race, and from -1 downwards for the verdict.
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -53,6 +54,8 @@ class Evaluation(NamedTuple):
     @property
     def error(self) -> str:
         """Why it failed, given that it did."""
+        if self.cost is not None and math.isfinite(self.cost):
+            return f"It timed out: its cost of {self.cost:g} reached the cut-off."
         return (self.extras or {}).get("error", f"The cost was {self.cost}.")
 
 

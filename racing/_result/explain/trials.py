@@ -104,13 +104,9 @@ def _spread(run: Run) -> list[int]:
 def _reading(run: Run, evaluation: Evaluation) -> tuple[float, bool]:
     """Its loss without any price, and whether it ran out of time."""
     pricing, cost = run.history.pricing, run.history.cost(evaluation)
-    if evaluation.status == "capped" or (cost.kind == "at least" and not cost.is_failure):
-        return pricing.loss(cost), evaluation.status != "capped"
     if evaluation.status == "timeout":
         limit = pricing.time_limit or pricing.par_bound
         return (limit if pricing.sign > 0 else np.inf), True
-    if cost.is_failure:
-        return np.inf, False
-    if pricing.sign > 0 and cost.value == pricing.par_price:
-        return pricing.par_bound, True
-    return pricing.loss(cost), False
+    if pricing.is_time_out(evaluation.status, evaluation.cost):
+        return min(pricing.loss(cost), pricing.par_bound), True
+    return np.inf if cost.is_failure else pricing.loss(cost), False
