@@ -32,7 +32,9 @@ class Planner:
         self.winner = history.ending.ranking[0]
         default, best = spec.starting_candidates[DEFAULT], history.candidates[self.winner].config
         self._hybrids = Hybrids(spec.space, default, best)
-        self._blocks = Blocks(plan.race_instances, spec.seed, "ablation", spec.group_size)
+        self._blocks = Blocks(
+            plan.race_instances, spec.seed, "ablation", spec.group_size, plan.instance_order
+        )
         texts = [_text(each.config) for each in history.candidates]
         self._known = {
             self._key(texts[each.candidate], each.instance, each.seed): Attempt(*each[5:9])

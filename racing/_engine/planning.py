@@ -1,6 +1,6 @@
 """Making the plan of a new run."""
 
-from racing._engine.blocks import shuffled_groups
+from racing._engine.blocks import spread_sample
 from racing._engine.width import lookahead_for, width_for
 from racing._errors import SpecError
 from racing._history.plan import (
@@ -30,6 +30,7 @@ def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: boo
         fresh_instances=tuple(fresh),
         fresh_data=fresh_data,
         is_eager=spec.schedule == "eager",
+        instance_order="spread",
     )
     _check_budget(spec, plan)
     _check_capping(spec, plan)
@@ -51,8 +52,8 @@ def _split_instances(
     spare = min(wanted_fresh_blocks(spec), instance_count // 5) if spec.hold_back else 0
     spare -= spare % spec.group_size
     if spare >= FEWEST_FRESH_BLOCKS and not has_repeats:  # a copy would be in the race
-        order = shuffled_groups(instances, spec.group_size, spec.seed, "held back")
-        return sorted(order[spare:]), sorted(order[:spare]), "held-back instances"
+        held_back = spread_sample(instances, spare, spec.group_size, spec.seed)
+        return sorted(set(instances).difference(held_back)), held_back, "held-back instances"
     return instances, [] if spec.target.repeats_itself else instances, "new seeds"
 
 

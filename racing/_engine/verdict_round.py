@@ -14,7 +14,7 @@ _BLOCKS_TO_TRY_THE_SEED = 10
 
 def verdict_blocks(spec: Spec, plan: Plan) -> Blocks:
     group_size = 1 if plan.fresh_data == "test instances" else spec.group_size
-    return Blocks(plan.fresh_instances, spec.seed, "verdict", group_size)
+    return Blocks(plan.fresh_instances, spec.seed, "verdict", group_size, plan.instance_order)
 
 
 def baseline_of(history: History) -> int | None:

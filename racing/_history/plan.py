@@ -6,6 +6,7 @@ from typing import Literal
 from racing._spec import Spec
 
 FreshData = Literal["test instances", "held-back instances", "new seeds"]
+InstanceOrder = Literal["shuffled", "spread"]
 
 FEWEST_FRESH_BLOCKS = 5
 MOST_FRESH_BLOCKS = 50
@@ -33,6 +34,8 @@ class Plan:
     warm_start: dict[str, str] = field(default_factory=dict)
     is_eager: bool = False
     """If so, `width` and `lookahead` are not used."""
+    instance_order: InstanceOrder = "shuffled"
+    """Releases 1.0 and 1.1 stored none. Their runs must go on meeting the same blocks."""
 
     @property
     def verdict_is_on_top(self) -> bool:

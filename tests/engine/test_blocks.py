@@ -1,5 +1,7 @@
 """Which instances a run meets, and in which order."""
 
+from collections import Counter
+
 import pytest
 
 import racing
@@ -26,6 +28,20 @@ def test_the_blocks_are_those_of_release_1_0():
         (2, 705081352),
         (0, 1137424440),
     ]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_list_sorted_by_kind_is_sampled_evenly_from_the_first_blocks_on(seed):
+    raced, fresh = met(80, seed=seed)
+    assert Counter(each // 20 for each in set(fresh)) == dict.fromkeys(range(4), 4)
+    for order in (raced[:4], raced[4:8], fresh[:4]):
+        assert {each // 20 for each in order} == {0, 1, 2, 3}
+
+
+def test_a_list_that_alternates_between_kinds_is_not_met_in_step():
+    firsts = [Blocks(range(64), seed, "race", 1, "spread") for seed in range(50)]
+    odd = [sum(blocks[at][0] % 2 for at in range(16)) for blocks in firsts]
+    assert 2 <= min(odd) < max(odd) <= 14
 
 
 def test_without_hold_back_every_instance_is_raced_on():
