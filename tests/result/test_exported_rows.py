@@ -65,7 +65,9 @@ def priced(rows, options):
     value = rows.cost.mask(failed, (options["on_failure"] or {}).get("penalty", math.nan))
     bound = timed_out & False
     if par and (is_time or options["direction"] == "minimize"):
-        value = value.mask(timed_out, timeout * 10 if par == 10 else 12)
+        price = timeout * 10 if par == 10 else 12
+        value = value.mask(timed_out, price)
+        failed |= (rows.cost == price) & (options["direction"] == "minimize")
     elif is_time and timeout:
         bound = timed_out & ~(value >= timeout)
         value = value.mask(bound, timeout)

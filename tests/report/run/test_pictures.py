@@ -48,13 +48,13 @@ def slow_switch():
     space = {
         name: each | {"default": each.get("choices", [0, 0.5])[1]} for name, each in space.items()
     }
-    keys = {"parameters": space, "instances": range(12), "cost": "time", "timeout": 15}
+    keys = {"parameters": space, "instances": range(12), "cost": "time", "timeout": 13}
     setup = setup_from_arguments(ASK_AND_TELL, keys | {"budget": 200})
 
     def attempt(task):
         time = random.Random(str(task)).lognormvariate(0, 0.4)
         time *= 11 if task.config["switch"] == "on" else 1
-        return Attempt("ok", time, time) if time < 15 else Attempt("timeout", None, 15)
+        return Attempt("ok", time, time) if time < 13 else Attempt("timeout", None, 13)
 
     with Controller(setup, None, Listener()) as controller:
         while tasks := controller.ask():
