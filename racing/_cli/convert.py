@@ -1,4 +1,4 @@
-"""Print an irace scenario, an irace parameter file or a PCS file as YAML."""
+"""Print an irace scenario, or a parameter file of irace, PCS or ConfigSpace, as YAML."""
 
 import argparse
 
@@ -18,7 +18,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from racing._yaml_text import write_yaml
 
     path = chosen_file(arguments)
-    file = read_spec_file(path, arguments.irace_flags)
+    file = read_spec_file(path, arguments.irace_flags, may_be_empty=bool(arguments.irace_flags))
     if file.kind == "yaml":
         raise InputError(f"{path}: this is YAML already.")
     document, data = file.document, file.document.data

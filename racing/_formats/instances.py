@@ -4,13 +4,13 @@ import glob
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from numbers import Number
 from pathlib import Path
 from typing import Any
 
-from racing._errors import InputError, SpecError, blame, suggest
+from racing._errors import InputError, Mistake, SpecError, blame, suggest
 from racing._evaluation import Instance
 from racing._formats.document import Origin
 from racing._formats.text import read_text
@@ -19,6 +19,8 @@ from racing._targets.words import split_words
 MAX_INSTANCES = 1_000_000
 MAX_LIST_BYTES = 64 << 20
 _ENTRY_KEYS = ("id", "path", "args")
+_PATH = re.compile(r"[^:\s]*/[^/\s]*\.[A-Za-z]\w*")
+_WILDCARD = re.compile(r"[*?[]")
 
 
 def find_instances(
@@ -42,8 +44,7 @@ def find_instances(
                 f"one value, write [{given!r:.60}]."
             )
         _check_count(len(given))
-        entries = (_entry(each, place, folder, key) for place, each in enumerate(given))
-        return _distinct(entries)
+        return _distinct(_entries(given, folder, key))
 
 
 def wrap_instances(given: Any, key: str) -> list[Instance]:
@@ -118,31 +119,60 @@ def _words(line: str) -> list[str]:
     return split_words(re.sub(r"""\\(?![ "'])""", "/", line))
 
 
-def _entry(entry: Any, place: int, folder: Path, key: str) -> Instance:
-    with blame(key, place):
-        if not (isinstance(entry, Mapping) and ("path" in entry or entry.keys() <= {"id", "args"})):
-            return _value(entry, place, folder)
-        for name in entry.keys() - _ENTRY_KEYS:
-            raise SpecError.at((key, place, name), f"unknown key. {suggest(name, _ENTRY_KEYS)}")
-        args = entry.get("args") or []
-        words = tuple(map(str, args if isinstance(args, list) else split_words(str(args))))
-        if "path" in entry:
-            instance = _file(str(entry["path"]), folder)
-        elif "id" in entry:
-            instance = Instance(str(entry["id"]), entry["id"])
-        else:
-            raise InputError("give this instance a `path` or an `id`.")
-        return instance._replace(
-            id=str(entry.get("id", " ".join([instance.id, *words]))), args=words
-        )
+def _entries(given: list[Any], folder: Path, key: str) -> Iterator[Instance]:
+    """A file that several globs match counts once."""
+    found = set()
+    for place, entry in enumerate(given):
+        with blame(key, place):
+            instances = _entry(entry, place, folder, key)
+        for each in instances:
+            if not each.is_found:
+                yield each
+            elif (each.value, each.args) not in found:
+                found.add((each.value, each.args))
+                yield each
+
+
+def _entry(entry: Any, place: int, folder: Path, key: str) -> list[Instance]:
+    if isinstance(entry, str) and _is_glob(entry, folder):
+        return _matching(entry, folder)
+    if not (isinstance(entry, Mapping) and ("path" in entry or entry.keys() <= {"id", "args"})):
+        return [_value(entry, place, folder)]
+    if unknown := [name for name in entry if name not in _ENTRY_KEYS]:
+        advice = {name: f"unknown key. {suggest(name, _ENTRY_KEYS)}" for name in unknown}
+        raise SpecError(*(Mistake((key, place, name), text) for name, text in advice.items()))
+    args = entry.get("args") or []
+    words = tuple(map(str, args if isinstance(args, list) else split_words(str(args))))
+    if "path" in entry:
+        path = str(entry["path"])
+        is_glob = "id" not in entry and _is_glob(path, folder)
+        instances = _matching(path, folder) if is_glob else [_file(path, folder)]
+    elif "id" in entry:
+        instances = [Instance(str(entry["id"]), entry["id"])]
+    else:
+        raise InputError("give this instance a `path` or an `id`.")
+    return [
+        each._replace(id=str(entry.get("id", " ".join([each.id, *words]))), args=words)
+        for each in instances
+    ]
+
+
+def _is_glob(text: str, folder: Path) -> bool:
+    """In a list, text such as `x*y` or `2*n/3` is a value, and so is a file's own name."""
+    if not _WILDCARD.search(text) or "\0" in text or _exists(folder / text):
+        return False
+    if _PATH.fullmatch(text):
+        return True
+    matches = glob.iglob(os.path.expanduser(text), root_dir=folder, recursive=True)  # noqa: PTH111, PTH207
+    return bool(re.search(r"/|\.[A-Za-z]", text)) and any(matches)
 
 
 def _value(value: Any, place: int, folder: Path) -> Instance:
     """Text that names a file is that file. So is text that plainly should, which is an error."""
-    if isinstance(value, str):
-        looks_like_a_path = re.fullmatch(r"[^:\s]*/[^/\s]*\.[A-Za-z]\w*", value)
-        if looks_like_a_path or _exists(folder / value, files_only=True):
-            return _file(value, folder)
+    if isinstance(value, str) and (
+        _PATH.fullmatch(value) or _exists(folder / value, files_only=True)
+    ):
+        return _file(value, folder)
     return Instance(_label(value, place), value)
 
 

@@ -1,7 +1,7 @@
 """Telling the kinds of file apart that a spec, or its parameters, may come from."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from os.path import expanduser
@@ -14,10 +14,11 @@ from racing._formats.irace import r_syntax
 from racing._formats.irace.parameters import parse_parameters, translate_parameters
 from racing._formats.irace.scenario import translate_scenario
 from racing._formats.pcs import DECLARATION, parse_pcs
+from racing._formats.spaces.configspace_file import is_configspace, translate_file
 from racing._formats.text import read_text
 from racing._formats.yaml_file import MAX_BYTES, parse_yaml
 
-Kind = Literal["yaml", "scenario", "irace parameters", "pcs"]
+Kind = Literal["yaml", "scenario", "irace parameters", "pcs", "configspace"]
 
 _SHAPES: dict[Kind, re.Pattern[str]] = {
     "yaml": re.compile(r"""---|%YAML|\{\s*(?:"|$)|["']?\w+["']?\s*:(?:\s+[^\s{\[]|\s*$)|\w+: """),
@@ -44,10 +45,22 @@ class SpecFile:
     workers: int | None = None
 
 
-def read_spec_file(path: Path, irace_flags: Mapping[str, str], as_in_1_0: bool = False) -> SpecFile:
-    """A parameter file gives a document with only `parameters` and `forbidden`."""
+def read_spec_file(
+    path: Path,
+    irace_flags: Mapping[str, str],
+    as_in_1_0: bool = False,
+    *,
+    may_be_empty: bool = True,
+) -> SpecFile:
+    """A parameter file gives a document with only `parameters` and `forbidden`.
+
+    To irace, an empty file is a scenario that leaves every option to the flags and the defaults.
+    """
     notes: list[str] = []
-    file = _parse(read_text(path, max_bytes=MAX_BYTES, notes=notes), path, irace_flags, as_in_1_0)
+    text = read_text(path, max_bytes=MAX_BYTES, notes=notes)
+    if not may_be_empty and not any(_lines_of(text)):
+        raise InputError(f"{path}: this file is empty, or has only comments. Is it the right one?")
+    file = _parse(text, path, irace_flags, as_in_1_0)
     file.document.notes += notes
     return file
 
@@ -70,6 +83,8 @@ def _parse(text: str, path: Path, irace_flags: Mapping[str, str], as_in_1_0: boo
 def read_spec_text(text: str, source: str, folder: Path, as_in_1_0: bool = False) -> SpecFile:
     """A YAML spec whose paths start at `folder`."""
     document = parse_yaml(text, source)
+    if is_configspace(document):
+        return SpecFile("configspace", translate_file(document), folder)
     with document.locating_mistakes():
         include_space(document, folder, as_in_1_0)
     return SpecFile("yaml", document, folder)
@@ -79,12 +94,16 @@ def _kind_of(text: str, path: Path) -> Kind:
     """By the first line that has a known shape, since irace's files have no suffix of their own."""
     if path.suffix.lower() in (".yaml", ".yml", ".json"):
         return "yaml"
-    lines = (line.partition("#")[0].strip() for line in text.split("\n"))
-    for line in filter(None, lines):
+    for line in _lines_of(text):
         for kind, shape in _SHAPES.items():
             if shape.match(line):
                 return kind
     return "pcs" if path.suffix.lower() == ".pcs" else "scenario"
+
+
+def _lines_of(text: str) -> Iterator[str]:
+    """Those that have more than a comment."""
+    return filter(None, (line.partition("#")[0].strip() for line in text.split("\n")))
 
 
 def _parse_space(
@@ -113,7 +132,12 @@ def _read_space(path: Path, document: Document, as_in_1_0: bool) -> Document:
     with blame("parameters"):
         text = read_text(path, max_bytes=r_syntax.MAX_BYTES, notes=document.notes)
     if (kind := _kind_of(text, path)) == "yaml":
-        raise SpecError.at(("parameters",), f"{path} is neither a PCS nor an irace parameter file.")
+        if is_configspace(file := parse_yaml(text, str(path))):
+            return translate_file(file)
+        raise SpecError.at(
+            ("parameters",),
+            f"{path} is no parameter file of irace, PCS or ConfigSpace.",
+        )
     target = document.data.get("target")
     splits_last = isinstance(target, dict) and target.get("split") == "last"
     return _parse_space(text, path, kind, as_in_1_0, splits_last)

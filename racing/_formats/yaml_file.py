@@ -16,7 +16,10 @@ MAX_DEPTH = 50
 MAX_VALUES = 1_000_000
 """Counted after aliases are expanded."""
 
-_STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")}
+_STANDARD_TAGS = {
+    f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq", "python/tuple")
+}
+"""ConfigSpace writes tuples, which are read as lists."""
 
 
 def parse_yaml(text: str, source: str) -> Document:

@@ -16,6 +16,7 @@ from racing._space.sample import Sample
 
 _MOST_DRAWS = 50_000
 _MOST_VISITS = 50_000
+_MOST_NAMED = 5
 _FLOAT32_ERROR = 2**-24
 
 
@@ -96,9 +97,8 @@ class Space:
 
         With `guess`, a parameter that has neither takes its first choice or its middle value.
         """
-        for name in given:
-            if name not in self._axis:
-                raise InputError(f"there is no parameter {name!r}. {suggest(name, self.names)}")
+        if unknown := [name for name in given if name not in self._axis]:
+            raise InputError(describe_unknown(unknown, self.names))
         config: Config = {}
         for parameter in self._ordered:
             if not _is_active(parameter, config):
@@ -170,6 +170,11 @@ class Space:
             else np.full(len(values), float(bound))
             for bound in (parameter.low, parameter.high)
         ]
+
+
+def describe_unknown(unknown: Sequence[str], names: Sequence[str]) -> str:
+    parts = (f"{name!r:.60}. {suggest(name, names)}" for name in unknown[:_MOST_NAMED])
+    return f"there is no parameter {' Nor is there '.join(parts)}"
 
 
 def _bound(bound: float | Expression, config: Config) -> float:

@@ -1,6 +1,6 @@
 """The base of every section of a spec, and its validation errors in plain words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -33,17 +33,27 @@ class Section(BaseModel):
         """What to do about an unknown key."""
         return suggest(key, cls.model_fields)
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _check_keys(cls, data: Any) -> Any:
+    def _check_keys(cls, data: Any, validate: Callable[[Any], Any]) -> Any:
+        """Beside an unknown key, report all other mistakes but a missing key, which it may be."""
         data = cls.expand(data)
         if not isinstance(data, Mapping):
-            return data
-        if unknown := [str(key) for key in data if key not in cls.model_fields]:
-            raise SpecError(
-                *(Mistake((key,), f"unknown key. {cls.advise(key)}") for key in unknown)
-            )
-        return {key: value for key, value in data.items() if value is not None or key == "default"}
+            return validate(data)
+        unknown = [str(key) for key in data if key not in cls.model_fields]
+        known = {
+            key: value
+            for key, value in data.items()
+            if key in cls.model_fields and (value is not None or key == "default")
+        }
+        if not unknown:
+            return validate(known)
+        mistakes = [Mistake((key,), f"unknown key. {cls.advise(key)}") for key in unknown]
+        try:
+            validate(known)
+        except ValidationError as error:
+            mistakes += (each for each in mistakes_in(error) if each.path and each.path[0] in known)
+        raise SpecError(*mistakes)
 
 
 def mistakes_in(error: ValidationError) -> Iterator[Mistake]:

@@ -173,7 +173,8 @@ def test_a_function_may_give_several_scores_or_choose_the_winner():
         search = bowl_search(Bowl(limit=0.7), budget=20, scoring=scoring, refit="x").fit(ROWS)
     assert 0.5 < search.best_score_ == pytest.approx(search.score(ROWS))
     search = bowl_search(budget=20, refit=lambda results: results["param_x"].argmax()).fit(ROWS)
-    assert search.best_estimator_.x == max(search.cv_results_["param_x"])
+    results = search.cv_results_
+    assert search.best_estimator_.x == max(results["param_x"][results["n_folds"] == 5])
 
 
 @pytest.mark.parametrize("routing", [False, True])
@@ -241,13 +242,57 @@ def test_racing_works_without_the_libraries_whose_spaces_it_reads():
     assert done.stderr.endswith("needs scikit-learn: pip install scikit-learn\n")
 
 
-def test_a_config_that_refit_chooses_on_few_folds_gets_no_score_or_verdict():
-    search = RaceSearchCV(
-        Ridge(),
-        ({"alpha": scipy_stats.loguniform(0.01, 100)},),
-        budget=50,
-        refit=lambda results: int(results["n_folds"].argmin()),
-        random_state=0,
-    ).fit(*make_regression(60, 4, noise=5, random_state=0))
+def test_a_refit_function_chooses_among_the_configs_that_met_every_fold():
+    shown = []
+
+    def last(results):
+        shown.append(pd.DataFrame(results))
+        return len(results["params"]) - 1
+
+    search = bowl_search(refit=last).fit(ROWS)
+    table = pd.DataFrame(search.cv_results_)
+    complete = table.query("n_folds == 5")
+    assert 0 < len(complete) < len(table)
+    pd.testing.assert_frame_equal(shown[0], complete.reset_index(drop=True))
+    assert search.best_index_ == complete.index[-1]
     assert not hasattr(search, "best_score_")
-    assert "met only 1 of the folds" in search.verdict_.text
+
+
+class Weigher(BaseEstimator):
+    """It scores best if the numbers in `x` add up to 3."""
+
+    def __init__(self, x=0):
+        self.x = x
+
+    def fit(self, rows, y=None):
+        self.total_ = np.sum(self.x["w"] if isinstance(self.x, dict) else self.x)
+        return self
+
+    def score(self, rows, y=None):
+        return -abs(self.total_ - 3)
+
+
+class Drawn:
+    def __init__(self, draw):
+        self.rvs = lambda random_state: draw(random_state)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [(1, 1), (1, 2), (1, 1), (4,)],
+        [np.ones(2), np.ones(3), np.ones(3)],
+        np.array([[1, 1], [1, 2]]),
+        [{"w": np.ones(2)}, {"w": np.ones(3)}],
+        pd.Series([5, 3, 5], index=[7, 8, 9]),
+        range(3, -(10**5), -2),
+        Drawn(lambda state: 3 * state.randint(3)),
+        Drawn(lambda state: (1, state.randint(3))),
+        scipy_stats.multinomial(3, [0.5, 0.5]),
+    ],
+)
+def test_it_takes_the_values_that_a_randomized_search_takes(values):
+    space = [{"x": values}] if isinstance(values, np.ndarray) else {"x": values}
+    search = RaceSearchCV(Weigher(), space, budget=14, cv=2, random_state=0).fit(ROWS)
+    assert search.best_score_ == Weigher(**search.best_params_).fit(ROWS).score(ROWS)
+    assert search.best_score_ == 0 or isinstance(values, range)

@@ -125,3 +125,38 @@ def test_a_name_too_long_for_a_file_is_bad_input_like_any_other(project, mistake
     rest = "\ncandidates: [{x: 1}, {x: 2}]\nbudget: 4"
     with pytest.raises(racing.InputError, match="a" * 40):
         racing.run(project("race.yaml", mistake.replace("LONG", "a" * 300) + rest), workers=0)
+
+
+@pytest.mark.parametrize("text", ["", "# name switch type\n\n"])
+def test_an_empty_file_to_convert_is_called_empty(project, cli, text):
+    project("parameters.txt", 'a "-a" r (0, 1)')
+    done = cli("convert", project("space.txt", text))
+    assert (done.status, "space.txt: this file is empty" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "meant"),
+    [
+        ("s.txt", 'parameterFil = "p.txt"\nmaxExperimnts = 99', "parameterFile maxExperiments"),
+        ("s.txt", 'parameterFile = "p.txt"\nconfigurationsFile = "c.txt"', "alpha beta"),
+        (
+            "s.yaml",
+            "{target: {command: a, timout: 3}, instances: [1], budgt: 99, "
+            "parameters: {a: {range: [1, 2], lgo: true}}}",
+            "timeout budget log",
+        ),
+        (
+            "s.yaml",
+            "{target: {command: a}, instances: [1], budget: 99, parameters: p.txt, "
+            "candidates: {old: {alpa: 1, betta: 1}}}",
+            "alpha beta",
+        ),
+    ],
+)
+def test_all_misspelt_names_are_reported_at_once(project, cli, name, text, meant):
+    project("p.txt", 'alpha "-a" r (0, 1)\nbeta "-b" r (0, 1)')
+    project("c.txt", "alpa betta\n1 1")
+    project("Instances/a", "")
+    errors = cli("check", project(name, text)).err.replace("'", "")
+    assert [each for each in meant.split() if f"Did you mean {each}?" not in errors] == []
+    assert "required" not in errors

@@ -78,3 +78,17 @@ def test_too_many_entries_are_refused_before_any_is_looked_up(find):
 def test_comments_and_empty_lines_do_not_count_towards_the_limit(find, project):
     project("home [1]/list.txt", "sphere\n" + " # no\n\n" * (MAX_INSTANCES // 2 + 1))
     assert ids(find({"list": "list.txt"})) == ["sphere"]
+
+
+def test_a_list_may_hold_globs_and_a_file_that_two_match_counts_once(find):
+    found = find(["data/deep/*", 7, "data/i?.tsp", "data/**/i*.tsp", "2*n/3", "d*"])
+    assert ids(found) == ["data/deep/i1.tsp", "7", "data/i2.tsp", "data/i10.tsp", "2*n/3", "d*"]
+    found = find([{"path": "data/i*.tsp", "args": "-v"}])
+    assert ids(found) == ["data/i2.tsp -v", "data/i10.tsp -v"]
+    with pytest.raises(InputError, match=r"instances\[1\]: no file matches data/\*.mps"):
+        find(["data/*.tsp", "data/*.mps"])
+
+
+def test_every_unknown_key_of_an_entry_is_reported(find):
+    with pytest.raises(InputError, match=r"(?s)\.idd: unknown key.*\.arg: unknown key"):
+        find([{"path": "data/i2.tsp", "idd": 1, "arg": 2}])

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
+import numpy as np
 from sklearn.base import clone, is_classifier
 from sklearn.exceptions import FitFailedWarning
 from sklearn.model_selection import check_cv
@@ -17,7 +18,7 @@ from sklearn.utils.parallel import Parallel
 
 from racing._api.search_cv.folds import SOLE_METRIC, Folds, Trial
 from racing._api.search_cv.race import all_failed, race_over_folds
-from racing._api.search_cv.results import cv_results, metrics_of
+from racing._api.search_cv.results import cv_results, metrics_of, rows_of
 from racing._api.search_cv.verdict import judge
 from racing._errors import InputError
 
@@ -124,10 +125,14 @@ class RaceSearchCV(BaseSearchCV):  # type: ignore[misc]
         self.multimetric_ = isinstance(self.scorer_, dict) or metrics != [SOLE_METRIC]
         metric = self.refit if self.multimetric_ else SOLE_METRIC
         self.cv_results_ = results = cv_results(trials, self.n_splits_, metrics)
-        self.best_index_ = self._select_best_index(self.refit, metric, results)
-        self.best_params_ = results["params"][self.best_index_]
-        if not callable(self.refit):  # as in scikit-learn, and its choice may lack some folds
+        if callable(self.refit):  # it would compare means over different folds
+            rows = np.flatnonzero(results["n_folds"] == results["n_folds"].max()).tolist()
+            complete = rows_of(results, rows)
+            self.best_index_ = rows[self._select_best_index(self.refit, metric, complete)]
+        else:
+            self.best_index_ = self._select_best_index(self.refit, metric, results)
             self.best_score_ = results[f"mean_test_{metric}"][self.best_index_]
+        self.best_params_ = results["params"][self.best_index_]
 
     def _refit(self, x: Any, y: Any, params: Mapping[str, Any]) -> None:
         best = clone(self.estimator).set_params(**clone(self.best_params_, safe=False))

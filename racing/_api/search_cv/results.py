@@ -35,6 +35,13 @@ def cv_results(trials: Sequence[Trial], fold_count: int, metrics: Sequence[str])
     return results
 
 
+def rows_of(results: dict[str, Any], rows: list[int]) -> dict[str, Any]:
+    return {
+        key: [column[row] for row in rows] if isinstance(column, list) else column[rows]
+        for key, column in results.items()
+    }
+
+
 def metrics_of(trials: Sequence[Trial]) -> list[str]:
     fit = next(fit for trial in trials for fit in trial.fits.values() if not fit.error)
     return [key.removeprefix("test_") for key in fit.columns if key.startswith("test_")]

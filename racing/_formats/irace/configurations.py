@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from racing._errors import suggest
 from racing._formats.document import Document, Origin
 from racing._formats.irace.r_values import as_number, round_to
 from racing._space import Choice, Range, Space
+from racing._space.space import describe_unknown
 from racing._spec import DEFAULT
 from racing._spec.space import parse_space
 from racing._targets.words import decimal_text
@@ -56,7 +56,10 @@ def add_configurations(document: Document, text: str, source: str, *, rounds: bo
         elif (first := kept.setdefault(tuple(config.items()), origin)) != origin:
             document.notes.append(origin.say(f"left out, as it repeats line {first.line}."))
     if not kept:
-        document.notes.append(f"{source}: no configuration is taken from this file.")
+        document.notes.append(
+            f"{source}: no configuration is taken from this file, so the run has no default to "
+            "compare its winner with."
+        )
     for number, (items, origin) in enumerate(kept.items(), 1):
         label = DEFAULT if len(kept) == 1 else f"c{number}"
         document.origins["candidates", label] = origin
@@ -72,12 +75,12 @@ def _records(
 ) -> Iterator[tuple[dict[str, str], Origin]]:
     rows = _rows(text, source)
     header, origin = next(rows, ([], Origin(source)))
+    if unknown := [name for name in header if name not in names and name not in _BOOKKEEPING]:
+        raise origin.error(
+            "the first row names the parameters, with spaces between them, and "
+            + describe_unknown(unknown, names)
+        )
     for place, name in enumerate(header):
-        if name not in names and name not in _BOOKKEEPING:
-            raise origin.error(
-                f"the first row names the parameters, with spaces between them, and there is no "
-                f"parameter {name!r:.60}. {suggest(name, names)}"
-            )
         if name in header[:place]:
             raise origin.error(f"the column {name} is there twice.")
     labels = None  # R writes a label before each row, and no name above them

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
+from racing._errors import InputError, SpecError
 from racing._formats.document import Document, Origin
 from racing._formats.irace.configurations import add_configurations
 from racing._formats.irace.instances import add_instances
@@ -37,7 +38,19 @@ def translate_scenario(
 ) -> Scenario:
     """Paths in the result start at the scenario's folder. `flags` are irace's, with values."""
     settings = read_settings(text, path, flags, as_in_1_0)
+    try:
+        return _translate(settings)
+    except SpecError:
+        raise
+    except InputError as error:  # a misspelt option is often the cause
+        raise InputError("\n".join([str(error), *_unknown_options(settings)])) from None
+
+
+def _translate(settings: Settings) -> Scenario:
+    path, as_in_1_0 = settings.source, settings.as_in_1_0
     document = Document(str(path), {}, notes=settings.notes)
+    if not settings.given:
+        document.notes.append(f"{path}: this file is empty, so irace's defaults apply.")
     refuse_a_function(settings)
     _refuse_or_note(document, settings)
     parameters = _parameters(settings)
@@ -57,19 +70,23 @@ def translate_scenario(
     return Scenario(document, None if is_on_a_cluster else max(settings.whole("parallel"), 1))
 
 
+def _unknown_options(settings: Settings) -> Iterator[str]:
+    for name, setting in settings.given.items():
+        if name not in OPTIONS and name not in settings.used and not name.startswith("."):
+            nearest = get_close_matches(name, OPTIONS, 1, 0.8)
+            hint = "".join(f" Did you mean {each}?" for each in nearest)
+            yield setting.origin.say(f"this is no option of irace, and is ignored.{hint}")
+
+
 def _refuse_or_note(document: Document, settings: Settings) -> None:
+    document.notes += _unknown_options(settings)
     idle: dict[str, list[str]] = {}
     for name, setting in settings.given.items():
         if name not in OPTIONS:
-            if name not in settings.used and not name.startswith("."):
-                hint = "".join(
-                    f" Did you mean {each}?" for each in get_close_matches(name, OPTIONS, 1, 0.8)
-                )
-                note = f"this is no option of irace, and is ignored.{hint}"
-                document.notes.append(setting.origin.say(note))
-        elif OPTIONS[name].refusal and not setting.is_off:
+            continue
+        if OPTIONS[name].refusal and not setting.is_off:
             raise setting.origin.error(OPTIONS[name].refusal)
-        elif OPTIONS[name].no_effect and not setting.is_empty:
+        if OPTIONS[name].no_effect and not setting.is_empty:
             typed = setting.origin.label or setting.origin.source
             idle.setdefault(OPTIONS[name].no_effect, []).append(typed)
     for reason, names in idle.items():

@@ -25,7 +25,7 @@ def translate_space(space: Any, *, lists_are_choices: bool = False) -> Document:
         raise SpecError.at(
             ("parameters",),
             "must be a mapping of names to parameters, a ConfigurationSpace or the path of an "
-            f"irace or PCS file, got {space!r:.60}.",
+            f"irace, PCS or ConfigSpace file, got {space!r:.60}.",
         )
     entries: dict[str, Any] = {}
     document = Document("", {"parameters": entries})

@@ -89,7 +89,13 @@ def add_clauses(space: Any, entries: Entries) -> list[str]:
 def _joined(clause: Any, write: Callable[[Any], str], *, is_inner: bool = False) -> str:
     kind = type(clause).__name__
     if kind in _CONDITIONS | _CLAUSES | _RELATIONS:
-        return write(clause)
+        try:
+            return write(clause)
+        except TypeError:
+            raise InputError(
+                f"`{clause}` orders values that have no order, such as None and text. List those "
+                "that you mean in an InCondition or a ForbiddenInClause."
+            ) from None
     if kind not in _WORDS:
         raise _refusal(clause)
     parts = (_joined(each, write, is_inner=True) for each in clause.components)

@@ -1,4 +1,7 @@
+import json
+
 import ConfigSpace as cs  # noqa: N813
+import numpy as np
 import pytest
 
 import racing
@@ -10,7 +13,10 @@ from benchmarks.configspace import (
     translated,
 )
 from racing._formats.spaces import translate_space
+from racing._formats.yaml_file import parse_yaml
+from racing._plain import plain
 from racing._space import Space
+from racing._spec.space import parse_space
 
 
 @pytest.mark.parametrize("make", [every_condition, every_forbidden_clause])
@@ -80,4 +86,51 @@ def test_a_clause_of_ones_own_is_refused_by_name():
     space = cs.ConfigurationSpace({"n": (1, 3), "x": (0.0, 1.0)})
     space.add(IsOdd(space["x"], space["n"], 1))
     with pytest.raises(racing.InputError, match=r"parameters\.x: a IsOdd cannot be translated"):
+        racing.Tuning(space, [1], budget=20)
+
+
+@pytest.mark.parametrize("make", [every_condition, every_forbidden_clause])
+@pytest.mark.parametrize("suffix", ["json", "yaml"])
+def test_a_file_gives_the_same_space_as_the_object(project, cli, make, suffix):
+    getattr(make(), f"to_{suffix}")(name := f"space.{suffix}")
+    converted = parse_yaml(cli("convert", name).out, "converted").data
+    ours = parse_space(converted["parameters"], converted.get("forbidden", []))
+    points = np.random.default_rng(0).random((300, len(ours.names)))
+    samples = [each.realize(points) for each in (ours, translated(make()))]
+    found, expected = ([plain(each.config(row)) for row in range(len(each))] for each in samples)
+    assert found == expected
+    first = racing.Tuning(name, [1], budget=20).ask()[0]
+    assert first.config == plain(dict(make().get_default_configuration()))
+
+
+def test_a_file_of_an_old_release_keeps_its_defaults_and_weights(project, cli):
+    entries = [
+        {"name": "n", "type": "uniform_int", "lower": 0, "upper": 8, "default": 2, "q": 2},
+        {"name": "k", "type": "categorical", "choices": ["no", "1", "b"], "default": "1"},
+    ]
+    entries[1]["probabilities"] = [0.5, 0.5, 0]
+    done = cli("convert", project("old.json", json.dumps({"hyperparameters": entries})))
+    parameters = parse_yaml(done.out, "converted").data["parameters"]
+    assert parameters["k"] == {"choices": ["no", "1"], "default": "1"}
+    assert parameters["n"]["default"] == 2
+    assert "old.json:1: the step `q` of n is not used" in done.err
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("hyperparameters: []", "must list one or more"),
+        ("hyperparameters: [{name: a, type: uniform_int, lower: 1}]", "cannot read it: .*upper"),
+        ("parameters: {}", "is no parameter file of irace, PCS or ConfigSpace"),
+    ],
+)
+def test_a_broken_file_is_refused_with_the_cause(project, text, message):
+    with pytest.raises(racing.InputError, match=f"space.yaml.* {message}"):
+        racing.Tuning(project("space.yaml", text), [1], budget=20)
+
+
+def test_an_order_between_none_and_text_is_refused():
+    space = cs.ConfigurationSpace({"a": ["low", None], "b": ["low", None]})
+    space.add(cs.ForbiddenLessThanRelation(space["a"], space["b"]))
+    with pytest.raises(racing.InputError, match=r"a < b` orders values that have no order"):
         racing.Tuning(space, [1], budget=20)
