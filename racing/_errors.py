@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 KeyPath = tuple[str | int, ...]
 
@@ -24,6 +24,12 @@ class TargetError(RunError):
     """The target failed in a way that stops the run. The message holds its output or traceback."""
 
     __module__ = "racing"
+
+
+class OutageError(TargetError):
+    """Evaluations that had worked fail too. The attribute `result` is the run's last answer."""
+
+    result: Any = None
 
 
 class Mistake(NamedTuple):

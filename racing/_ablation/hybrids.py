@@ -1,14 +1,17 @@
 """The valid configs between the default and the winner."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from numbers import Real
 from typing import Any
 
 from racing._errors import InputError
 from racing._evaluation import Config
+from racing._history import History
 from racing._history.ablation import Changes, differences
 from racing._space import Choice, Parameter, Space
 from racing._space.parameters import NO_DEFAULT
+from racing._spec import DEFAULT, Spec
 
 Hybrid = frozenset[str]
 """The changes that a config takes from the winner."""
@@ -78,6 +81,17 @@ class Hybrids:
         while size != (size := len(names)):
             names = names.union(*(link for link in self._links if link & names))
         return names
+
+
+def hybrids_of(spec: Spec, history: History, winner: int) -> Hybrids:
+    assert spec.space is not None
+    return Hybrids(spec.space, spec.starting_candidates[DEFAULT], history.candidates[winner].config)
+
+
+def hybrid_configs(spec: Spec, history: History) -> Callable[[int, Changes], Config]:
+    """A function that gives the config of a probe, from its winner and its changes."""
+    hybrids = cache(lambda winner: hybrids_of(spec, history, winner))
+    return lambda winner, changes: hybrids(winner).config(Hybrid(changes)) or {}
 
 
 def _own_default(parameter: Parameter) -> Any:

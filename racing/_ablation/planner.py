@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise, takewhile
 from racing._ablation.design import Design
 from racing._ablation.gains import Gains
 from racing._ablation.hints import hinted_shares
-from racing._ablation.hybrids import Hybrid, Hybrids
+from racing._ablation.hybrids import Hybrid, hybrids_of
 from racing._ablation.path import simplest_hybrid, stations
 from racing._ablation.settings import SETTINGS
 from racing._engine.blocks import Blocks, stream
@@ -18,7 +18,7 @@ from racing._history import History, Plan
 from racing._history.ablation import AblationOutcome, AblationPath, AblationRound, Changes, Probe
 from racing._history.records import Record
 from racing._plain import plain
-from racing._spec import DEFAULT, Spec
+from racing._spec import Spec
 from racing._tuning.model import one_thread
 
 
@@ -26,18 +26,16 @@ class Planner:
     """Its answers follow from the history, the spec and the seed alone. The run must have ended."""
 
     def __init__(self, spec: Spec, plan: Plan, history: History) -> None:
-        assert spec.space is not None
         assert history.ending is not None
         self._spec, self._plan, self._history = spec, plan, history
         self.winner = history.ending.ranking[0]
-        default, best = spec.starting_candidates[DEFAULT], history.candidates[self.winner].config
-        self._hybrids = Hybrids(spec.space, default, best)
+        self._hybrids = hybrids_of(spec, history, self.winner)
         self._blocks = Blocks(
             plan.race_instances, spec.seed, "ablation", spec.group_size, plan.instance_order
         )
         texts = [_text(each.config) for each in history.candidates]
         self._known = {
-            self._key(texts[each.candidate], each.instance, each.seed): Attempt(*each[5:9])
+            self._key(texts[each.candidate], each.instance, each.seed): each.attempt
             for each in history.revealed.values()
             if each.status != "capped" and (each.block < 0 or history.repeats_itself)
         }

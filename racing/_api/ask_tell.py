@@ -23,7 +23,7 @@ from racing._api.setups import ASK_AND_TELL, setup_from_arguments
 from racing._backends.protocol import Finished
 from racing._controller import Controller, Listener
 from racing._engine import Workers
-from racing._errors import InputError
+from racing._errors import InputError, OutageError
 from racing._evaluation import Attempt, Cell, Config, Outcome, Task, copy_config
 from racing._targets.returned import attempt_from
 
@@ -57,10 +57,10 @@ def _held(handed_out: dict[tuple[int, int, int], Task]) -> dict[Cell, float]:
 
 
 class _AskAndTell:
-    def __init__(self, arguments: dict[str, Any], out: Folder | None) -> None:
+    def __init__(self, arguments: dict[str, Any], out: Folder | None, retry_failed: bool) -> None:
         setup = setup_from_arguments(ASK_AND_TELL, arguments)
         folder = as_path(out)
-        self._controller = Controller(setup, folder, Listener())
+        self._controller = Controller(setup, folder, Listener(), retry_failed=retry_failed)
         setup = self._controller.setup
         self._instances = [*setup.instances, *setup.test_instances]
         self._close = weakref.finalize(
@@ -128,6 +128,8 @@ class _AskAndTell:
                     return
         except Exception as error:
             controller.close(error)
+            if isinstance(error, OutageError):
+                error.result = self.result()
             self.close()
             raise
         finally:
@@ -173,10 +175,12 @@ class Race(_AskAndTell):
         instances: Any,
         *,
         out: Folder | None = None,
+        retry_failed: bool = False,
         **options: Unpack[Options],
     ) -> None:
         check_options(options, Options, "Race")
-        super().__init__({"candidates": candidates, "instances": instances, **options}, out)
+        arguments = {"candidates": candidates, "instances": instances, **options}
+        super().__init__(arguments, out, retry_failed)
 
 
 class Tuning(_AskAndTell):
@@ -188,7 +192,9 @@ class Tuning(_AskAndTell):
         instances: Any,
         *,
         out: Folder | None = None,
+        retry_failed: bool = False,
         **options: Unpack[TuningOptions],
     ) -> None:
         check_options(options, TuningOptions, "Tuning")
-        super().__init__({"parameters": parameters, "instances": instances, **options}, out)
+        arguments = {"parameters": parameters, "instances": instances, **options}
+        super().__init__(arguments, out, retry_failed)

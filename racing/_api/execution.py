@@ -5,13 +5,14 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from racing._api.reporting import leave_report
+from racing._api.result import Result
 from racing._backends import Backend, Workload
 from racing._backends.in_process import InProcessBackend
 from racing._backends.processes import ProcessBackend
 from racing._backends.timing import Machine, crowding_warning
 from racing._controller import Controller, Listener, Setup, drive
 from racing._controller.callback import Callback
-from racing._errors import InputError
+from racing._errors import InputError, OutageError
 from racing._store import Run
 
 
@@ -22,6 +23,8 @@ def execute(
     workers: int | None,
     ray: bool | str,
     callback: Callback | None = None,
+    *,
+    retry_failed: bool = False,
 ) -> Run:
     """The run, which is unfinished if it was interrupted."""
     if workers is not None and (not isinstance(workers, int) or workers < 0):
@@ -31,13 +34,16 @@ def execute(
     if workers is None and setup.spec.target.table and not ray:
         workers = 0  # looking a cell up is quicker than asking a worker to
     folder = out and out.absolute()  # a target in this process may change the working folder
-    controller = Controller(setup, out, listener, callback)
+    controller = Controller(setup, out, listener, callback, retry_failed=retry_failed)
     try:
         with controller, suppress(KeyboardInterrupt):  # also while workers start or stop
             if not controller.done:
                 backend = open_backend(controller.setup.workload, workers, ray, listener.notice)
                 with closing(backend):
                     drive(controller, backend)
+    except OutageError as error:
+        error.result = Result(controller.run)
+        raise
     finally:
         listener.end(controller.run)
         leave_report(controller.run, folder, listener)

@@ -36,6 +36,7 @@ def race(
     ray: bool | str = False,
     progress: bool | None = None,
     callback: CallbackArgument | None = None,
+    retry_failed: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Race named configs on the instances, and name the best.
@@ -46,6 +47,7 @@ def race(
 
     With `out`, the run is stored there, and the same call resumes it. `workers=0` runs in this
     process. `ray` is True or the address of a cluster. Ctrl-C returns the result so far.
+    `retry_failed` runs a stored run's failed evaluations again.
 
     `progress` is on by default in a terminal or a notebook. `callback` is called with the result
     so far after each decision. If it returns True, the search ends and the verdict follows.
@@ -59,7 +61,7 @@ def race(
     check_options(options, Options, "race")
     arguments = {"candidates": candidates, "instances": instances, **options}
     return _result_of(
-        setup_from_arguments(target, arguments), out, workers, ray, progress, callback
+        setup_from_arguments(target, arguments), out, workers, ray, progress, callback, retry_failed
     )
 
 
@@ -73,6 +75,7 @@ def tune(
     ray: bool | str = False,
     progress: bool | None = None,
     callback: CallbackArgument | None = None,
+    retry_failed: bool = False,
     **options: Unpack[TuningOptions],
 ) -> Result:
     """Search a parameter space for the best config. The other arguments are those of `race`.
@@ -86,7 +89,7 @@ def tune(
     check_options(options, TuningOptions, "tune")
     arguments = {"parameters": parameters, "instances": instances, **options}
     return _result_of(
-        setup_from_arguments(target, arguments), out, workers, ray, progress, callback
+        setup_from_arguments(target, arguments), out, workers, ray, progress, callback, retry_failed
     )
 
 
@@ -98,11 +101,13 @@ def run(
     ray: bool | str = False,
     progress: bool | None = None,
     callback: CallbackArgument | None = None,
+    retry_failed: bool = False,
     **options: Unpack[FileOptions],
 ) -> Result:
     """Run a spec file. Keyword arguments replace its keys."""
     with open_spec_file(Path(file).expanduser(), options, out=as_path(out)) as setup:
-        return _result_of(setup, out, setup.choose_workers(workers, ray), ray, progress, callback)
+        workers = setup.choose_workers(workers, ray)
+        return _result_of(setup, out, workers, ray, progress, callback, retry_failed)
 
 
 def load(folder: Folder) -> Result:
@@ -117,10 +122,12 @@ def _result_of(
     ray: bool | str,
     progress: bool | None,
     function: CallbackArgument | None,
+    retry_failed: bool,
 ) -> Result:
     folder, callback = as_path(out), None if function is None else callback_from(function)
     with display_for_python(progress, folder) as display:
-        result = Result(execute(setup, display, folder, workers, ray, callback))
+        run = execute(setup, display, folder, workers, ray, callback, retry_failed=retry_failed)
+        result = Result(run)
     if callback and callback.error and not isinstance(callback.error, KeyboardInterrupt):
         raise with_result(callback.error, result, folder)
     if not result.finished:

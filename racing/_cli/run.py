@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from racing._cli.flags import add_spec_arguments, chosen_file, overrides, print_note, whole_number
-from racing._errors import RunError
+from racing._errors import OutageError, RunError
 
 if TYPE_CHECKING:
     from racing._controller import Setup
+    from racing._result import Summary
     from racing._store import Run
 
 _COMMAND_LINES = 5
@@ -43,6 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ADDRESS",
         help="run on the Ray cluster at ADDRESS, or on one started here",
     )
+    parser.add_argument(
+        "--retry-failed",
+        action="store_true",
+        help="run the stored run's failed evaluations again, and redo what followed from them",
+    )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
 
 
@@ -57,21 +63,23 @@ def execute(arguments: argparse.Namespace) -> int:
         signal.signal(number, signal.default_int_handler)
     file = chosen_file(arguments)
     folder = arguments.out or Path("runs", file.stem)
-    with (
-        open_spec_file(
-            file, overrides(arguments), arguments.irace_flags, print_note, folder
-        ) as setup,
-        _output_to_stderr(),
-        progress_display(folder) as display,
-    ):
-        workers = setup.choose_workers(arguments.workers, arguments.ray)
-        try:
-            run = execution.execute(setup, display, folder, workers, arguments.ray)
-        except RunError:
-            _name_the_report(folder)
-            raise
-    result = summarize(run)
-    print(json.dumps(result.to_dict(), indent=2) if arguments.json else result)
+    ray, retry = arguments.ray, arguments.retry_failed
+    try:
+        with (
+            open_spec_file(
+                file, overrides(arguments), arguments.irace_flags, print_note, folder
+            ) as setup,
+            _output_to_stderr(),
+            progress_display(folder) as display,
+        ):
+            workers = setup.choose_workers(arguments.workers, ray)
+            run = execution.execute(setup, display, folder, workers, ray, retry_failed=retry)
+    except RunError as error:
+        if isinstance(error, OutageError):
+            _print_result(error.result, as_json=arguments.json)
+        _name_the_report(folder)
+        raise
+    _print_result(result := summarize(run), as_json=arguments.json)
     for line in speed_lines(run):
         print(line, file=sys.stderr)
     if setup.is_scenario and result.best and not arguments.json:
@@ -80,6 +88,10 @@ def execute(arguments: argparse.Namespace) -> int:
     if not result.finished:
         print("Interrupted. The same command resumes the run.", file=sys.stderr)
     return 0 if result.finished else 130
+
+
+def _print_result(result: "Summary", *, as_json: bool) -> None:
+    print(json.dumps(result.to_dict(), indent=2) if as_json else result, flush=True)
 
 
 def _print_command_lines(setup: "Setup", run: "Run", ranking: Sequence[str]) -> None:

@@ -34,7 +34,7 @@ def of_files(setup: Setup) -> dict[str, str]:
     share = 2 * MOST_BYTES // len(instances)
     for instance in instances:
         value, name = instance.value, INSTANCE + portable_id(instance.id)
-        if not (instance.is_file or _may_be_a_path(value)):
+        if not (instance.is_file or may_be_a_path(value)):
             continue
         if os.path.isdir(value):  # noqa: PTH112
             files = list(islice(_files_below(Path(value)), _MOST_FILES // len(instances)))
@@ -56,7 +56,7 @@ def of_state(setup: Setup) -> dict[str, str]:
     size, count = 2 * MOST_BYTES // len(instances), max(4 * MOST_OBJECTS // len(instances), 20)
 
     def content_of(text: str) -> str:
-        if _may_be_a_path(text) and os.path.isfile(text):  # noqa: PTH113
+        if may_be_a_path(text) and os.path.isfile(text):  # noqa: PTH113
             return file_digest(Path(text), size // 4)
         return without_folder(text, setup.folder)
 
@@ -86,7 +86,7 @@ def _is_own_class(value: Any) -> bool:
     return is_class and (value.__module__ == "__main__" or not (file is None or is_installed(file)))
 
 
-def _may_be_a_path(value: Any) -> bool:
+def may_be_a_path(value: Any) -> bool:
     """A bare word is a name, whatever files lie in the current folder."""
     if isinstance(value, str):
         return len(value) < 4_096 and ("/" in value or "." in value) and bool(value.strip("./"))

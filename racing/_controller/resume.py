@@ -19,11 +19,16 @@ from racing._store import Header, Run
 _MOST_SHOWN = 10
 
 
-def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
-    """The stored run under the setup's budget, and the records that the change calls for."""
+def resume(
+    found: Run, setup: Setup, folder: Path, *, is_retried: bool = False
+) -> tuple[Run, list[Record]]:
+    """The stored run under the setup's budget, and the records that the change calls for.
+
+    If it `is_retried`, its failures are about to be run again, perhaps by mended code.
+    """
     header, history, spec = found.header, found.history, setup.spec
     identity = with_stored_instances(setup, header).identity()
-    if awaits_a_mended_target(found, spec):
+    if is_retried or awaits_a_mended_target(found, spec):
         header = replace(header, identity=header.identity | {"code": identity["code"]})
     if _gains_a_harmless_timeout(found, spec):
         header = _with_timeout(header, spec.target.timeout)
@@ -40,7 +45,7 @@ def resume(found: Run, setup: Setup, folder: Path) -> tuple[Run, list[Record]]:
     _put_back_live_values(history, spec)
     is_extended = _allows_more(spec.budget, header.spec.budget)
     records: list[Record] = [Extension(str(spec.budget))] if is_extended else []
-    if history.verdict_round is None or is_extended:
+    if history.verdict_round is None or is_extended or is_retried:
         _check_room(found, spec.budget.evaluations)
         header = replace(header, spec=header.spec.changed(budget=spec.budget.model_dump()))
     if spec.ablation != header.spec.ablation:

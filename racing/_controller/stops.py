@@ -1,16 +1,25 @@
 """The failures that stop a run, where any other is only a result."""
 
-from racing._errors import RunError, TargetError
+from collections.abc import Sequence
+from pathlib import Path
+
+from racing._errors import OutageError, RunError, TargetError
 from racing._evaluation import Attempt, Task
 from racing._history.records import Evaluation
+from racing._result.wording import counted
 from racing._spec import Spec
 from racing._store import Run
 
 _MOST_FREE_EVALUATIONS = 100
+_AFTER_AN_OUTAGE = (
+    "The failed evaluations are void, and the run keeps the answer that it had before them. Once "
+    "the cause is mended, resuming the run from its folder repeats them."
+)
 
 
 def asked_to_stop(run: Run, task: Task, attempt: Attempt) -> TargetError:
-    return _target_error(run, "An evaluation failed, and `on_failure` is `stop`.", task, attempt)
+    call = _describe(run, task, attempt)
+    return TargetError(f"An evaluation failed, and `on_failure` is `stop`.\n{call}")
 
 
 def failed_first_round(run: Run) -> TargetError | None:
@@ -25,9 +34,24 @@ def failed_first_round(run: Run) -> TargetError | None:
     # A first round under capping may be small, and a slow default is no broken target.
     if run.header.spec.capping and any(each.status == "timeout" for each in evaluations):
         return None
-    first = evaluations[0]
-    attempt = Attempt(first.status, None, first.seconds, first.extras)
-    return _target_error(run, "Every evaluation of the first round failed.", first, attempt)
+    call = _describe(run, evaluations[0], evaluations[0].attempt)
+    return TargetError(f"Every evaluation of the first round failed.\n{call}")
+
+
+def outage(run: Run, failures: int, checks: Sequence[tuple[Task, Attempt]]) -> OutageError:
+    before = counted(run.history.call_count - failures, "evaluation")
+    return OutageError(
+        f"The target stopped working after {before}: the next {failures:,} failed, and so did "
+        f"{len(checks):,} repeats of evaluations that had worked before.\n"
+        f"{_describe(run, *checks[0])}\n{_AFTER_AN_OUTAGE}"
+    )
+
+
+def missing_file(run: Run, path: Path, task: Task, attempt: Attempt) -> OutageError:
+    return OutageError(
+        f"The instance file {path} has disappeared during the run.\n"
+        f"{_describe(run, task, attempt)}\n{_AFTER_AN_OUTAGE}"
+    )
 
 
 def check_that_the_budget_runs_down(run: Run, spec: Spec) -> None:
@@ -48,12 +72,10 @@ def check_that_the_budget_runs_down(run: Run, spec: Spec) -> None:
         )
 
 
-def _target_error(
-    run: Run, headline: str, where: Task | Evaluation, attempt: Attempt
-) -> TargetError:
+def _describe(run: Run, where: Task | Evaluation, attempt: Attempt) -> str:
     name = where.name if isinstance(where, Task) else run.history.candidates[where.candidate].name
     instance = run.header.instance_ids[where.instance]
-    return TargetError(
-        f"{headline}\nCandidate {name} on instance {instance} with seed {where.seed}:\n"
-        f"{attempt.describe_failure()}"
+    cause = (
+        f"The cost was {attempt.cost}." if attempt.status == "ok" else attempt.describe_failure()
     )
+    return f"Candidate {name} on instance {instance} with seed {where.seed}:\n{cause}"

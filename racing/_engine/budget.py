@@ -119,7 +119,7 @@ class Purse:
             counts.append((budget.target_seconds - history.target_seconds) / mean)
         if budget.total_cost and (mean := history.ledger.mean("cost")):
             counts.append((budget.total_cost - self._cost_spent()) / mean)
-        return min(counts) / ((self._spec.capping and self._verdict_share.dearness()) or 1)
+        return max(min(counts), 0) / ((self._spec.capping and self._verdict_share.dearness()) or 1)
 
     def _evaluations_by_the_clock(self, spent: int) -> float:
         """Most of the first evaluations are still running, so the finished ones would mislead."""

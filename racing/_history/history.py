@@ -22,6 +22,7 @@ from racing._history.records import (
     Extension,
     Record,
     Round,
+    Void,
 )
 from racing._history.repeats import Repeats
 from racing._spec import DEFAULT, Goals
@@ -63,6 +64,7 @@ class History:
         """What finished beyond the place where its round was cut. It counts only if it is planned
         again, since another number of workers would not have run it."""
         self.evidence: list[Evidence] = []
+        self.void: list[Void] = []
         self.ledger = Ledger(pricing)
         self.currency: Currency = "seconds"
         self.rounds: list[Round] = []
@@ -114,6 +116,8 @@ class History:
                 self._add_candidate(record)
             case Evidence():
                 self.evidence.append(record)
+            case Void():
+                self.void.append(record)
             case Round():
                 self._open(record)
             case Decision():

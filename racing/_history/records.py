@@ -8,11 +8,12 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from racing._evaluation import Attempt, Config, Status
 from racing._evaluation import Cell as Cell
-from racing._evaluation import Config, Status
 from racing._history.ablation import AblationOutcome, AblationRound
 
 Stage = Literal["race", "search", "final", "validation"]
+VoidReason = Literal["outage", "retry", "spare", "check"]
 VERDICT_GOES_ON = "verdict_goes_on"
 """A note on the decision that closes a round of the verdict, if another round follows."""
 SPEED_UP, FULL_RUN = "speed_up", "full_run"
@@ -48,6 +49,10 @@ class Evaluation(NamedTuple):
     cap: float | None = None
 
     @property
+    def attempt(self) -> Attempt:
+        return Attempt(self.status, self.cost, self.seconds, self.extras)
+
+    @property
     def metrics(self) -> dict[str, Any]:
         return (self.extras or {}).get("metrics", {})
 
@@ -78,6 +83,28 @@ class Evidence(NamedTuple):
     @property
     def metrics(self) -> dict[str, Any]:
         return (self.extras or {}).get("metrics", {})
+
+
+class Void(NamedTuple):
+    """A call of the target that is not charged or counted, and that no decision has seen.
+
+    It failed in an `outage`, or the user asked for a `retry`. A `spare` was planned by a decision
+    that had seen such a failure. A `check` repeated an earlier success, to look for an outage.
+    """
+
+    reason: VoidReason
+    config: Config
+    instance: int
+    seed: int
+    status: Status
+    cost: float | None
+    seconds: float
+    extras: dict[str, Any] | None
+    cap: float | None
+
+    @property
+    def attempt(self) -> Attempt:
+        return Attempt(self.status, self.cost, self.seconds, self.extras)
 
 
 @dataclass(frozen=True)
@@ -155,4 +182,4 @@ class Extension:
 
 
 Step = Round | Decision | Cancellation | Ending | Extension | AblationRound | AblationOutcome
-Record = Candidate | Evaluation | Evidence | Step
+Record = Candidate | Evaluation | Evidence | Void | Step

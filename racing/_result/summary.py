@@ -159,7 +159,7 @@ class Summary(_Parts):
     @cached_property
     def warnings(self) -> list[str]:
         run = self._run
-        return [*run.header.warnings, *warnings_for(run.history, run.header.spec)]
+        return [*run.warnings, *warnings_for(run.history, run.header.spec)]
 
     @cached_property
     def evaluations(self) -> "pd.DataFrame":

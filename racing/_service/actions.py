@@ -53,6 +53,8 @@ def resume(scheduler: Scheduler, root: Path, folder: Path, budget: Any) -> None:
     _require_rest(folder)
     glance, ticket = glance_at(folder), sound_ticket(folder)
     last = glance.header.spec.budget.model_dump() if glance else ticket and ticket.budget
+    if last and ticket and ticket.state == "failed":  # an outage may have undone its extension
+        last |= {key: max(each, last[key] or 0) for key, each in (ticket.budget or {}).items()}
     if last:
         budget = last | ({} if budget is None else dict(Budget.expand(budget)))
     with open_spec_of(folder, root, budget) as setup:

@@ -9,7 +9,8 @@ import sqlite3
 from collections.abc import Mapping, Sequence
 from zlib import crc32
 
-TABLES = ("candidates", "evaluations", "steps", "evidence")
+TABLES = {"candidates": 1, "evaluations": 1, "steps": 1, "evidence": 2, "void": 3}
+"""Each with the first format that has it."""
 
 
 class Checksums:

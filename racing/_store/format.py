@@ -21,11 +21,12 @@ from racing._history.records import (
     Extension,
     Round,
     Step,
+    Void,
 )
 from racing._plain import plain
 from racing._store.run import Header, Progress
 
-VERSION = 2
+VERSION = 3
 APPLICATION_ID = int.from_bytes(b"race")
 
 _ONLY_IF_EAGER = ("running", "late")
@@ -34,6 +35,11 @@ _TEXT_OR_INFINITY = re.compile(r'("(?:[^"\\]|\\.)*+")|Infinity')
 _EVIDENCE = """CREATE TABLE evidence (
         source TEXT NOT NULL, config TEXT NOT NULL, instance TEXT NOT NULL, seed INTEGER,
         status TEXT NOT NULL, cost REAL, seconds REAL, extras TEXT, cap REAL
+    )"""
+_VOID = """CREATE TABLE void (
+        reason TEXT NOT NULL, config TEXT NOT NULL, instance INTEGER NOT NULL,
+        seed INTEGER NOT NULL, status TEXT NOT NULL, cost REAL, seconds REAL NOT NULL,
+        extras TEXT, cap REAL
     )"""
 SCHEMA = (
     "CREATE TABLE run (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
@@ -45,11 +51,13 @@ SCHEMA = (
     )""",
     "CREATE TABLE steps (position INTEGER PRIMARY KEY, kind TEXT NOT NULL, data TEXT NOT NULL)",
     _EVIDENCE,
+    _VOID,
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",
 )
 UPGRADES = {
     1: ("ALTER TABLE evaluations ADD COLUMN cap REAL", _EVIDENCE, "PRAGMA user_version = 2"),
+    2: (_VOID, "PRAGMA user_version = 3"),
 }
 """What takes each format to the next. Stored values stay as they are, the spec above all."""
 
@@ -128,14 +136,15 @@ def evaluation_from_row(row: tuple) -> Evaluation:
     return Evaluation._make((*row[:8], row[8] and json.loads(row[8]), row[9] if row[9:] else None))
 
 
-def evidence_to_row(evidence: Evidence) -> tuple:
-    source, config, *middle, extras, cap = evidence
-    return (source, to_json(config), *middle, extras and to_json(extras), cap)
+def outside_call_to_row(call: Evidence | Void) -> tuple:
+    """Evidence and void runs are in no round, so each row has its own config."""
+    origin, config, *middle, extras, cap = call
+    return (origin, to_json(config), *middle, extras and to_json(extras), cap)
 
 
-def evidence_from_row(row: tuple) -> Evidence:
-    source, config, *middle, extras, cap = row
-    return Evidence._make((source, json.loads(config), *middle, extras and json.loads(extras), cap))
+def outside_call_from_row(row: tuple) -> tuple:
+    origin, config, *middle, extras, cap = row
+    return (origin, json.loads(config), *middle, extras and json.loads(extras), cap)
 
 
 def step_to_row(step: Step) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from racing._errors import InputError
-from racing._history.records import Candidate, Evaluation, Round
+from racing._history.records import Candidate, Evaluation, Evidence, Round, Void
 from racing._run_folder import STORE_NAME
 from racing._store import checksums, format
 from racing._store.run import Run
@@ -38,8 +38,8 @@ def load(connection: sqlite3.Connection, path: Path) -> Run | None:
         about = format.read_about(connection)
         tables = {
             name: connection.execute(f"SELECT * FROM {name} ORDER BY rowid").fetchall()
-            for name in checksums.TABLES
-            if name != "evidence" or format.version_of(connection) > 1
+            for name, since in checksums.TABLES.items()
+            if format.version_of(connection) >= since
         }
     finally:
         connection.rollback()
@@ -48,8 +48,9 @@ def load(connection: sqlite3.Connection, path: Path) -> Run | None:
     history = header.new_history()
     for _, name, config in tables["candidates"]:
         history.apply(Candidate(name, json.loads(config)))
-    for row in tables.get("evidence", ()):
-        history.apply(format.evidence_from_row(row))
+    for table, record in (("evidence", Evidence), ("void", Void)):
+        for row in tables.get(table, ()):
+            history.apply(record(*format.outside_call_from_row(row)))
     by_round: dict[int, list[Evaluation]] = defaultdict(list)
     for evaluation in map(format.evaluation_from_row, tables["evaluations"]):
         by_round[evaluation.round].append(evaluation)

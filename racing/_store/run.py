@@ -30,8 +30,9 @@ class Header:
 
     @property
     def warnings(self) -> list[str]:
-        """About changes to the target or the instances with which the run was resumed."""
-        return [each["warning"] for each in self.identity.get("changes", ())]
+        """About changes to the target or the instances, during the run or before a resume."""
+        changes = [each["warning"] for each in self.identity.get("changes", ())]
+        return changes + self.identity.get("rewritten", [])
 
     def share_used(self, **amounts: float) -> float:
         """Of the nearest of these limits of the budget, or 0 if it has none of them."""
@@ -76,6 +77,14 @@ class Run:
         budget = self.header.spec.ablation
         is_ablating = budget and not self.history.ablation.is_finished(budget)
         return self.history.is_finished and not is_ablating
+
+    @property
+    def warnings(self) -> list[str]:
+        """The header's, and why an extension or an ablation failed after the verdict was in."""
+        cause = (self.progress.error or "").partition("\n")[0]
+        has_failed_since = self.progress.state == "failed" and self.history.is_finished
+        stop = f"This is the answer from before the run stopped. {cause}"
+        return self.header.warnings + [stop] * has_failed_since
 
     @property
     def time_used(self) -> float:

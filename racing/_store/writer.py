@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from racing._errors import InputError, RunError
-from racing._history.records import Candidate, Evaluation, Evidence, Record
+from racing._history.records import Candidate, Evaluation, Evidence, Record, Void
 from racing._run_folder import STORE_NAME
 from racing._store import format
 from racing._store.checksums import TABLES, Checksums
@@ -101,6 +101,20 @@ class Store:
         if row != self._header and not has_failed:
             self._transact(write)
 
+    def replace_run(self, run: Run) -> None:
+        """Store a run that has gone back to an earlier state. A kill leaves the old or the new."""
+        row = format.header_to_row(run.header)
+
+        def write() -> None:
+            for table in TABLES:
+                self._connection.execute(f"DELETE FROM {table}")
+            self._connection.execute("REPLACE INTO run VALUES ('header', ?)", (row,))
+            self._header, self._checksums, self._pending = row, Checksums(row), []
+            self._progress = run.progress
+            self._insert(run.history.records)
+
+        self._transact(write)
+
     def forget_evaluations(self) -> None:
         """So that the run starts afresh, once its target has been mended."""
 
@@ -144,9 +158,9 @@ class Store:
         for record in records:
             if isinstance(record, Evaluation):
                 evaluations.append(format.evaluation_to_row(record))
-            elif isinstance(record, Evidence):
-                row = format.evidence_to_row(record)
-                execute("INSERT INTO evidence VALUES (?,?,?,?,?,?,?,?,?)", row)
+            elif isinstance(record, Evidence | Void):
+                table, row = type(record).__name__.lower(), format.outside_call_to_row(record)
+                execute(f"INSERT INTO {table} VALUES (?,?,?,?,?,?,?,?,?)", row)
             elif isinstance(record, Candidate):
                 execute(
                     "INSERT INTO candidates SELECT coalesce(max(id) + 1, 0), ?, ? FROM candidates",

@@ -25,6 +25,8 @@ def solve(config, instance, seed):
     name = instance.rpartition("-")[0]
     calls, hold = pathlib.Path(f"{name}.calls"), pathlib.Path(f"{name}.hold")
     calls.touch()
+    if os.path.exists(f"{name}.down"):
+        raise ConnectionError("no licence")
     try:
         while len(calls.read_text().splitlines()) >= int(hold.read_text() or 0):
             time.sleep(0.02)

@@ -136,6 +136,20 @@ def test_a_taken_name_is_refused(server, finished):
         assert response.status_code == 409
 
 
+def test_an_extension_that_meets_an_outage_keeps_the_answer_and_is_resumed(server):
+    server.submit("licensed")
+    old = server.wait_for("licensed", "finished")["result"]
+    (down := server.root / "licensed.down").touch()
+    server.post("/api/runs/licensed/resume", json={"budget": 90}).raise_for_status()
+    failed = server.wait_for("licensed", "failed")
+    assert "no licence" in failed["error"]
+    assert (failed["result"]["verdict"], failed["best"]) == (old["verdict"], old["best"])
+    down.unlink()
+    server.post("/api/runs/licensed/resume").raise_for_status()
+    count = server.wait_for("licensed", "finished")["result"]["evaluation_count"]
+    assert old["evaluation_count"] < count == len(server.calls("licensed"))
+
+
 def test_a_run_is_watched_cancelled_resumed_and_extended_without_repeating_work(server):
     server.hold("long", after=20)
     server.submit("long", race_spec("long", budget={"evaluations": 60, "wall_seconds": 10**5}))

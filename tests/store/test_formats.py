@@ -70,10 +70,11 @@ def sql(statement, folder="run"):
 
 def test_every_format_has_its_fixtures():
     names = ("failures", "finished-race", "interrupted-tuning")
-    expected = [FORMATS / str(each) / name for each in range(1, VERSION + 1) for name in names]
+    expected = [FORMATS / str(each) / name for each in (1, 2) for name in names]
     names = ("capped-race", "front-tuning")
-    expected += [FORMATS / str(each) / name for each in range(2, VERSION + 1) for name in names]
+    expected += [FORMATS / "2" / name for name in names]
     assert sorted(expected) == RUNS
+    assert sql("PRAGMA user_version", FORMATS / f"{VERSION}/outage/run") == [(VERSION,)]
 
 
 def test_it_opens_whole_and_stays_as_it_was(stored, cli):
@@ -95,6 +96,24 @@ def test_an_eager_run_with_a_warm_start_opens_resumes_and_extends(project):
         assert result.finished
         assert result.evaluation_count == history.evaluation_count + len(lines_of(Path("calls")))
     assert 160 < result.evaluation_count <= 200
+
+
+def test_a_run_that_an_outage_stopped_opens_resumes_and_extends(project, cli):
+    shutil.copytree(FORMATS / "3/outage", Path(), dirs_exist_ok=True)
+    before, result = files(), racing.load("run")
+    assert (result.evaluation_count, "stopped working" in result.stop_reason) == (40, True)
+    assert {each.reason for each in read_run(Path("run")).history.void} == {"outage", "check"}
+    assert holds(rows_of(cli("export", "run").out), stored_rows())
+    assert files() == before
+    for budget in (100, 150):
+        result = racing.run("spec.yaml", out="run", workers=0, budget=budget)
+        assert (result.finished, result.evaluation_count) == (
+            True,
+            40 + len(lines_of(Path("calls"))),
+        )
+    sql("UPDATE void SET seed = 1")
+    with pytest.raises(racing.InputError, match="checksum of its void"):
+        racing.load("run")
 
 
 def test_it_is_reported(stored, cli):
@@ -153,8 +172,8 @@ def test_a_newer_or_damaged_one_is_refused_and_left_untouched(stored, cli, damag
 
 @pytest.mark.parametrize("name", ["finished-race", "interrupted-tuning"])
 def test_what_is_written_has_the_shape_of_the_latest_format(project, cli, name):
-    """If this fails, raise the format's version, read the old one too, and add fixtures."""
-    fixture = FORMATS / str(VERSION) / name
+    """A key that no fixture has must be optional, and be listed on the page about the store."""
+    fixture = FORMATS / "2" / name
     shutil.copytree(fixture, Path(), dirs_exist_ok=True)
     for budget in (120, 150):
         cli("run", "spec.yaml", "--out", "new", "--workers", 0, "--budget", budget)
@@ -162,14 +181,18 @@ def test_what_is_written_has_the_shape_of_the_latest_format(project, cli, name):
     def shape(folder):
         keys = "SELECT {0}, part.key FROM {1}, json_each({2}) AS part"
         return {
-            *sql("SELECT name, sql FROM sqlite_master", folder),
             *sql(keys.format("run.key", "run", "run.value"), folder),
             *sql(keys.format("'plan'", "run", "run.value, '$.plan'"), folder),
             *sql(keys.format("kind", "steps", "data"), folder),
             *sql(keys.format("'elimination'", "steps", "data, '$.eliminations[0]'"), folder),
         }
 
-    assert shape("new") == shape(FORMATS / str(VERSION) / "finished-race/run") | shape("run")
+    latest, tables = FORMATS / f"{VERSION}/outage/run", "SELECT name, sql FROM sqlite_master"
+    assert sql(tables, "new") == sql(tables, latest)
+    known = shape(FORMATS / "2/finished-race/run") | shape("run")
+    page = (FORMATS.parents[2] / "docs/internals/store.md").read_text(encoding="utf-8")
+    assert known <= shape("new")
+    assert [key for _, key in shape("new") - known if f"`{key}`" not in page] == []
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The path from format 1 to format 2, and what format 2 has room for."""
+"""The path from the older formats to the latest."""
 
 import json
 import shutil
@@ -74,7 +74,7 @@ def test_a_refused_run_stays_in_format_1(old):
 
 @pytest.mark.parametrize(
     ("statement", "version"),
-    [("CREATE TABLE evidence", 1), ("VALUES ('progress'", 1), ("INSERT INTO evaluations", 2)],
+    [("CREATE TABLE void", 1), ("VALUES ('progress'", 1), ("INSERT INTO evaluations", 3)],
 )
 def test_a_kill_in_the_upgrade_leaves_a_whole_run_of_either_format(old, statement, version):
     shutil.copytree("run", "undisturbed")
