@@ -28,6 +28,7 @@ MailProg=/bin/true
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
+GresTypes=gpu
 ReturnToService=2
 MessageTimeout=60
 StateSaveLocation={folder}/state
@@ -36,7 +37,9 @@ SlurmdSpoolDir={folder}/spool-%n
 SlurmdPidFile={folder}/%n.pid
 PartitionName=all Nodes=ALL Default=YES State=UP
 """
-_NODE = "NodeName={} NodeHostname={} NodeAddr=127.0.0.1 Port={} CPUs=4 RealMemory=4000\n"
+_NODE = (
+    "NodeName={} NodeHostname={} NodeAddr=127.0.0.1 Port={} CPUs=4 RealMemory=4000 Gres=gpu:toy:3\n"
+)
 
 
 class Slurm:
@@ -46,6 +49,9 @@ class Slurm:
         text = _CONFIGURATION.format(host=host, port=free_port(), folder=folder)
         text += "".join(_NODE.format(name, host, free_port()) for name in NODES)
         (folder / "slurm.conf").write_text(text)
+        for number in range(3):  # empty files stand for the devices
+            (folder / f"gpu{number}").touch()
+        (folder / "gres.conf").write_text(f"Name=gpu Type=toy File={folder}/gpu[0-2]\n")
         self.environment = os.environ | {"SLURM_CONF": str(folder / "slurm.conf")}
 
     def start(self):

@@ -48,9 +48,9 @@ def slurm():
 class Job:
     """The race of `write_race` on both nodes, each of which gives it one processor."""
 
-    def __init__(self, slurm, scratch, *arguments):
+    def __init__(self, slurm, scratch, *arguments, share):
         self._slurm, self.scratch, self.arguments = slurm, scratch, arguments
-        allocation = ("--nodes=2", "--cpus-per-task=1", "--mem=1500")
+        allocation = ("--nodes=2", "--cpus-per-task=1", *share)
         command = ("sbatch", "--parsable", *allocation, SCRIPT, *arguments, "--json")
         self.id = slurm(*command, RAY_TMPDIR=str(scratch))
         self.starts()
@@ -93,10 +93,9 @@ def schedule(request):
 def submit(slurm, project, watch, schedule):
     jobs, scratch = [], Path(tempfile.mkdtemp(prefix="ray"))
 
-    def submit(*flags):
-        jobs.append(
-            Job(slurm, scratch, write_race(project, watch), f"--schedule={schedule}", *flags)
-        )
+    def submit(*flags, share=("--mem=1500",)):
+        spec = write_race(project, watch)
+        jobs.append(Job(slurm, scratch, spec, f"--schedule={schedule}", *flags, share=share))
         return jobs[-1]
 
     yield submit
@@ -125,6 +124,13 @@ def hold_both_nodes(watch):
     return solvers
 
 
+def offers(slurm):
+    """The resources of each of Ray's nodes."""
+    for raylet in (each.cmdline() for each in slurm.job_processes() if each.name() == "raylet"):
+        (words,) = (x.split("=")[1].split(",") for x in raylet if "--static_resource_list" in x)
+        yield dict(zip(words[::2], map(float, words[1::2]), strict=True))
+
+
 @pytest.fixture
 def failing_first_starts(slurm, project, monkeypatch):
     script = f'#!/bin/sh\nmkdir "$0-$SLURMD_NODENAME" && exit 1\nexec {BIN}/ray "$@"'
@@ -137,11 +143,8 @@ def test_a_whole_run_keeps_to_its_allocation_and_leaves_only_its_result(slurm, s
     watch.hold_after(10)
     job = submit()
     solvers = hold_both_nodes(watch)
-    raylets = [each.cmdline() for each in slurm.job_processes() if each.name() == "raylet"]
-    assert len(raylets) == 2
-    for raylet in raylets:
-        (words,) = (x.split("=")[1].split(",") for x in raylet if "--static_resource_list" in x)
-        offered = dict(zip(words[::2], map(float, words[1::2]), strict=True))
+    assert len(nodes := [*offers(slurm)]) == 2
+    for offered in nodes:
         assert offered["CPU"] == 1
         assert offered["memory"] + offered["object_store_memory"] <= 1500 << 20
     watch.hold_after(10**6)
@@ -149,6 +152,19 @@ def test_a_whole_run_keeps_to_its_allocation_and_leaves_only_its_result(slurm, s
         watch.release(solver)
     assert_finished(job, watch)
     assert list(job.scratch.iterdir()) == []
+
+
+@pytest.mark.parametrize("schedule", ["rounds"])
+def test_gpus_of_the_whole_job_are_shared_out_with_their_memory(slurm, submit, watch):
+    watch.hold_after(10)
+    job = submit(share=("--gpus=toy:5", "--mem-per-gpu=800"))
+    solvers = hold_both_nodes(watch)
+    found = [(x["GPU"], x["memory"] + x["object_store_memory"]) for x in offers(slurm)]
+    assert sorted(found) == [(2, 1600 << 20), (3, 2400 << 20)]
+    watch.hold_after(10**6)
+    for solver in solvers:
+        watch.release(solver)
+    assert_finished(job, watch)
 
 
 def test_a_run_outlives_a_lost_node(slurm, submit, watch):

@@ -31,7 +31,9 @@ scratch=$(mktemp -u "${RAY_TMPDIR:-/tmp}/racing-XXXXXX")
 be_a_node() {
   folder=$1$SLURM_PROCID && shift
   mkdir -m 700 "$folder" || exit
-  megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * SLURM_CPUS_PER_TASK))}
+  gpus=${SLURM_GPUS_ON_NODE:-0}
+  megabytes=$((${SLURM_MEM_PER_GPU:-0} * gpus))
+  ((megabytes)) || megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * SLURM_CPUS_PER_TASK))}
   if ((bytes = megabytes * 1024 * 1024)); then
     set -- "$@" --memory $((bytes * 4 / 5)) --object-store-memory $((bytes / 5))
   fi
@@ -39,17 +41,19 @@ be_a_node() {
   trap 'tries=0' TERM # Ray gets the signal too, and we clean up after it
   while ((tries-- > 0)); do
     ray start --block --temp-dir "$folder" "$@" \
-      --num-cpus "$SLURM_CPUS_PER_TASK" --num-gpus "${SLURM_GPUS_ON_NODE:-0}" \
+      --num-cpus "$SLURM_CPUS_PER_TASK" --num-gpus "$gpus" \
       --min-worker-port 0 --max-worker-port 0 --dashboard-agent-listen-port 0 # jobs may share a node
   done
   rm -rf "$folder"
 }
 
 # Ray runs in job steps and not as a daemon, so Slurm can end all of it, however the job ends.
+# `sbatch --gpus` counts those of all nodes, and a step asks for all unless it is given its share.
 start_nodes() {
   srun --nodes "$1" --ntasks "$1" "$2" --cpus-per-task "$SLURM_CPUS_PER_TASK" \
+    ${SLURM_GPUS:+"--gpus=$3"} \
     --export ALL --no-kill --kill-on-bad-exit=0 --wait 0 \
-    bash -c "$(declare -f be_a_node); be_a_node \"\$@\"" racing "${@:3}" 3>&- &
+    bash -c "$(declare -f be_a_node); be_a_node \"\$@\"" racing "${@:4}" 3>&- &
 }
 
 stop_nodes() {
@@ -64,7 +68,9 @@ trap : TERM # from scancel, which signals racing too. It then stores its work an
 trap stop_nodes EXIT
 
 # This script runs on the job's first node, which is both the head and a worker.
-start_nodes 1 "--nodelist=$SLURMD_NODENAME" "$scratch-h" --head --port 0 --include-dashboard false
+all_gpus=${SLURM_GPUS:-0} own_gpus=${SLURM_GPUS_ON_NODE:-0} # the first may be like a100:4
+start_nodes 1 "--nodelist=$SLURMD_NODENAME" "$own_gpus" \
+  "$scratch-h" --head --port 0 --include-dashboard false
 head=$!
 until [[ -s $scratch-h0/ray_current_cluster ]]; do
   kill -0 "$head" 2>/dev/null || { echo "Ray's head did not start. The cause is above."; exit 1; }
@@ -72,7 +78,9 @@ until [[ -s $scratch-h0/ray_current_cluster ]]; do
 done
 address=$(<"$scratch-h0/ray_current_cluster")
 if ((others = SLURM_JOB_NUM_NODES - 1)); then
-  start_nodes "$others" "--exclude=$SLURMD_NODENAME" "$scratch-" --address "$address"
+  rest=$((${all_gpus##*:} - own_gpus)) # with --exclusive, a node may have more than was asked for
+  start_nodes "$others" "--exclude=$SLURMD_NODENAME" $((rest > others ? rest : others)) \
+    "$scratch-" --address "$address"
 fi
 if $out_of_time; then echo "The time limit is too short to start a run."; exit 1; fi
 
