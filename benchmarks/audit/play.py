@@ -20,11 +20,12 @@ from benchmarks.audit.export import Export
 from benchmarks.audit.scenario import Scenario
 from benchmarks.audit.solver import Answer, Config, Ending, key_of
 
+_GLITCH_CALLS = 3
 _MOST_CALLS = 20_000
 """Far beyond any budget that is drawn. A run that gets here would never end."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Call:
     """`ended_at` is in simulated seconds. It is None for a job whose result was never told."""
 
@@ -33,6 +34,10 @@ class Call:
     ending: Ending
     metrics: dict[str, float]
     ended_at: float | None = None
+
+    @property
+    def failed(self) -> bool:
+        return self.ending not in ("finished", "capped")
 
 
 @dataclass
@@ -43,6 +48,11 @@ class Sitting:
     export: Export | None = None
     mishap: str | None = None
     error: Exception | None = None
+
+    @property
+    def is_voided(self) -> bool:
+        """Whether its failures, and what was decided from them, are to be taken back."""
+        return self.mishap == "glitch" or (self.mishap == "outage" and self.error is not None)
 
 
 @dataclass
@@ -65,6 +75,11 @@ class Case:
     def has_result(self) -> bool:
         return self.sittings[-1].error is None
 
+    @property
+    def keeps_an_outage(self) -> bool:
+        """One that began so late that the run ended as usual leaves ordinary failures."""
+        return any(each.mishap == "outage" and not each.error for each in self.sittings)
+
 
 @dataclass
 class Machine:
@@ -80,14 +95,15 @@ class Machine:
     def start(self, config: Config, instance: int, seed: int, cap: float | None) -> Call:
         if len(self.calls) >= _MOST_CALLS:
             raise KeyboardInterrupt
-        solver = self.scenario.solver
-        self.has_struck = self.mishap != "none" and len(self.calls) >= self.scenario.mishap_after
+        solver, start = self.scenario.solver, self.scenario.mishap_after
+        self.has_struck = self.mishap != "none" and len(self.calls) >= start
         if self.has_struck and self.mishap == "interrupt":
             raise KeyboardInterrupt
         if self.has_struck and self.mishap == "kill":
             self.die()
         answer = solver.solve(config, instance, seed, cap or cutoff_of(self.scenario))
-        if self.has_struck:
+        is_over = self.mishap == "glitch" and len(self.calls) >= start + _GLITCH_CALLS
+        if self.has_struck and not is_over:
             answer = Answer("outage", {"seconds": min(solver.usual_seconds, cap or math.inf) / 10})
         self.calls.append(Call((key_of(config), instance, seed), cap, *answer))
         return self.calls[-1]
@@ -131,7 +147,8 @@ def play(scenario: Scenario) -> Case:
         is_stored = scenario.mishap != "none" or scenario.extended_budget
         stored = options | {"out": Path(folder, "run")} if is_stored else options
         case = Case(scenario, _sittings(scenario, stored))
-    if case.has_result and scenario.must_repeat and (is_stored or scenario.seed % 3 == 0):
+    is_comparable = case.has_result and scenario.must_repeat and not case.keeps_an_outage
+    if is_comparable and (is_stored or scenario.seed % 3 == 0):
         workers = 0 if scenario.workers or "timeout" in options else 5
         case.twin = _sit(Machine(replace(scenario, workers=workers)), options).export
     return case
@@ -146,8 +163,9 @@ def _sittings(scenario: Scenario, options: dict[str, Any]) -> list[Sitting]:
         options = options | {"budget": scenario.extended_budget}
     sit = _sit_until_killed if scenario.mishap == "kill" else _sit
     sittings.append(sit(Machine(scenario, scenario.mishap), options))
-    if sittings[-1].mishap:
-        sittings.append(_sit(Machine(scenario), options))
+    if mishap := sittings[-1].mishap:
+        mended = options | {"retry_failed": True} if mishap == "glitch" else options
+        sittings.append(_sit(Machine(scenario), mended))
     return sittings
 
 

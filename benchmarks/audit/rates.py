@@ -37,7 +37,7 @@ def is_too_often(claim: Claim, errors: int, runs: int) -> bool:
 
 def claims_in(case: Case) -> Iterator[tuple[Claim, bool]]:
     """Each claim that this run could get wrong, and whether it did."""
-    if not case.has_result or not case.export.baseline or case.scenario.mishap == "outage":
+    if not case.has_result or not case.export.baseline or case.keeps_an_outage:
         return
     is_by_seed = case.export.verdict["fresh_data"] == "new seeds"
     instances = list(range(case.scenario.solver.instance_count if is_by_seed else POPULATION))

@@ -55,7 +55,8 @@ class Scenario:
     """`options` are the keyword arguments of `racing.race`, or with `parameters` of `racing.tune`.
 
     With `workers`, so many simulated workers ask and tell. With 0, racing calls the solver itself.
-    A `mishap` strikes after `mishap_after` calls, of the extension if there is one.
+    A `mishap` strikes after `mishap_after` calls, of the extension if there is one. An outage lasts
+    until the run is resumed. A glitch fails a few calls, and is mended with `retry_failed`.
     """
 
     seed: int
@@ -102,10 +103,9 @@ class Scenario:
 
     @property
     def must_repeat(self) -> bool:
-        """Whether the answer may depend neither on the workers nor on a kill."""
+        """Whether the answer may depend neither on the workers nor on a mishap."""
         reads_the_clock = self.budget.keys() & {"wall_seconds", "target_seconds"}
-        is_exempt = self.options["schedule"] == "eager" or self.extended_budget or reads_the_clock
-        return not is_exempt and self.mishap != "outage"
+        return not (self.options["schedule"] == "eager" or self.extended_budget or reads_the_clock)
 
 
 def draw(seed: int, pins: Mapping[str, str] | None = None) -> Scenario:
@@ -115,12 +115,14 @@ def draw(seed: int, pins: Mapping[str, str] | None = None) -> Scenario:
     size = dice.pick("size", 25, 60, 120, 240, 400, weights=(1, 2, 7, 3, 0.7))
     options = {"seed": seed, "instances": list(range(solver.instance_count))}
     options |= _configs(dice) | _goals(dice, goals, solver) | _prices(dice, solver)
-    options |= _method(dice, options) | _fresh_data(dice, solver)
+    options |= _method(dice, options) | _fresh_data(dice, solver, size)
     options["budget"] = _budget(dice, solver, size)
     growth = dice.pick("extension", 0, 1.2, 2, weights=(16, 1, 3))
     extended = {unit: round(limit * growth, 2) for unit, limit in options["budget"].items()}
     extended |= {"evaluations": int(size * growth)} if "evaluations" in extended else {}
     mishap = dice.pick("mishap", "none", "interrupt", "kill", "outage", weights=(14, 2, 1, 3))
+    if mishap == "none" and dice.chance("glitch", 0.06):
+        mishap = "glitch"
     moment = dice.pick("moment", 0.0, 0.2, 0.5, 0.8, 0.95)
     workers = dice.pick("workers", 0, 1, 4, 16, weights=(5, 1, 3, 1))
     return Scenario(
@@ -254,12 +256,12 @@ def _method(dice: Dice, chosen: Mapping[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _fresh_data(dice: Dice, solver: Solver) -> dict[str, Any]:
+def _fresh_data(dice: Dice, solver: Solver, size: int) -> dict[str, Any]:
     options: dict[str, Any] = {}
     if count := dice.pick("test_instances", 0, 1, 5, 20, 50, weights=(32, 1, 3, 3, 1)):
         options["test_instances"] = list(range(FIRST_TEST_INSTANCE, FIRST_TEST_INSTANCE + count))
-    if (blocks := dice.pick("validation", None, 0, 8, 24, weights=(30, 1, 3, 6))) is not None:
-        options["validation"] = blocks
+    if (blocks := dice.pick("validation", None, 0, 8, 24, weights=(30, 1, 3, 8))) is not None:
+        options["validation"] = min(blocks, size // 8)
     if not dice.chance("hold_back", 0.92):
         options["hold_back"] = False
     if not solver.noise and dice.chance("deterministic", 0.6):

@@ -59,6 +59,10 @@ class Solver:
         return _CUTOFFS[self.sizes]
 
     @property
+    def may_repeat_itself(self) -> bool:
+        return not self.noise or self.has_ties
+
+    @property
     def usual_seconds(self) -> float:
         return float(self._sizes[: self.instance_count].mean())
 

@@ -18,7 +18,7 @@ RACE = """
     spread=1.0 noise=0.05 skewed=False interaction=none ties=False hazard=none guard_cost=0.7
     capping=False cutoff=par penalty=False rule=bayesian margin=False schedule=rounds
     lookahead=False retries=False test_instances=0 validation=24 hold_back=True size=240
-    budget=evaluations extension=0 mishap=none workers=1 warm_start=False
+    budget=evaluations extension=0 mishap=none glitch=False workers=1 warm_start=False
 """
 VARIANTS = {
     "race": {},
@@ -163,7 +163,7 @@ def work_that_a_kill_lost(case):
 
 @caught_by("work_repeated", "killed")
 def a_resume_that_runs_a_call_again(case):
-    case.sittings[1].calls.append(case.calls[0])
+    case.sittings[1].calls.append(replace(case.calls[0]))
 
 
 @caught_by("not_repeatable", "killed")

@@ -37,7 +37,7 @@ def needless_stop(case: Case) -> Iterator[str]:
     """A failing target is a result. Only an outage, or a target that never worked, stops a run."""
     for sitting in case.sittings:
         if isinstance(sitting.error, racing.RunError):
-            if sitting.mishap != "outage" and any(map(_has_worked, case.sittings)):
+            if not sitting.is_voided and any(map(_has_worked, case.sittings)):
                 yield str(sitting.error)
         elif sitting.export and not sitting.mishap and not sitting.export.json["finished"]:
             yield f"unfinished after {len(sitting.calls)} calls"
@@ -53,13 +53,13 @@ def outage_missed(case: Case) -> Iterator[str]:
 def outage_counted(case: Case) -> Iterator[str]:
     """The calls of an outage that stopped the run are void, and the answer is as it was before."""
     for before, sitting in zip([None, *case.sittings], case.sittings, strict=False):
-        if sitting.mishap != "outage" or not sitting.error or not case.has_result:
+        if not sitting.is_voided or not case.has_result:
             continue
         latest = {call.key: call for call in case.calls}
         struck = [row for row in case.export.rows if latest[row.call].ending == "outage"]
         if counted := sum(row.failed for row in struck):
             yield f"{counted} failures of the outage still count after the resume"
-        if before and sitting.export and not _has_worked(sitting):
+        if before and sitting.error and sitting.export and not _has_worked(sitting):
             was, now = before.export.recommended, sitting.export.recommended
             if was != now:
                 yield f"an extension in which nothing worked changed the answer from {was} to {now}"

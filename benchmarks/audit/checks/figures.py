@@ -57,7 +57,7 @@ def wrong_failure_count(case: Case) -> Iterator[str]:
     for standing in export.standings:
         own = {"failures": export.failures(standing["candidate"], fresh=False)}
         yield from _differences(f"the standing of {standing['candidate']}", standing, own)
-    if export.baseline and case.scenario.solver.noise:  # or else repeats are rightly left out
+    if export.baseline and not case.scenario.solver.may_repeat_itself:  # repeats are left out
         own = {
             "failures": export.failures(export.best, fresh=True),
             "baseline_failures": export.failures(export.baseline, fresh=True),
@@ -161,7 +161,7 @@ def _verdict_pairs(case: Case) -> list[tuple[Row, Row]]:
         for name in {row.candidate for row in export.rows if row.round == last}:
             met = export.runs(name, fresh=True)
             pairs = [(a, b) for a, b in pairs if a.block in met]
-    if len(pairs) > count and not case.scenario.solver.noise:  # repeats tell nothing new
+    if len(pairs) > count and case.scenario.solver.may_repeat_itself:  # repeats tell nothing new
         raced = {row.instance for row in export.rows if not row.is_fresh}
         return list({a.instance: (a, b) for a, b in pairs if a.instance not in raced}.values())
     return pairs

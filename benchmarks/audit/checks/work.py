@@ -55,29 +55,37 @@ def work_lost(case: Case) -> Iterator[str]:
     final = Counter(row.call for row in case.export.rows)
     if invented := final.keys() - {call.key for call in case.calls}:
         yield f"{len(invented)} rows are of calls that were never made"
+    scenario = case.scenario
     for sitting in (each for each in case.sittings if each.export):
         rows = Counter(row.call for row in sitting.export.rows)
-        if sitting.mishap != "outage" and (gone := rows - final):
+        may_be_cut = scenario.workers > 1 and "total_cost" in scenario.budget and sitting.mishap
+        if (gone := rows - final) and scenario.mishap != "glitch" and not may_be_cut:
             yield f"{gone.total()} rows of an earlier export are gone"
-        missing = {call.key for call in _stored_calls(sitting)} - rows.keys()
-        if len(missing) > _most_without_a_row(case.scenario, sitting.export):
+        awaits_a_retry = "retries" in scenario.options and not sitting.export.json["finished"]
+        stored = (call for call in _stored_calls(sitting) if not (awaits_a_retry and call.failed))
+        missing = {call.key for call in stored} - rows.keys()
+        if len(missing) > _most_without_a_row(scenario, sitting.export):
             yield f"{len(missing)} finished calls have no row, with the mishap {sitting.mishap}"
 
 
 def work_repeated(case: Case) -> Iterator[str]:
-    """Only a capped run is run again, under a higher cap, and a failed one for `retries`."""
-    options, earlier, tries = case.scenario.options, {}, Counter()
-    for sitting in (each for each in case.sittings if each.export):
-        has_row = {row.call for row in sitting.export.rows}
-        for call in (each for each in _stored_calls(sitting) if each.key in has_row):
-            key = call.key[:2] if options.get("deterministic") else call.key
-            before, earlier[key] = earlier.get(key), call
-            if before is None or (before.ending == "capped" and call.cap > before.cap):
-                continue
-            tries[key, call.cap] += 1
-            may_retry = before.ending in ("crashed", "timed out")
-            if tries[key, call.cap] > may_retry * options.get("retries", 0) * len(case.sittings):
-                yield f"{call.key} had {before.ending}, and was run again"
+    """Only a capped run is run again, under a higher cap, and a failed one to try again.
+
+    A finished one may be repeated just after a failure, to tell whether there is an outage.
+    """
+    options, calls, earlier, tries = case.scenario.options, case.calls, {}, Counter()
+    most_tries = options.get("retries", 0) * len(case.sittings) + (case.scenario.mishap == "glitch")
+    for call in _calls_with_a_row(case):
+        key = call.key[:2] if options.get("deterministic") else call.key
+        before, earlier[key] = earlier.get(key), call
+        if before is None or (before.ending == "capped" and call.cap > before.cap):
+            continue
+        just_before = calls[: calls.index(call)][-2 * case.scenario.workers - 1 :]
+        if before.ending == "finished" and any(each.failed for each in just_before):
+            continue
+        tries[key, call.cap] += 1
+        if tries[key, call.cap] > before.failed * most_tries:
+            yield f"{call.key} had {before.ending}, and was run again under the cap {call.cap}"
 
 
 def not_repeatable(case: Case) -> Iterator[str]:
@@ -141,18 +149,23 @@ def _stored_calls(sitting: Sitting) -> list[Call]:
     if sitting.mishap == "kill" and told:
         end = max(call.ended_at for call in told)
         return [call for call in told if call.ended_at < end - _KILL_WINDOW]
-    if sitting.mishap == "outage":  # a failure just before it cannot be told from its own
-        return [call for call in told if call.ending in ("finished", "capped")]
+    if sitting.is_voided:
+        return [call for call in told if not call.failed]
     return told
+
+
+def _calls_with_a_row(case: Case) -> Iterator[Call]:
+    for sitting in (each for each in case.sittings if each.export):
+        has_row = {row.call for row in sitting.export.rows}
+        yield from (call for call in _stored_calls(sitting) if call.key in has_row)
 
 
 def _most_without_a_row(scenario: Scenario, export: Export) -> float:
     """An ablation's runs have none, nor do those that end after racing has given up on them."""
     if scenario.workers > 1 and scenario.budget.keys() != {"evaluations"}:
         return math.inf  # `total_cost` keeps what lies beyond its cut for an extension
-    is_unfinished = not export.json["finished"]
-    given_up = _cancelled(export) + is_unfinished * scenario.options.get("retries", 0)
-    if is_unfinished and scenario.options["schedule"] == "eager":
+    given_up = _cancelled(export)
+    if not export.json["finished"] and scenario.options["schedule"] == "eager":
         given_up += scenario.workers
     return scenario.options.get("ablation", 0) + given_up
 
