@@ -49,5 +49,5 @@ def test_the_wheel_alone_starts_runs_and_reports_a_project(unpacked_wheel, tmp_p
 
     assert python("-c", "import racing; print(racing.__file__)").startswith(str(unpacked_wheel))
     python("-m", "racing", "init")
-    assert python("-m", "racing", "run", "tune.yaml", "--budget", "60").startswith("Best: ")
+    assert python("-m", "racing", "run", "tune.yaml", "--budget", "60").startswith("Recommended: ")
     assert "Quality over budget" in (tmp_path / "runs/tune/report.html").read_text()

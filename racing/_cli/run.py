@@ -82,8 +82,10 @@ def execute(arguments: argparse.Namespace) -> int:
     _print_result(result := summarize(run), as_json=arguments.json)
     for line in speed_lines(run):
         print(line, file=sys.stderr)
-    if setup.is_scenario and result.best and not arguments.json:
-        _print_command_lines(setup, run, result.survivors)
+    if setup.is_scenario and result.recommended and not arguments.json:
+        _print_command_lines(
+            setup, run, [*dict.fromkeys([result.recommended.name, *result.survivors])]
+        )
     _name_the_report(folder)
     if not result.finished:
         print("Interrupted. The same command resumes the run.", file=sys.stderr)

@@ -79,12 +79,18 @@ class Purse:
         number, count, spent = self._counted
         if number != round.number:
             count, spent = 0, self._cost_spent()
-        finished = history.finished[round.number]
-        while spent < limit and count < len(round.cells) and round.cells[count] in finished:
-            spent += history.ledger.charge(finished[round.cells[count]], "cost")
+        finished, cells = history.finished[round.number], round.cells
+
+        def is_wanted() -> bool:
+            """The verdict finishes its block, or a time-out that spent the budget is unpaired."""
+            is_amid_a_block = 0 < count < len(cells) and cells[count][1] == cells[count - 1][1]
+            return spent < limit or (round.stage == "validation" and is_amid_a_block)
+
+        while is_wanted() and count < len(cells) and cells[count] in finished:
+            spent += history.ledger.charge(finished[cells[count]], "cost")
             count += 1
         self._counted = (round.number, count, spent)
-        if spent < limit:
+        if is_wanted():
             return None
         self.why_spent = self.why_spent or COST_IS_SPENT
         return count

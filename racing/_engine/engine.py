@@ -7,7 +7,12 @@ from racing._engine.blocks import race_blocks
 from racing._engine.budget import Purse
 from racing._engine.schedule import Closing, Schedule, Workers
 from racing._engine.strategy import Strategy
-from racing._engine.verdict_round import close_verdict_round, plan_verdict_round, verdict_blocks
+from racing._engine.verdict_round import (
+    close_verdict_round,
+    is_begun,
+    plan_verdict_round,
+    verdict_blocks,
+)
 from racing._evaluation import Attempt, Task
 from racing._history.history import History
 from racing._history.plan import Plan
@@ -52,6 +57,8 @@ class Engine:
         """Whether the strategy had nothing to plan. Only news can change that."""
         self._running_when_asked = 0
         self._winner_at_stop: int | None = None
+        self._last_block: int | None = None
+        """The verdict's oldest unfinished block, at the moment when the clock ran out."""
         self._cutoff = spec.target.cutoff if spec.capping else None
 
     @property
@@ -133,6 +140,8 @@ class Engine:
 
     def note_time(self, used: float, in_flight: float) -> None:
         """The shares of a time budget that are gone, and that running evaluations may yet take."""
+        if used >= 1 and self._awaits_the_last_block():
+            return
         budget = self._spec.budget
         is_charged = budget.target_seconds or budget.total_cost
         running = sum(self.schedule.running_seconds().values()) if is_charged else 0.0
@@ -155,6 +164,20 @@ class Engine:
         )
         self.history.apply(evaluation)
         return evaluation
+
+    def _awaits_the_last_block(self) -> bool:
+        """The run that the clock cuts off is likely to be a time-out, which the verdict must see.
+
+        So its block is finished, provided that a time limit or a cut-off bounds the wait.
+        """
+        history, spec = self.history, self._spec
+        if spec.budget.target_seconds or not (spec.target.timeout or self._cutoff):
+            return False
+        waiting = {block for _, block in history.unfinished if block < 0}
+        if self._last_block is None and waiting and history.ending:
+            running = self.schedule.workers.running()
+            self._last_block = max(waiting) if is_begun(history, max(waiting), running) else 0
+        return self._last_block in waiting
 
     def _awaits_only_stragglers(self) -> bool:
         """The strategy is asked again once a tenth fewer are running, since that takes time."""

@@ -1,8 +1,9 @@
 """The last round of a run: the winner or front and a baseline, on blocks that chose nothing."""
 
-from collections import Counter
+from collections.abc import Iterable
 
 from racing._engine.blocks import Blocks
+from racing._history.baseline import contestants
 from racing._history.history import History
 from racing._history.plan import FEWEST_FRESH_BLOCKS, Plan
 from racing._history.records import VERDICT_GOES_ON, Cell, Decision, Round
@@ -17,49 +18,15 @@ def verdict_blocks(spec: Spec, plan: Plan) -> Blocks:
     return Blocks(plan.fresh_instances, spec.seed, "verdict", group_size, plan.instance_order)
 
 
-def baseline_of(history: History) -> int | None:
-    """The default, or else the runner-up. None if the winner was alone."""
-    assert history.ending is not None
-    winner, *others = history.ending.ranking
-    if history.default not in (None, winner):
-        return history.default
-    if others:
-        return others[0]
-    if history.pricing.cutoff:
-        return _closest_under_caps(history, winner)
-    last = max((why.round for why in history.dropped.values()), default=None)
-    losers = [each for each, why in history.dropped.items() if why.round == last]
-    return min(losers, key=lambda each: history.losses.shortfall(each, winner), default=None)
-
-
-def contestants(history: History) -> list[int]:
-    """The candidates that the verdict runs, the winner first."""
-    assert history.ending is not None
-    everyone = (history.ending.ranking[0], *history.ending.front, baseline_of(history))
-    return [each for each in dict.fromkeys(everyone) if each is not None]
-
-
 def _field_size(history: History) -> int:
     """A winner that is alone gets as many blocks as a pair."""
     return max(len(contestants(history)), 2)
 
 
-def _closest_under_caps(history: History, winner: int) -> int | None:
-    """The last to leave a capped race may be a slow one that was only given a second look.
-
-    So this is the one with the most full runs.
-    """
-    losses = history.losses
-    capped = Counter(each for each, _ in losses.capped)
-    return min(
-        history.dropped,
-        key=lambda each: (
-            each in history.rejected,
-            capped[each] - losses.count(each),
-            losses.shortfall(each, winner),
-        ),
-        default=None,
-    )
+def is_begun(history: History, block: int, running: Iterable[Cell]) -> bool:
+    """Whether an evaluation on this block has finished, or is running."""
+    has_run = any((each, block) in history.evaluations for each in contestants(history))
+    return has_run or any(at == block for _, at in running)
 
 
 def plan_verdict_round(spec: Spec, plan: Plan, history: History, affordable: float) -> Round:

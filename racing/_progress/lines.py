@@ -17,6 +17,7 @@ from racing._result.description import (
     describe_elimination,
     describe_job,
 )
+from racing._result.judge import judge
 from racing._result.standings import best_so_far, is_infeasible, mean_of
 from racing._result.wording import clip, counted, listed, mean_cost
 from racing._store import Run
@@ -140,7 +141,16 @@ def closing_line(run: Run) -> str:
     ended = f"{run.progress.state.capitalize()} after {made} in {duration}."
     if count := run.history.ablation.evaluation_count:
         ended += f" The ablation made {count:,} more."
-    return " ".join([ended, *_best_line(run)])
+    return " ".join([ended, *_recommendation(run), *_best_line(run)])
+
+
+def _recommendation(run: Run) -> Iterator[str]:
+    """Only where it is not the winner."""
+    history = run.history
+    chosen = judge(run).recommended if history.is_finished else None
+    if chosen is not None and chosen != history.leader:
+        name = clip(history.candidates[chosen].name)
+        yield f"Recommended: {name}, since the evidence is against the winner."
 
 
 def _best_line(run: Run) -> Iterator[str]:

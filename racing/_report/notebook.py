@@ -23,7 +23,7 @@ _MOST_PARAMETERS = 12
 
 def result_page(result: Summary, run: Run) -> str:
     headline, rest = split_headline(result.verdict.text)
-    config = plain(result.best.config) if result.best else {}
+    config = plain(result.recommended.config) if result.recommended else {}
     lines = explanation_lines(run, result.verdict, str) if run.header.spec.parameters else ()
     subject, headings = Subject(run, result), page_headings(run.header.spec.goals, is_short=True)
     return render_page(

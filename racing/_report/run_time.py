@@ -92,11 +92,11 @@ class Use(NamedTuple):
 
 def where_the_time_went(run: Run) -> list[Use]:
     """Each of the `USES` that had a run."""
-    history, cutoff = run.history, run.header.spec.target.cutoff or math.inf
+    history = run.history
     runs: Counter[str] = Counter()
     amounts: dict[str, float] = defaultdict(float)
     for each in history.calls():
-        use = _use_of(history, each, cutoff)
+        use = _use_of(history, each)
         runs[use] += 1
         amounts[use] += history.charge(each)
     total = sum(amounts.values()) or 1.0
@@ -108,12 +108,12 @@ def capped_share(uses: list[Use]) -> float:
     return capped / max(sum(each.runs for each in uses), 1)
 
 
-def _use_of(history: History, evaluation: Evaluation, cutoff: float) -> str:
+def _use_of(history: History, evaluation: Evaluation) -> str:
     if evaluation.block < 0:
         return "the verdict"
     if evaluation.status == "capped":
         return "capped runs"
-    if evaluation.status == "timeout" or cutoff <= (evaluation.cost or 0) < math.inf:
+    if history.pricing.is_time_out(evaluation.status, evaluation.cost):
         return "time-outs"
     return "failures" if history.cost(evaluation).is_failure else "finished runs"
 

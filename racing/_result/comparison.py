@@ -2,20 +2,31 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 import stats
 from racing._history import History, Mean
-from racing._history.costs import average
+from racing._history.baseline import are_positive
+from racing._history.costs import Cost, average
 from racing._result.sign_flip import typical_interval
+from racing._result.standings import reading
 
 FEWEST_INSTANCES = 3
 """With fewer there is next to no spread between instances to measure, so blocks stand in."""
 # Fewer than five differences agree in sign by chance more than 5% of the time. So their ranks show
 # nothing, and neither does the infinite t of equal differences.
 _FEWEST_IN_AGREEMENT = 5
+_SKEWNESS = 2
+"""That of the exponential law. The test of a mean difference holds its level up to this."""
+_SHARE_AHEAD = 1 - 1 / math.e
+"""With that skewness, a config of the same mean is ahead on this share of the instances."""
+_LEVEL_OF_THE_SHARE = 0.02
+
+Groups = list[list[int]]
+"""Blocks, with a list for each instance."""
 
 
 @dataclass(frozen=True)
@@ -39,8 +50,10 @@ class Comparison:
     """Means, `difference` and `log_ratio` cover the `covered` blocks on which both have a cost.
 
     Only if there is none, each mean is over its own blocks. `lead` is what the test showed with
-    failures counted: 1 for the winner, -1 for the baseline, or 0. `has_enough` says that there
-    are so many observations that their agreement is no accident.
+    failures counted: 1 for the winner, -1 for the baseline, or 0. A winner that `is_usually_ahead`
+    has no lead if skewed differences could explain that. `has_enough` says that there are so many
+    observations that their agreement is no accident. If the instances `are_fixed`, each block is
+    an observation, and otherwise each instance.
     """
 
     own: Mean
@@ -49,75 +62,126 @@ class Comparison:
     difference: Estimate | None
     log_ratio: Estimate | None
     lead: int
+    is_usually_ahead: bool
     wins: int
     losses: int
     has_enough: bool
+    are_fixed: bool
 
 
 def compare(
-    history: History, pair: tuple[int, int], blocks: list[int], by_seed: bool
+    history: History, pair: tuple[int, int], blocks: list[int], by_seed: bool, objective: int = 0
 ) -> Comparison:
-    """`by_seed` says that the claim is about new seeds, so that each block is an observation."""
-    table, sign = history.fresh_losses, history.sign
-    by_ratio = _costs_are_positive(history)
-    groups = _blocks_by_instance(history, pair[0], blocks)
-    units = groups if len(groups) >= FEWEST_INSTANCES else [[block] for block in blocks]
-    has_enough = (len(blocks) if by_seed else len(units)) >= _FEWEST_IN_AGREEMENT
-
-    def gain(unit: list[int]) -> float:
-        losses = ([table.columns[each][block] for each in pair] for block in unit)
-        return _combined([_gain(own, other, sign, by_ratio) for own, other in losses])
-
-    comparable = set(table.comparable_blocks(*pair))
-    paired = [kept for unit in units if (kept := [each for each in unit if each in comparable])]
+    """In the objective at this position. `by_seed` says that the claim is about new seeds."""
+    metric, sign = history.metrics.goals.objectives[objective]
     own, other = (
-        [[sign * table.columns[each][block] for block in unit] for unit in paired] for each in pair
+        {block: reading(history, history.revealed[each, block], metric) for block in blocks}
+        for each in pair
     )
-    log_ratio = None
-    if by_ratio and paired and min(map(min, own + other)) > 0:
-        log_ratio = _typical([-sign * gain(unit) for unit in paired], has_enough)
-    difference = _difference(own, other, has_enough) if paired else None
-    lead = _typical(_scores([gain(unit) for unit in units], by_ratio), has_enough).side
-    if not lead and difference and len(units) < _FEWEST_IN_AGREEMENT and paired == units:
+    by_ratio = are_positive(history.tables[objective], sign)  # fresh data never choose the test
+    return compare_costs(
+        own, other, _blocks_by_instance(history, pair[0], blocks), sign, by_ratio, by_seed
+    )
+
+
+def compare_costs(
+    own: Mapping[int, Cost],
+    other: Mapping[int, Cost],
+    groups: Groups,
+    sign: int,
+    by_ratio: bool,
+    by_seed: bool,
+) -> Comparison:
+    """The test itself, on the two configs' costs by block."""
+    losses = {block: (_loss(own[block], sign), _loss(other[block], sign)) for block in own}
+    gains = {block: _gain(*pair, sign, by_ratio) for block, pair in losses.items()}
+    comparable = {block for block, pair in losses.items() if all(map(math.isfinite, pair))}
+    kept = [each for group in groups if (each := [at for at in group if at in comparable])]
+    are_fixed = by_seed or len(groups) < FEWEST_INSTANCES
+    everything, paired = _Units.of(groups, are_fixed), _Units.of(kept, are_fixed)
+    has_enough = len(everything.blocks) >= _FEWEST_IN_AGREEMENT
+
+    difference = log_ratio = None
+    if kept:
+        first, second = (
+            [average([sign * losses[at][side] for at in unit]) for unit in paired.blocks]
+            for side in (0, 1)
+        )
+        difference = _difference(paired.weighted(first), paired.weighted(second), has_enough)
+    if kept and by_ratio and all(math.isfinite(gains[at]) for at in comparable):
+        log_ratio = _typical(paired.weighted(-sign * paired.combined(gains)), has_enough)
+    observed = everything.combined(gains)
+    lead = _typical(everything.weighted(_scores(observed, by_ratio)), has_enough).side
+    if not lead and difference and not has_enough and kept == groups:
         # So few show a gain only if it is nearly constant, as a ratio or as a difference. Each
         # test gives a false lead 2.5% of the time, so the two together stay within 5%.
         lead = -sign * difference.side
-    leads = np.sign([gain(group) for group in groups])
-    means = [_mean(history, each, units, paired) for each in pair]
-    if not means[0].failures and means[1].unpriced == len(blocks) >= _FEWEST_IN_AGREEMENT:
+    is_usually_ahead = lead > 0
+    if lead > 0 and not by_ratio and not _rules_out_skew(everything.weighted(_clipped(observed))):
+        lead = 0
+    means = [_mean(costs, groups, kept) for costs in (own, other)]
+    if not means[0].failures and means[1].unpriced == len(own) >= _FEWEST_IN_AGREEMENT:
         lead = 1  # however few the instances: one always works, and the other never does
+    leads = np.sign(_Units.of(groups, are_fixed=False).combined(gains))
     return Comparison(
         own=means[0],
         other=means[1],
-        covered=sum(map(len, paired)),
+        covered=len(comparable),
         difference=difference,
         log_ratio=log_ratio,
         lead=lead,
+        is_usually_ahead=is_usually_ahead,
         wins=int(np.sum(leads > 0)),
         losses=int(np.sum(leads < 0)),
         has_enough=has_enough,
+        are_fixed=are_fixed,
     )
 
 
 def mean_over_instances(history: History, candidate: int, blocks: list[int]) -> Mean:
     """The candidate's mean cost on these blocks, weighted as the verdict weights it."""
     groups = _blocks_by_instance(history, candidate, blocks)
-    if len(groups) < FEWEST_INSTANCES:
-        return history.mean(candidate, blocks)
-    return _mean(history, candidate, groups, groups)
+    costs = {block: history.cost(history.revealed[candidate, block]) for block in blocks}
+    return _mean(costs, groups, groups)
 
 
-def _blocks_by_instance(history: History, candidate: int, blocks: list[int]) -> list[list[int]]:
+@dataclass(frozen=True)
+class _Units:
+    """The blocks of each observation, and weights that make every instance count the same."""
+
+    blocks: Groups
+    weights: np.ndarray
+
+    @classmethod
+    def of(cls, groups: Groups, are_fixed: bool) -> "_Units":
+        if not are_fixed:
+            return cls(groups, np.ones(len(groups)))
+        weights = np.array([1 / len(group) for group in groups for _ in group])
+        return cls([[block] for group in groups for block in group], weights)
+
+    def combined(self, gains: Mapping[int, float]) -> np.ndarray:
+        return np.array([_combined([gains[block] for block in unit]) for unit in self.blocks])
+
+    def weighted(self, values: Sequence[float] | np.ndarray) -> np.ndarray:
+        """Values whose plain mean and standard error are the weighted ones of these."""
+        values = np.asarray(values)
+        if len({*self.weights}) == 1 or len({*values}) == 1:
+            return values
+        shares = self.weights / self.weights.sum()
+        mean = shares @ values
+        with np.errstate(over="ignore"):
+            return np.nan_to_num(mean + (values - mean) * (shares * len(shares)))
+
+
+def _blocks_by_instance(history: History, candidate: int, blocks: list[int]) -> Groups:
     instances: dict[int, list[int]] = defaultdict(list)
     for block in blocks:
         instances[history.evaluations[candidate, block].instance].append(block)
     return [instances[each] for each in sorted(instances)]
 
 
-def _costs_are_positive(history: History) -> bool:
-    """This chooses the test, so it looks at the race alone and never at the fresh data."""
-    losses = (loss for column in history.losses.columns.values() for loss in column.values())
-    return all(history.sign * loss > 0 for loss in losses if loss < math.inf)
+def _loss(cost: Cost, sign: int) -> float:
+    return math.inf if cost.value is None else sign * cost.value
 
 
 def _gain(own: float, other: float, sign: int, by_ratio: bool) -> float:
@@ -138,39 +202,57 @@ def _combined(gains: list[float]) -> float:
     return average([gain for gain in gains if math.isfinite(gain)] or [0.0])
 
 
-def _scores(gains: list[float], by_ratio: bool) -> list[float]:
+def _scores(gains: np.ndarray, by_ratio: bool) -> np.ndarray:
     """What is tested: log ratios, or else Wilcoxon's signed ranks, with Pratt's rule for ties."""
-    sizes = np.abs(gains)
     if not by_ratio and len(gains) >= _FEWEST_IN_AGREEMENT:
-        return (np.sign(gains) * stats.ranks([sizes])[0]).tolist()
-    largest = sizes[np.isfinite(sizes)].max(initial=0.0) or 1.0
-    return np.clip(gains, -largest, largest).tolist()
+        return np.sign(gains) * stats.ranks([np.abs(gains)])[0]
+    return _clipped(gains)
 
 
-def _typical(values: list[float], has_enough: bool) -> Estimate:
-    spread = _difference([[each] for each in values], [[0.0]] * len(values), has_enough)
-    interval = spread.interval and typical_interval(np.array(values))
+def _clipped(gains: np.ndarray) -> np.ndarray:
+    """A failure counts as the largest gain or loss that has a size."""
+    largest = np.abs(gains[np.isfinite(gains)]).max(initial=0.0) or 1.0
+    return np.clip(gains, -largest, largest)
+
+
+def _rules_out_skew(gains: np.ndarray) -> bool:
+    """Whether a lead in ranks is more than many small gains that a few large losses make up for.
+
+    Either the mean gain passes a t-test whose critical value allows for such skewness, by the
+    Cornish-Fisher term of Johnson (1978), or more of them are gains than it could explain.
+    """
+    from scipy import special
+
+    count, wins, losses = len(gains), np.sum(gains > 0), np.sum(gains < 0)
+    if special.bdtrc(wins - 1, wins + losses, _SHARE_AHEAD) < _LEVEL_OF_THE_SHARE:
+        return True
+    scaled, t = gains / np.abs(gains).max(), special.stdtrit(count - 1, 0.975)
+    critical = t + _SKEWNESS * (2 * t * t + 1) / (6 * math.sqrt(count))
+    return bool(scaled.mean() * math.sqrt(count) > critical * scaled.std(ddof=1))
+
+
+def _typical(values: np.ndarray, has_enough: bool) -> Estimate:
+    spread = _difference(values, np.zeros(len(values)), has_enough)
+    interval = spread.interval and typical_interval(values)
     return Estimate(spread.value, len(values), spread.deviation, interval)
 
 
-def _difference(own: list[list[float]], other: list[list[float]], has_enough: bool) -> Estimate:
-    """The paired t interval, on the mean of each unit."""
-    first, second, count = list(map(average, own)), list(map(average, other)), len(own)
+def _difference(own: np.ndarray, other: np.ndarray, has_enough: bool) -> Estimate:
+    """The paired t interval."""
+    count = len(own)
     if count < 2:
-        return Estimate(first[0] - second[0], count)
+        return Estimate(float(own[0]) - float(other[0]), count)
     with np.errstate(over="ignore"):
-        test = stats.paired_t(first, second)
+        test = stats.paired_t(own, other)
         interval = test.interval() if has_enough or abs(test.statistic) < 1e9 else None
     return Estimate(test.mean_difference, count, test.standard_error * math.sqrt(count), interval)
 
 
-def _mean(
-    history: History, candidate: int, units: list[list[int]], paired: list[list[int]]
-) -> Mean:
+def _mean(costs: Mapping[int, Cost], groups: Groups, paired: Groups) -> Mean:
     """Every instance weighs the same, however many seeds it had."""
-    means = [history.mean(candidate, unit) for unit in paired or units]
+    means = [Mean.of(costs[block] for block in group) for group in paired or groups]
     values = [each.value for each in means if each.value is not None]
-    return history.mean(candidate, (block for unit in units for block in unit))._replace(
+    return Mean.of(costs.values())._replace(
         value=average(values) if values else None,
         is_lower_bound=any(each.is_lower_bound for each in means),
     )

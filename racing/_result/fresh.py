@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from racing._engine.verdict_round import baseline_of, contestants
 from racing._history import History
+from racing._history.baseline import baseline_of, contestants
 from racing._history.plan import FreshData
 from racing._history.repeats import is_same
 from racing._result.description import describe_too_small_a_budget

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import stats
 from racing._history import History, Mean
+from racing._history.baseline import best_first
 from racing._history.costs import Cost, average
 from racing._history.records import FRONT, Evaluation
 from racing._race.foregone import mean_ranks_if_certain
@@ -97,12 +98,12 @@ def best_so_far(history: History) -> int | None:
 
 
 def standings(history: History, most: int | None = None) -> list[Standing]:
-    """Survivors first, then the others by how many blocks they lasted."""
+    """Survivors first, then the others by the evidence."""
     live, best, losses = _best_first(history), best_so_far(history), history.losses
     goals, columns = history.metrics.goals, _known_losses(history)
     ranks = _mean_ranks(history, live) if goals.is_one_number else {}
     rest = set(range(len(history.candidates))).difference(live)
-    order = [*live, *sorted(rest, key=lambda each: (-losses.count(each), each))]
+    order = live if most and most <= len(live) else [*live, *best_first(history, rest)]
 
     def standing(candidate: int) -> Standing:
         blocks = columns.get(candidate, {})
@@ -122,10 +123,7 @@ def standings(history: History, most: int | None = None) -> list[Standing]:
             },
         )
 
-    table = [standing(each) for each in order[:most]]
-    losers = table[len(live) :]
-    losers.sort(key=lambda row: (-row.blocks, row.mean.unpriced, history.sign * (row.gap or 0.0)))
-    return table[: len(live)] + losers
+    return [standing(each) for each in order[:most]]
 
 
 def mean_of(history: History, candidate: int, metric: str | None = None) -> Mean:
@@ -137,25 +135,36 @@ def _mean(
     history: History, candidate: int, blocks: Iterable[int], metric: str | None = None
 ) -> Mean:
     runs = history.revealed or history.evaluations
-    return Mean.of(reading(history, runs[candidate, block], metric) for block in blocks)
+    own = [runs[candidate, block] for block in blocks]
+    if not _is_the_cost(history, metric):  # a capped run has none, and has not failed either
+        own = [each for each in own if each.status != "capped"]
+    return Mean.of(reading(history, each, metric) for each in own)
+
+
+def _is_the_cost(history: History, metric: str | None) -> bool:
+    return metric in (None, history.metrics.goals.objectives[0].metric)
 
 
 def reading(history: History, evaluation: Evaluation, metric: str | None) -> Cost:
     """What it counts as in this metric. Only the cost can have a price for a failure."""
-    if metric is None or metric == history.metrics.goals.objectives[0].metric:
+    if metric is None or _is_the_cost(history, metric):
         return history.cost(evaluation)
-    if evaluation.status != "ok":
+    if not _has_worked(history, evaluation):
         return Cost("failed", None, is_failure=True)
     return Cost("exact", evaluation.metrics[metric])
+
+
+def _has_worked(history: History, evaluation: Evaluation) -> bool:
+    return evaluation.status == "ok" and not history.cost(evaluation).is_failure
 
 
 def _gap(history: History, candidate: int, metric: str) -> float | None:
     if (best := history.leader) is None:
         return None
     blocks = history.losses.shared_blocks(candidate, best)
-    pairs = [(history.revealed[candidate, at], history.revealed[best, at]) for at in blocks]
-    pairs = [(own, other) for own, other in pairs if own.status == other.status == "ok"]
-    means = [average([each.metrics[metric] for each in runs]) for runs in zip(*pairs, strict=True)]
+    rows = ([history.revealed[each, at] for each in (candidate, best)] for at in blocks)
+    worked = [row for row in rows if all(_has_worked(history, each) for each in row)]
+    means = [average([each.metrics[metric] for each in runs]) for runs in zip(*worked, strict=True)]
     return means[0] - means[1] if means else None
 
 

@@ -17,7 +17,7 @@ from racing._result.front.table import front_lines
 from racing._result.judge import judge
 from racing._result.snapshot import Snapshot
 from racing._result.standings import best_so_far, mean_of, survivors
-from racing._result.verdict import Verdict
+from racing._result.verdict import Answer, Verdict
 from racing._result.warnings import warnings_for
 from racing._store import Run
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Best:
-    """The winner, or the leader of an unfinished run.
+    """A named config: the winner, the leader of an unfinished run, or the one to use.
 
     `cost` is its mean in the standings, so without the verdict's evaluations. It is None if none
     of its evaluations has a cost.
@@ -63,6 +63,7 @@ class _Parts:
     survivors: list[str]
     eliminations: list[Eliminated]
     warnings: list[str]
+    recommended: Best | None
     _snapshot: Snapshot
 
 
@@ -89,12 +90,20 @@ class Summary(_Parts):
 
     @cached_property
     def best(self) -> Best | None:
-        """The config that we recommend. None if no configs have been compared yet."""
-        history = self._run.history
-        if (best := best_so_far(history)) is None:
+        """The winner of the race or search. None if no configs have been compared yet."""
+        return self._named(best_so_far(self._run.history))
+
+    @cached_property
+    def recommended(self) -> Best | None:
+        """The config to use: `best`, or the baseline where the evidence is against `best`."""
+        return self._named(self._answer.recommended)
+
+    def _named(self, candidate: int | None) -> Best | None:
+        if candidate is None:
             return None
-        candidate = history.candidates[best]
-        return Best(candidate.name, copy_config(candidate.config), mean_of(history, best).value)
+        history = self._run.history
+        name, config = history.candidates[candidate].name, history.candidates[candidate].config
+        return Best(name, copy_config(config), mean_of(history, candidate).value)
 
     @cached_property
     def criterion(self) -> str:
@@ -104,6 +113,10 @@ class Summary(_Parts):
 
     @cached_property
     def verdict(self) -> Verdict:
+        return self._answer.verdict
+
+    @cached_property
+    def _answer(self) -> Answer:
         return judge(self._run)
 
     @cached_property
@@ -114,13 +127,9 @@ class Summary(_Parts):
         """
         return list(self._front.members) if self._front else []
 
-    @cached_property
+    @property
     def _front(self) -> Front | None:
-        if not self._run.header.spec.goals.is_named:
-            return None
-        from racing._result.front.measure import front_of  # it loads SciPy
-
-        return front_of(self._run)
+        return self._answer.front if self._run.header.spec.goals.is_named else None
 
     @cached_property
     def survivors(self) -> list[str]:
@@ -209,8 +218,10 @@ class Summary(_Parts):
 
     def to_dict(self) -> dict[str, Any]:
         """What `racing run --json` prints. It has no timings, so a second run gives the same."""
-        data = self._parts() | {
-            "best": self.best and {"name": self.best.name, "config": self.best.config},
+        named = {"recommended": self.recommended, "best": self.best}
+        data = named | self._parts()
+        data |= {key: x and {"name": x.name, "config": x.config} for key, x in named.items()}
+        data |= {
             "verdict": asdict(self.verdict),
             "eliminations": [vars(each) for each in self.eliminations],
             "front": [asdict(each) for each in self.front],
@@ -232,10 +243,7 @@ class Summary(_Parts):
         return f"{type(self).__name__}({', '.join(parts)})"
 
     def __str__(self) -> str:
-        lines = ["Best: none yet."]
-        if self.best:
-            lines = [f"Best: {self.best.name}, by {self.criterion}"]
-            lines += config_lines(self._run, self.best.config)
+        lines = self._opening()
         paragraphs = [
             self.verdict.text,
             f"Stopped after {self.evaluation_count:,} evaluations: {self.stop_reason}.",
@@ -253,6 +261,18 @@ class Summary(_Parts):
 
             lines += explanation_lines(self._run, self.verdict, wrapper.fill)
         return "\n".join([*lines, *ablation_lines(self._run, self._ablation, wrapper.fill)])
+
+    def _opening(self) -> list[str]:
+        best, recommended = self.best, self.recommended
+        if not best or not recommended:
+            return ["Recommended: none yet."]
+        config = config_lines(self._run, recommended.config)
+        if recommended.name != best.name:
+            passed_over = f"The evidence is against {best.name}, the best by {self.criterion}."
+            return [f"Recommended: {recommended.name}", *config, passed_over]
+        if self.verdict.finding == "infeasible":
+            return [f"Nothing can be recommended. The nearest is {best.name}:", *config]
+        return [f"Recommended: {best.name}, the best by {self.criterion}", *config]
 
 
 def summarize(run: Run) -> Summary:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from racing._result.front.member import Front
+
 Finding = Literal[
     "better",
     "worse",
@@ -25,8 +27,9 @@ class Verdict:
     Costs are means over instances, of the blocks on which both have a cost. `difference` is the
     winner's less the baseline's, and `interval` is its paired t interval. `ratio` is the geometric
     mean of the winner's cost divided by the baseline's, or None unless costs are positive. `wins`
-    and `losses` count instances. `failures` include time-outs and infinite costs. With
-    several objectives, these figures are for the first, and `finding` is about all of them.
+    and `losses` count instances. `failures` count every stage of the run, and include time-outs
+    and infinite costs. With several objectives, these figures are for the first, and `finding` is
+    about all of them.
     """
 
     finding: Finding
@@ -48,6 +51,15 @@ class Verdict:
 
     def __str__(self) -> str:
         return self.text
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The verdict, the candidate to use, and the front if the spec names its metrics."""
+
+    verdict: Verdict
+    recommended: int | None
+    front: Front | None = None
 
 
 def not_validated(cause: str) -> Verdict:

@@ -1,4 +1,4 @@
-"""The state and progress of runs, without reading their evaluations."""
+"""The state and progress of runs. Only a finished run is read whole, once, for its answer."""
 
 import time
 from dataclasses import dataclass, replace
@@ -8,13 +8,16 @@ from pathlib import Path
 from racing._errors import InputError
 from racing._history.records import Candidate
 from racing._plain import plain
+from racing._result import Summary
 from racing._result.description import describe_target
+from racing._result.verdict import Finding
 from racing._result.wording import clip
 from racing._run_folder import STORE_NAME, TICKET_NAME
 from racing._service import processes
 from racing._service.folders import run_folders
 from racing._service.schemas import Progress, Run, State
 from racing._service.tickets import Ticket, queued_ticket, read_ticket
+from racing._store import read_run
 from racing._store.glance import Glance, glance_at
 
 # A file system's clock may be this coarse, so a newer file can change and keep its time.
@@ -32,6 +35,8 @@ class _Stored:
     progress: Progress = _NO_PROGRESS
     best: Candidate | None = None
     error: str | None = None
+    recommended: Candidate | None = None
+    finding: Finding | None = None
 
 
 class Catalog:
@@ -75,6 +80,8 @@ class Catalog:
             progress=_with_time_left(stored) if state == "running" else stored.progress,
             best=stored.best,
             error=error,
+            recommended=stored.recommended,
+            finding=stored.finding,
         )
 
     def _stored(self, folder: Path) -> _Stored:
@@ -83,9 +90,11 @@ class Catalog:
             return known
         try:
             glance = glance_at(folder)
+            stored = _condensed(glance, changed) if glance else _Stored(changed)
+            if stored.state == "finished":
+                stored = _with_answer(stored, folder)
         except InputError as error:
             return _Stored(changed, "failed", error=str(error))
-        stored = _condensed(glance, changed) if glance else _Stored(changed)
         if time.time() - changed > _SETTLED_SECONDS:
             self._known[folder] = stored
         return stored
@@ -125,6 +134,13 @@ def _condensed(glance: Glance, time: float) -> _Stored:
         leader and Candidate(leader.name, plain(leader.config, finite=True)),
         progress.error,
     )
+
+
+def _with_answer(stored: _Stored, folder: Path) -> _Stored:
+    result = Summary(read_run(folder), is_lazy=True)
+    chosen = result.recommended
+    recommended = Candidate(chosen.name, plain(chosen.config, finite=True)) if chosen else None
+    return replace(stored, recommended=recommended, finding=result.verdict.finding)
 
 
 def _with_time_left(stored: _Stored) -> Progress:

@@ -11,6 +11,7 @@ from racing._history.records import Candidate, Stage
 from racing._result import Eliminated, Verdict
 from racing._result.explain.importance import Importance
 from racing._result.front.member import Member
+from racing._result.verdict import Finding
 
 State = Literal["queued", "running", "finished", "cancelled", "interrupted", "failed"]
 UNDER_WAY = ("queued", "running")
@@ -69,7 +70,11 @@ class Progress:
 
 @dataclass(frozen=True)
 class Run:
-    """`target` is null until the run has begun, and `best` until its first decision."""
+    """`target` is null until the run has begun, and `best` until its first decision.
+
+    `recommended` is the config to use. It and the verdict's `finding` are null until the run has
+    finished.
+    """
 
     id: str
     state: State
@@ -78,6 +83,8 @@ class Run:
     progress: Progress
     best: Candidate | None
     error: str | None
+    recommended: Candidate | None
+    finding: Finding | None
 
 
 @dataclass(frozen=True)
@@ -95,6 +102,7 @@ class Result:
     `best` is a compromise on it.
     """
 
+    recommended: Candidate | None
     best: Candidate | None
     criterion: str
     verdict: Verdict

@@ -52,7 +52,7 @@ def test_the_standings_agree_with_the_evaluations(kind):
 def test_before_the_first_decision_candidates_are_compared_on_their_own_blocks():
     race = racing.Race(field(3, gap=1), [0, 1000], budget=50, direction="maximize")
     assert race.result().standings.blocks.tolist() == [0, 0, 0]
-    assert "Best" not in race.result()._repr_html_()
+    assert "Recommended" not in race.result()._repr_html_()
     jobs = {(job.candidate, job.instance): job for job in reversed(race.ask())}
 
     def tell(*cells):
@@ -83,7 +83,7 @@ def test_the_page_has_the_verdict_the_best_config_and_the_leaders_and_text_stays
     for text in ("<name>", "<key>", "<value>", "<error>"):
         assert text not in page and escape(text) in page
     assert escape(result.verdict.text.partition(". ")[0]) in page
-    assert "Best: &lt;name&gt;" in page and "first 8 of 22 candidates" in page
+    assert "Recommended: &lt;name&gt;" in page and "first 8 of 22 candidates" in page
     assert len(page) < 15_000
 
 

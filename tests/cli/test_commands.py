@@ -161,7 +161,7 @@ def test_a_guessed_code_page_is_named_for_a_spec_and_for_its_table(project, cli)
     Path("größe.csv").write_bytes("problem,Größe,B\np,1,2\nq,1,3\n".encode("cp1252"))
     Path("race.yaml").write_bytes("target: {table: größe.csv}".encode("cp1252"))
     done = cli("run", "race.yaml")
-    assert "Best: Größe" in done.out
+    assert "Recommended: Größe" in done.out
     for name in ("race.yaml", "größe.csv"):
         assert f"Note: {name}: The file was read as cp1252" in done.err
 

@@ -63,7 +63,7 @@ def test_the_notebook_shows_progress_in_one_output_and_then_the_result(cells):
     }
     assert updates[-1]["text/plain"].startswith("Finished after 200 evaluations")
     assert "beats the default" in result["text/html"] and "temperature" in result["text/html"]
-    assert result["text/plain"].startswith("Best: ")
+    assert result["text/plain"].startswith("Recommended: ")
     assert " ".join(result["text/plain"].split()[-6:]) in unescape(result["text/html"])
     assert [x["type"] for x in cells[3] if "image/png" in x] == ["execute_result"]
     assert "the callback ended the search" in "".join(x.get("text", "") for x in cells[-1])

@@ -101,7 +101,7 @@ def test_capped_runs_do_not_pass_for_a_seed_that_matters():
 
 @pytest.mark.parametrize(
     ("total", "text"),
-    [(2_500, "ran out before two fresh blocks"), (8_000, "ran out during the verdict")],
+    [(1_500, "ran out before two fresh blocks"), (8_000, "ran out during the verdict")],
 )
 def test_a_verdict_says_when_the_budget_cut_it_short(total, text):
     race = racing.Race(field(2, 0), range(100), budget={"total_cost": total})

@@ -76,7 +76,10 @@ def test_failures_of_the_winner_are_named_and_left_out_of_its_mean(direction, si
     assert (verdict.finding, verdict.failures, verdict.baseline_failures) == ("mixed", 3, 0)
     assert (verdict.cost, verdict.baseline_cost) == (sign * 90, sign * 100)
     assert (verdict.wins, verdict.losses) == (27, 3)
-    assert "new failed on 101, 111, 121. On the 27 runs where both have a cost" in verdict.text
+    assert (
+        "(3 in the verdict; on instances 101, 111 and 121), and the default had no" in verdict.text
+    )
+    assert "On the 27 runs where both have a cost" in verdict.text
     assert result.warnings[0].startswith("3 of ")
 
 

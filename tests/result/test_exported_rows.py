@@ -91,7 +91,7 @@ def test_every_mean_ratio_and_count_follows_from_the_export(number):
     if rows.failed.any():
         assert result.warnings[0].startswith(f"{rows.failed.sum()} of {len(rows)} evaluations")
     check_standings(run, rows[rows.stage != "validation"], result.best.name)
-    check_verdict(result, rows[rows.stage == "validation"], options["direction"])
+    check_verdict(result, rows, options["direction"])
 
 
 def check_standings(run, rows, best):
@@ -110,7 +110,8 @@ def check_standings(run, rows, best):
             assert f"{'≥ ' * row.mean.is_lower_bound}{row.mean.value:.6g}" in page
 
 
-def check_verdict(result, rows, direction):
+def check_verdict(result, every_stage, direction):
+    rows = every_stage[every_stage.stage == "validation"]
     verdict, pair = result.verdict, [result.best.name, result.verdict.baseline]
     table = rows.pivot(index=["instance", "seed"], columns="candidate", values="value")[pair]
     own, other = (table.dropna()[name] for name in pair)
@@ -120,8 +121,9 @@ def check_verdict(result, rows, direction):
     assert verdict.difference == pytest.approx(means[0] - means[1])
     assert verdict.ratio == pytest.approx(math.exp(logs.mean()))
 
-    failures = rows.groupby("candidate").failed.sum()[pair].tolist()
+    failures = every_stage.groupby("candidate").failed.sum()[pair].tolist()
     assert [verdict.failures, verdict.baseline_failures] == failures
+    failures = rows.groupby("candidate").failed.sum()[pair].tolist()
     assert verdict.finding != "better" or failures[0] <= failures[1]
     unpriced = table.isna().groupby("instance").sum()
     spared = unpriced[pair[1]] - unpriced[pair[0]]

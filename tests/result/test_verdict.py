@@ -62,7 +62,7 @@ def test_without_fresh_data_the_result_is_not_validated(options):
 
 
 def test_the_interval_treats_an_instances_seeds_as_one_problem():
-    result = race(instances=range(5), validation=40)
+    result = race(test_instances=range(10, 15), validation=40)
     table = result.evaluations.query("stage == 'validation'")
     means = table.pivot_table("cost", "instance", "candidate")
     expected = scipy_stats.ttest_rel(means["new"], means["default"]).confidence_interval()
@@ -125,9 +125,11 @@ def test_a_few_equal_differences_may_be_chance(count, finding):
 
 
 def test_failures_are_counted_beside_the_means():
-    verdict = race(lambda c, i, s: None if c["level"] and i < 5 else noisy(c, i, s)).verdict
-    assert (verdict.failures, verdict.baseline_failures) == (0, 10)
-    assert "Failures: 0 against 10" in verdict.text
+    result = race(lambda c, i, s: None if c["level"] and i < 5 else noisy(c, i, s))
+    verdict, count = result.verdict, result.evaluations.cost.isna().sum()
+    assert (verdict.failures, verdict.baseline_failures) == (0, count)
+    assert f"the default failed in {count} of" in verdict.text
+    assert f"({count - 10} in the race and 10 in the verdict;" in verdict.text
 
 
 @pytest.mark.parametrize(

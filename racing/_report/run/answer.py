@@ -41,12 +41,16 @@ def advice(subject: Subject) -> Values | None:
 
 def best(subject: Subject) -> Values | None:
     result, path = subject.result, subject.ablation
-    if result.best is None:
+    if result.best is None or result.recommended is None:
         return None
+    is_passed_over = result.recommended.name != result.best.name
     is_simpler = path and 0 < path.simplest_steps < len(path.steps)
     return {
         "result": result,
         "is_nearest": subject.is_infeasible,
+        "instead": to_paste(subject, result.recommended.name, result.recommended.config)
+        if is_passed_over
+        else None,
         "winner": to_paste(subject, result.best.name, result.best.config),
         "simplest": to_paste(subject, result.best.name, path.simplest)
         if path and is_simpler

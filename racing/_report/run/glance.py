@@ -32,15 +32,18 @@ def glance(subject: Subject) -> Values | None:
 
 
 def _use(subject: Subject) -> Values:
-    """It never recommends more firmly than the verdict allows."""
     verdict, name, front = subject.result.verdict, subject.best_name, subject.front
+    assert subject.result.recommended is not None
+    chosen = subject.result.recommended.name
+    title = "The default" if chosen == DEFAULT else clip(chosen, 60)
+    if chosen != name:
+        notes = [f"The race chose {called(name)}, but the evidence is against it."]
+        notes += _instead(front) if front and verdict.finding == "infeasible" else ()
+        return {"title": title, "rows": _changes(subject, chosen)[:_MOST_VALUES], "notes": notes}
+    rows, path, notes = _changes(subject, name), subject.ablation, []
     may_keep_default = verdict.baseline == DEFAULT and not (front and _rules_out_default(front))
-    if may_keep_default and verdict.finding == "worse":
-        return {"title": "The default", "rows": [], "notes": [f"{clip(name)} lost to it."]}
-    title = "The default" if name == DEFAULT else clip(name, 60)
     if may_keep_default and verdict.finding != "better":
-        title = f"The default, or {title}"
-    rows, path, notes = _changes(subject), subject.ablation, []
+        notes.append("It is not shown to be plainly better than the default.")
     if subject.is_infeasible:
         title = "Nothing that was found meets the constraints"
         notes.append(f"The nearest is {called(name)}.")
@@ -82,9 +85,6 @@ def _on_the_choice(front: Front) -> Iterator[str]:
     name = called(front.best.name)
     if len(front.members) > 1:
         yield f"Of the {len(front.members):,} configs on the front, {name} is the compromise."
-    if front.best_is_outdone:
-        rival = called(front.best.dominated_by or "")
-        yield f"On fresh data {rival} dominates it, so prefer that."
     winners = [called(each.name) for each in front.members if each.beats_default]
     if winners and not front.best.beats_default:
         yield f"To beat the default in every objective, choose among {listed(winners, 4)}."
@@ -94,11 +94,11 @@ def _on_the_choice(front: Front) -> Iterator[str]:
         yield "The default does not seem to meet the constraints."
 
 
-def _changes(subject: Subject) -> list[tuple[str, str, str]]:
-    """Where the best config differs from the default, with both values. Gains come first."""
+def _changes(subject: Subject, candidate: str) -> list[tuple[str, str, str]]:
+    """Where the config differs from the default, with both values. Gains come first."""
     candidates, path = subject.history.candidates, subject.ablation
     default = {} if subject.default is None else candidates[subject.default].config
-    changes = differences(candidates[subject.names.index(subject.best_name)].config, default)
+    changes = differences(candidates[subject.names.index(candidate)].config, default)
     order = [each for step in path.steps for each in step.changes] if path else []
     order += subject.by_importance
 
@@ -122,7 +122,9 @@ def _gain(subject: Subject) -> Values:
     name = "The default" if subject.best_name == DEFAULT else clip(subject.best_name, 40)
     title, text = verdict.finding.capitalize(), ""
     if verdict.failures or verdict.baseline_failures:
-        text = f"Failures: {verdict.failures:,} against {verdict.baseline_failures:,}."
+        text = (
+            f"Failures in all stages: {verdict.failures:,} against {verdict.baseline_failures:,}."
+        )
     if (front := subject.front) and front.baseline and front.goals.has_several:
         return {"title": title, "text": f"{_means(front.best, front.baseline)} {text}"}
     if verdict.finding == "better" and (size := _size(subject)):

@@ -1,23 +1,24 @@
 """Measuring the chosen front: on fresh data if there are any, and otherwise on the race's."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-from scipy import special
-
 from racing._evaluation import copy_config
+from racing._history.losses import LossTable
 from racing._history.records import Evaluation
-from racing._race.front.means import event_size, means_of
 from racing._result.comparison import Comparison, compare
 from racing._result.fresh import Fresh, fresh_data_of
+from racing._result.front.interval import Samples, mean_interval, mean_of_instances
 from racing._result.front.member import Check, Front, Interval, Member
-from racing._result.front.projection import by_objective
 from racing._result.standings import chosen_front, reading
+from racing._result.track_record import HeadToHead, TrackRecord
 from racing._space.bounds import Bound
 from racing._store import Run
+
+_FEWEST_FOR_AN_INTERVAL = 3
 
 
 def front_of(run: Run) -> Front | None:
@@ -67,15 +68,23 @@ class Survey:
     def comparisons(self, candidate: int, rival: int) -> dict[str, Comparison]:
         """On fresh data, in each objective."""
         assert self.fresh is not None
-        pair, blocks, by_seed = (candidate, rival), self.fresh.blocks, self.fresh.by_seed
+        history, fresh = self.run.history, self.fresh
         return {
-            metric: compare(run.history, pair, blocks, by_seed)
-            for metric, run in self._projections.items()
+            metric: compare(history, (candidate, rival), fresh.blocks, fresh.by_seed, position)
+            for position, (metric, _) in enumerate(history.metrics.goals.objectives)
         }
 
+    def overall_mean(self, candidate: int, metric: str) -> float | None:
+        """Over the candidate's runs of every stage."""
+        samples = self._samples(self.records[candidate].runs.values(), metric)
+        return mean_of_instances(samples) if samples else None
+
+    def head_to_head(self, candidate: int, rival: int) -> HeadToHead:
+        return HeadToHead(self.run.history, self.records[candidate], self.records[rival])
+
     @cached_property
-    def _projections(self) -> dict[str, Run]:
-        return by_objective(self.run)
+    def records(self) -> dict[int, TrackRecord]:
+        return {each: TrackRecord.of(self.run.history, each) for each in self._everyone}
 
     @cached_property
     def _chosen(self) -> Sequence[int]:
@@ -111,67 +120,60 @@ class Survey:
     def _member(self, candidate: int) -> Member:
         history, goals = self.run.history, self.run.header.spec.goals
         runs = [history.revealed[candidate, block] for block in self._blocks_of(candidate)]
-        means = {
-            metric: self._mean(runs, [reading(history, each, metric).value for each in runs])
-            for metric, _ in goals.objectives
-        }
+        runs = [each for each in runs if each.status != "capped"]
+        means = {metric: self._mean(candidate, runs, metric) for metric, _ in goals.objectives}
         return Member(
             name=history.candidates[candidate].name,
             config=copy_config(history.candidates[candidate].config),
             costs={metric: mean for metric, (mean, _) in means.items()},
             intervals={metric: interval for metric, (_, interval) in means.items()},
-            constraints=[self._check(runs, bound) for bound in goals.bounds],
+            constraints=[self._check(candidate, runs, bound) for bound in goals.bounds],
             beats_default=self._beats_default(candidate),
             failures=sum(history.cost(each).is_failure for each in runs),
         )
 
-    def _mean(
-        self, runs: Sequence[Evaluation], values: Sequence[float | None], event: float = 0.0
-    ) -> tuple[float | None, Interval | None]:
-        """The t interval. That of a positive metric is for its logarithm, so it stays positive."""
-        known = [
-            (run.instance, each) for run, each in zip(runs, values, strict=True) if each is not None
-        ]
-        if not known:
-            return None, None
-        instances, numbers = map(np.array, zip(*known, strict=True))
-        is_by_seed = self.fresh and self.fresh.by_seed
-        population = len(self.run.header.plan.race_instances) if is_by_seed else None
-        if len(set(instances)) == 1:  # the claim can only be about this instance
-            population = 1
-        means = means_of(numbers[:, None], instances, population, event=event)
-        mean = float(means.values[0])
-        reach = float(means.errors[0]) * float(special.stdtrit(means.freedom, 0.975))
-        if not self.fresh or len(known) < 3:
-            return mean, None
-        if event and numbers.min() >= 0:
-            is_share = event == 1 and numbers.max() <= 1
-            return mean, (max(mean - reach, 0.0), min(mean + reach, 1.0 if is_share else math.inf))
-        if numbers.min() > 0:
-            factor = math.exp(min(reach / mean, 100))
-            return mean, (mean / factor, mean * factor)
-        return mean, (mean - reach, mean + reach)
+    def _samples(self, runs: Iterable[Evaluation], metric: str) -> Samples:
+        samples = defaultdict(list)
+        for each in runs:
+            if (value := reading(self.run.history, each, metric).value) is not None:
+                samples[each.instance].append(value)
+        return samples
 
-    def _check(self, runs: Sequence[Evaluation], bound: Bound) -> Check:
-        values = [each.metrics[bound.metric] if each.status == "ok" else None for each in runs]
-        measures = self.run.header.spec.goals.measures
-        table = self.run.history.tables[measures.index(bound)]
-        is_exact = {*values} == {bound.limit} and not table.varies_within_a_config
-        mean, interval = self._mean(runs, values, 0.0 if is_exact else event_size(table))
+    def _mean(
+        self, candidate: int, runs: Sequence[Evaluation], metric: str, event: float = 0.0
+    ) -> tuple[float | None, Interval | None]:
+        if not (samples := self._samples(runs, metric)):
+            return None, None
+        mean, count = mean_of_instances(samples), sum(map(len, samples.values()))
+        if not self.fresh or count < _FEWEST_FOR_AN_INTERVAL or not math.isfinite(mean):
+            return mean, None
+        raced = (each for each in self.records[candidate].runs.values() if each.block >= 0)
+        has_all = self.fresh.by_seed and len(samples) == len(self.run.header.plan.race_instances)
+        are_fixed = has_all or len(samples) == 1
+        earlier = self._samples(raced, metric)
+        return mean, mean_interval(samples, earlier, are_fixed=are_fixed, event=event)
+
+    def _check(self, candidate: int, runs: Sequence[Evaluation], bound: Bound) -> Check:
+        values = {value for each in self._samples(runs, bound.metric).values() for value in each}
+        table = self.run.history.tables[self.run.header.spec.goals.measures.index(bound)]
+        is_exact = values == {bound.limit} and not table.varies_within_a_config
+        event = 0.0 if is_exact else _event_size(table)
+        mean, interval = self._mean(candidate, runs, bound.metric, event)
         ends = [bound.holds(end) for end in interval or ()]
         if ends and not any(ends):
             return Check(str(bound), mean, interval, "violated")
-        is_met = ends and all(ends) and None not in values
+        overall = self.overall_mean(candidate, bound.metric)
+        is_clean = not self.records[candidate].failures and bound.holds(overall or 0.0)
+        is_met = ends and all(ends) and is_clean
         return Check(str(bound), mean, interval, "met" if is_met else "unclear")
 
     def _beats_default(self, candidate: int) -> bool | None:
         default = self.run.history.default
         if self.fresh is None or default is None:
             return None
-        found = self.comparisons(candidate, default).values() if candidate != default else ()
-        return bool(found) and all(
-            each.lead > 0 and each.own.failures <= each.other.failures for each in found
-        )
+        if candidate == default or self.head_to_head(candidate, default).fails_more:
+            return False
+        return all(each.lead > 0 for each in self.comparisons(candidate, default).values())
 
     def _dominates(self, rival: Member, member: Member) -> bool:
         """By their means, which must be of the same blocks."""
@@ -184,13 +186,24 @@ class Survey:
         return all(a <= b for a, b in pairs) and any(a < b for a, b in pairs)
 
     def _surely_dominates(self, rival: int, candidate: int) -> bool:
-        found = self.comparisons(rival, candidate).values() if self.fresh else ()
+        if not self.fresh or self.head_to_head(rival, candidate).fails_more:
+            return False
+        found = self.comparisons(rival, candidate).values()
         return any(each.lead > 0 for each in found) and all(map(is_no_worse, found))
 
 
 def is_no_worse(found: Comparison) -> bool:
     """Whether it is shown to be ahead, or was level on every instance."""
     return found.lead > 0 or not (found.wins or found.losses)
+
+
+def _event_size(table: LossTable) -> float:
+    """What one event adds to a metric that is a yes or no, or is often 0. Otherwise this is 0."""
+    losses = (loss for column in table.columns.values() for loss in column.values())
+    sizes = {abs(loss) for loss in losses if math.isfinite(loss)}
+    if sizes <= {0, 1}:
+        return 1.0
+    return min(sizes - {0}) if 0 in sizes and table.varies_within_a_config else 0.0
 
 
 def _loss(cost: float | None, sign: int) -> float:

@@ -14,7 +14,7 @@ class Check:
     """One limit of the `constraints`, and the mean of its metric.
 
     It is "met" or "violated" if the whole 95% interval is on that side. It is never "met" after a
-    failed evaluation, or without fresh data.
+    failure in any stage, if the mean of all stages is beyond the limit, or without fresh data.
     """
 
     constraint: str

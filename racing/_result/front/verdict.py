@@ -8,30 +8,70 @@ from racing._result.comparison import Comparison
 from racing._result.front.measure import Survey, is_no_worse
 from racing._result.front.member import Front, Member
 from racing._result.front.table import figure
-from racing._result.verdict import Finding, Verdict
-from racing._result.verdict_text import VerdictText
+from racing._result.verdict import Answer, Finding
+from racing._result.verdict_text import VerdictText, missable
 from racing._result.wording import called, change, counted, listed, number, span_of_changes
 from racing._spec import DEFAULT
 from racing._store import Run
 
 
-def on_every_metric(run: Run, on_the_cost: VerdictText | Verdict) -> Verdict:
-    """`on_the_cost` is about the first objective alone. It is a plain verdict if not validated."""
+def on_every_metric(run: Run, on_the_cost: Answer, text: VerdictText | None) -> Answer:
+    """`on_the_cost` is about the first objective alone. It has no `text` if not validated."""
     survey = Survey(run)
-    front = survey.front
-    body: list[str]
-    scope: list[str]
-    if isinstance(on_the_cost, Verdict):
-        verdict, finding = on_the_cost, on_the_cost.finding
-        headline, body, scope = verdict.text, [], []
-    else:
-        finding, headline, body = _against_the_baseline(survey, on_the_cost)
-        verdict, scope = on_the_cost.verdict, [*on_the_cost.scope()]
-    checks = [*_checks(front)]
+    front, verdict = survey.front, on_the_cost.verdict
+    if front.goals.is_one_number:
+        return replace(on_the_cost, front=front)
+    finding, headline, body = (
+        _against_the_baseline(survey, text) if text else (verdict.finding, verdict.text, [])
+    )
+    scope = [*text.scope()] if text else []
     if run.history.is_finished and (shortfall := _shortfall(front)):
         caution = [] if front.is_fresh else [headline]
         finding, headline, scope = "infeasible", shortfall, scope + caution
-    return replace(verdict, finding=finding, text=" ".join([headline, *checks, *body, *scope]))
+    elif text and finding in ("better", "equivalent") and (limits := _missed(survey, front.best)):
+        claim = "is within the margin of" if finding == "equivalent" else "is ahead of"
+        headline = f"Mixed: {text.name} {claim} {text.baseline}, but it seems to violate {limits}."
+        finding = "mixed"
+    words = " ".join([headline, *_checks(survey), *body, *scope])
+    recommended = _recommended(survey, on_the_cost, finding)
+    return Answer(replace(verdict, finding=finding, text=words), recommended, front)
+
+
+def _recommended(survey: Survey, on_the_cost: Answer, finding: Finding) -> int | None:
+    """A config that seems to miss a constraint never replaces the winner."""
+    front, winner = survey.front, survey.run.history.leader
+    safe = [x for x in (*front.members, front.baseline) if x and not _missed(survey, x)]
+    if not front.is_fresh or not front.baseline:
+        is_open = front.baseline in safe and not front.goals.has_several
+        return on_the_cost.recommended if is_open else winner
+    if _missed(survey, front.best):
+        overall = _missed(survey, front.best, is_overall=True)
+        choices = [front.baseline, *front.members] if overall or finding == "infeasible" else []
+    elif front.best_is_outdone:
+        choices = [each for each in safe if each.name == front.best.dominated_by]
+    elif finding == "trade-off" or (front.goals.has_several and finding != "mixed"):
+        choices = [front.baseline] if finding == "worse" else []
+    elif front.goals.has_several:
+        assert survey.fresh is not None
+        seen = survey.head_to_head(survey.fresh.winner, survey.fresh.baseline)
+        choices = [front.baseline] if seen.fails_more and seen.is_dearer else []
+    else:
+        choices = [] if on_the_cost.recommended == winner else [front.baseline]
+    return next((_position(survey, each) for each in choices if each in safe), winner)
+
+
+def _position(survey: Survey, member: Member) -> int:
+    return [each.name for each in survey.run.history.candidates].index(member.name)
+
+
+def _missed(survey: Survey, member: Member, *, is_overall: bool = False) -> str:
+    """The limits that its means miss over all stages, or else on fresh data. Empty if none."""
+    candidate, missed = _position(survey, member), []
+    for bound, check in zip(survey.front.goals.bounds, member.constraints, strict=True):
+        means = [survey.overall_mean(candidate, bound.metric), *([check.mean] * (not is_overall))]
+        if any(mean is None or not bound.holds(mean) for mean in means):
+            missed.append(str(bound))
+    return listed(missed)
 
 
 def _shortfall(front: Front) -> str | None:
@@ -43,19 +83,35 @@ def _shortfall(front: Front) -> str | None:
     return None
 
 
-def _checks(front: Front) -> Iterator[str]:
+def _checks(survey: Survey) -> Iterator[str]:
+    front, winner = survey.front, _position(survey, survey.front.best)
     where, name = "on fresh data" if front.is_fresh else "in the race", called(front.best.name)
     for bound, check in zip(front.goals.bounds, front.best.constraints, strict=True):
         if check.mean is None:
             yield f"The constraint {bound} cannot be checked, since every run of {name} failed."
             continue
-        state = f"is {check.finding}"
+        state, overall = f"is {check.finding}", survey.overall_mean(winner, bound.metric)
+        is_disputed = overall is not None and bound.holds(overall) != bound.holds(check.mean)
         if check.finding == "unclear":
             state = f"seems to be {'met' if bound.holds(check.mean) else 'violated'}"
             state += ", though not beyond doubt" * front.is_fresh
+            state = "is in doubt" if is_disputed else state
         mean = figure(check.mean, check.interval)
         mean += ", without its failures" if front.best.failures else ""
         yield f"The constraint {bound} {state}: {where}, {name} has a mean of {mean}."
+        if is_disputed:
+            yield f"Over all of its runs, the mean is {figure(overall, None)}."
+    if any(x.finding == "met" and x.interval != (x.mean, x.mean) for x in front.best.constraints):
+        yield _on_unseen_spikes(survey, winner)
+
+
+def _on_unseen_spikes(survey: Survey, candidate: int) -> str:
+    assert survey.fresh is not None
+    runs = survey.records[candidate].runs.values()
+    count, unit = len({each.instance for each in runs}), "instances"
+    if survey.fresh.by_seed:
+        count, unit = len(runs), "runs"
+    return f"Its {count:,} {unit} can miss large values on up to {missable(count)}% of all {unit}."
 
 
 def _against_the_baseline(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[str]]:
@@ -65,7 +121,8 @@ def _against_the_baseline(survey: Survey, text: VerdictText) -> tuple[Finding, s
         finding, headline, body = _on_several(survey, text)
     if not (flaw := _flaw_of_the_baseline(survey, text, finding)):
         return finding, headline, body
-    if finding == "worse":
+    is_behind = text.found.lead < 0 and not survey.front.goals.has_several
+    if finding == "worse" or (finding == "mixed" and is_behind):
         return "trade-off", f"Trade-off: {text.name} is behind, but {flaw}.", body
     return finding, headline, [*body, f"Note that {flaw}."]
 
@@ -83,6 +140,8 @@ def _flaw_of_the_baseline(survey: Survey, text: VerdictText, finding: Finding) -
             verb = "violates" if check.finding == "violated" else "is not shown to meet"
             mean = figure(check.mean, check.interval)
             return f"{text.baseline} {verb} {bound}, with a mean of {mean}"
+    if limits := _missed(survey, front.baseline, is_overall=True):
+        return f"over all of its runs, {text.baseline} misses {limits}"
     return None
 
 
@@ -97,24 +156,26 @@ def _on_several(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[s
         headline = f"Trade-off: the front has {count:,} configs, and {text.name} is the compromise."
         return "trade-off", headline, body
     found = survey.comparisons(fresh.winner, fresh.baseline)
-    finding, headline = _headline(found, text.name, text.baseline)
+    finding, headline = _headline(found, text)
     if not any(each.covered for each in found.values()):
         return finding, headline, body
     changes = listed(_change(metric, each) for metric, each in found.items())
-    where = " where both worked" if text.verdict.failures or text.verdict.baseline_failures else ""
+    where = " where both worked" if text.found.own.failures or text.found.other.failures else ""
     return finding, headline, [f"Against {text.baseline}{where}, {changes}.", *body]
 
 
-def _headline(found: Mapping[str, Comparison], name: str, baseline: str) -> tuple[Finding, str]:
+def _headline(found: Mapping[str, Comparison], text: VerdictText) -> tuple[Finding, str]:
+    name, baseline = text.name, text.baseline
     ahead = [metric for metric, each in found.items() if each.lead > 0]
     behind = [metric for metric, each in found.items() if each.lead < 0]
     unclear = listed(metric for metric in found if metric not in ahead + behind)
-    first = next(iter(found.values()))
     beats, loses = (f"{name} {verb} {baseline} in" for verb in ("beats", "loses to"))
     if ahead and behind:
         return "trade-off", f"Trade-off: {beats} {listed(ahead)}, and loses in {listed(behind)}."
-    if ahead and first.own.failures > first.other.failures:
-        return "mixed", f"Mixed: {beats} {listed(ahead)}, but it fails more often."
+    if ahead and text.seen.fails_more:
+        return "mixed", f"Mixed: {beats} {listed(ahead)}, but it fails or times out more often."
+    if behind and text.seen.reversed.fails_more:
+        return "mixed", f"Mixed: {loses} {listed(behind)}, but it fails or times out less often."
     if ahead and all(map(is_no_worse, found.values())):
         where = f"{listed(ahead)}, and equals it in {unclear}" if unclear else "every objective"
         return "better", f"Better: {beats} {where}."

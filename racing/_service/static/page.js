@@ -147,7 +147,10 @@ function showRuns(runs) {
     row.dataset.id = run.id;
     $("a", row).href = `#/${runPath(run.id)}`;
     setText($("a", row), run.id);
-    const about = [run.target, run.best && `best: ${run.best.name}`].filter(Boolean).join(", ");
+    const answer = run.recommended
+      ? `recommended: ${run.recommended.name} (verdict: ${run.finding})`
+      : run.best && `best so far: ${run.best.name}`;
+    const about = [answer, run.target].filter(Boolean).join(", ");
     setText($(".about", row), run.error?.split("\n")[0] ?? about);
     const time = { dateStyle: "medium", timeStyle: "short" };
     setText($("time", row), new Date(run.updated_at).toLocaleString("en-GB", time));

@@ -37,7 +37,7 @@ def test_ask_and_tell_leaves_a_report_when_closed_and_when_done(tmp_path):
     while not run.done:
         for job in run.ask():
             run.tell(job, job.config["x"])
-    assert "Best: one" in (tmp_path / "report.html").read_text("utf-8")
+    assert "Recommended: one" in (tmp_path / "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("fault", [KeyError("oops"), KeyboardInterrupt()])

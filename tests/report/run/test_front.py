@@ -206,7 +206,8 @@ def test_a_compromise_that_fails_its_constraint_on_fresh_data_is_not_recommended
         return noisy(config, instance, seed) | ({"memory": 900} if is_hungry else {})
 
     glance = text_of(race(target, constraints=["memory <= 250"]), page, "glance")
-    assert "What should I use? Not even " in glance and "met by small, good and the def" in glance
+    assert "What should I use? The default The race chose even, but" in glance
+    assert "met by small, good and the def" in glance
 
 
 def test_each_config_of_the_front_has_its_own_command(page, tmp_path):
