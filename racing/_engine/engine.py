@@ -168,10 +168,11 @@ class Engine:
     def _awaits_the_last_block(self) -> bool:
         """The run that the clock cuts off is likely to be a time-out, which the verdict must see.
 
-        So its block is finished, provided that a time limit or a cut-off bounds the wait.
+        So its block is finished, provided that a time limit bounds the wait.
         """
         history, spec = self.history, self._spec
-        if spec.budget.target_seconds or not (spec.target.timeout or self._cutoff):
+        is_bounded = spec.target.timeout or (self._cutoff and spec.target.cost_is_time)
+        if spec.budget.target_seconds or not is_bounded:
             return False
         waiting = {block for _, block in history.unfinished if block < 0}
         if self._last_block is None and waiting and history.ending:

@@ -184,7 +184,5 @@ def test_the_first_screen_claims_no_gain_that_the_verdict_does_not(tmp_path, pag
     options = {"test_instances": range(10, 20), "budget": 20, "workers": 0, "out": tmp_path}
     racing.race(lambda c, i, s: target(c, i, s) + 0.1 * c["x"], candidates, range(10), **options)
     text = page(render_sections(read_run(tmp_path), ["glance"])["glance"]).text
-    assert (
-        "use? The default The race chose lucky, but the evidence is against it. How much better is it? Worse"
-        in text
-    )
+    assert "use? The default The race chose lucky, but the evidence is against it." in text
+    assert "How much better is it? Worse" in text
