@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stats._input import Alternative, Floats, as_pair, check_alternative, check_choice
+from stats._input import Alternative, Floats, Integers, as_pair, check_alternative, check_choice
 from stats._ranks import ROUNDING, differences, finite_size, row_ranks
-from stats._tails import from_upper_tail, oriented, studentized
+from stats._tails import from_upper_tail, oriented, ratio, studentized
 
 EXACT_BY_DEFAULT = 50
 MAX_EXACT = 1000
+MAX_SIGN_FLIPS = 14
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,31 @@ def wilcoxon_rows(a: Floats, b: Floats, alternative: Alternative) -> tuple[Float
     for row in np.flatnonzero((signed != 0).sum(axis=1) <= EXACT_BY_DEFAULT):
         p_values[row] = _exact_p(signed[row], alternative)
     return z, p_values
+
+
+def westfall_young_p(values: Floats, a: Integers, b: Integers) -> Floats:
+    """Wilcoxon's adjusted p-values for columns a[i] and b[i], by Westfall and Young's step-down.
+
+    Each |z| is set against the largest among the pairs that are no stronger, under every way to
+    flip the signs of whole problems. That is exact for symmetric noise of any spreads. Unlike
+    Holm's adjustment, it charges little for pairs that win and lose on the same problems.
+
+    >>> ordered = np.arange(4.0) + np.zeros((7, 1))
+    >>> westfall_young_p(ordered, *np.triu_indices(4, 1)).max().item()
+    0.015625
+    """
+    n = len(values)
+    signed = _signed_ranks(values.T[a], values.T[b], "split")
+    signed = ratio(signed, np.linalg.norm(signed, axis=1, keepdims=True))
+    flips = 1.0 - 2 * (np.arange(2 ** (n - 1))[:, None] >> np.arange(n) & 1)
+    sizes = np.abs(signed.sum(axis=1))
+    weakest_first = sizes.argsort()
+    largest, p_values = np.zeros(len(flips)), np.empty(len(a))
+    for pair in weakest_first:
+        largest = np.maximum(largest, np.abs(flips @ signed[pair]))
+        p_values[pair] = np.mean(largest >= sizes[pair] - n * ROUNDING)
+    p_values[weakest_first[::-1]] = np.maximum.accumulate(p_values[weakest_first[::-1]])
+    return p_values
 
 
 def _signed_ranks(a: Floats, b: Floats, zeros: str) -> Floats:

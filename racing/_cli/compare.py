@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 _METHODS = (
     "wilcoxon pairwise-wilcoxon paired-t sign multiple-sign friedman nemenyi bonferroni-dunn "
     "conover exact aligned aligned-published quade quade-t quade-published anova tukey dunnett "
-    "correlated-t poisson mann-whitney bayesian bayesian-signed-rank page all"
+    "westfall-young correlated-t poisson unpaired mann-whitney bayesian bayesian-signed-rank "
+    "page all"
 )
 _CHOSEN_ON_THESE = (
     "A race chose which of these evaluations to run, which flatters its winner. "

@@ -57,6 +57,7 @@ def assemble(
         alpha=alpha,
         adjustment=adjust or "holm",
         margin=margin,
+        cutoff=cutoff,
     )
     result = _explained(question, analyse(question, method, adjust), warnings)
     if table.repeats and not table.folds:
@@ -85,7 +86,7 @@ def _family(scores: pd.DataFrame, control: Hashable | None) -> Pairs:
 
 def _as_tested(table: Prepared, direction: Direction, method: Method | None) -> Prepared:
     """A method for several problems takes each one's mean over folds, or the runs of just one."""
-    if method is None or method in FOR_FOLDS or method == "mann-whitney":
+    if method is None or method in FOR_FOLDS or method in on_runs.UNPAIRED:
         return table
     if table.is_runs_of_one_problem:
         paired = paired_by_run(table, direction, keeps_gaps=METHODS[method].allows_gaps)

@@ -3,7 +3,7 @@
 from stats._compare.result import Comparison
 from stats._compare.words import best_first, counted, joined, meetings
 
-_ON_SIGNS = ("wilcoxon", "pairwise-wilcoxon", "sign")
+_ON_SIGNS = ("wilcoxon", "pairwise-wilcoxon", "westfall-young", "sign")
 
 
 def caveats(result: Comparison) -> list[str]:
@@ -34,10 +34,16 @@ def _too_few(result: Comparison) -> list[str]:
         hopeless = result.critical_difference > k - 1
     else:
         hopeless = result.method in _ON_SIGNS and family * 2.0 ** (1 - n) > result.alpha
-    if not hopeless:
+    few, pairs = f"With only {n} {result.unit}s", result.pairs
+    if hopeless:
+        return [f"{few}, no scores at all could have shown a difference. Add more."]
+    is_sweep = (pairs["wins"] == n) | (pairs["losses"] == n)
+    if result.method != "westfall-young" or pairs["better"][is_sweep].notna().all():
         return []
     return [
-        f"With only {n} {result.unit}s, no scores at all could have shown a difference. Add more."
+        f"{few} for {len(pairs):,} pairs, even winning on all of them shows no difference. Add "
+        f"{result.unit}s, or compare fewer pairs. If the algorithms are equally noisy, the method "
+        '"friedman" has more power here.'
     ]
 
 

@@ -13,6 +13,7 @@ from stats._compare.assumptions import objection_to_means, residuals_of, run_che
 from stats._compare.question import NOT_FAMILYWISE, Analysis, Question
 from stats._compare.result import Method
 from stats._compare.words import p_text
+from stats._wilcoxon import MAX_SIGN_FLIPS
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,9 @@ METHODS: dict[Method, _Method] = {
     "dunnett": _fixed(partial(on_pairs.anova, "dunnett"), uses_means=True, control=True),
     "correlated-t": _Method(on_folds.on_one_problem),
     "poisson": _Method(on_folds.poisson),
-    "mann-whitney": _Method(on_runs.mann_whitney),
+    "westfall-young": _fixed(on_pairs.westfall_young),
+    "unpaired": _Method(partial(on_runs.unpaired, "unpaired")),
+    "mann-whitney": _Method(partial(on_runs.unpaired, "mann-whitney")),
     "bayesian": _fixed(bayesian.joint),
     "bayesian-signed-rank": _fixed(bayesian.signed_rank, allows_gaps=True),
     "page": _Method(_final_ranks, allows_gaps=True),
@@ -71,7 +74,7 @@ def analyse(question: Question, asked: Method | None, adjust: Adjustment | None)
     residuals = residuals_of(table) if is_plain else None
     checks = run_checks(residuals)
     objection = objection_to_means(table, checks) if is_plain else None
-    method = asked or _choose(question, objection)
+    method = asked or _choose(question, objection, adjust)
     if reason := _misfit(method, question, adjust):
         raise ValueError(f'The method "{method}" {reason}')
     question = replace(question, adjustment=adjust or _usual_adjustment(method, question))
@@ -108,18 +111,28 @@ def analyse(question: Question, asked: Method | None, adjust: Adjustment | None)
     )
 
 
-def _choose(question: Question, objection_to_means: str | None) -> Method:
+def _choose(
+    question: Question, objection_to_means: str | None, adjust: Adjustment | None
+) -> Method:
+    """Each choice judges a pair by its own scores.
+
+    Tests that pool all algorithms find false differences when some are noisier than others. Mean
+    ranks do so with any number of problems: among weak rivals, a steady algorithm always ranks
+    first, and an equally good but noisy one does not.
+    """
     table = question.table
     n, k = table.scores.shape
     if table.folds:
         return "correlated-t" if n == 1 else "poisson"
     if n == 1:
-        return "mann-whitney"
+        return "unpaired"
     if table.has_gaps:
         return "pairwise-wilcoxon"
-    if objection_to_means:
-        return "wilcoxon" if k == 2 else "friedman"
-    return "paired-t" if k == 2 else "anova"
+    if not objection_to_means:
+        return "paired-t"
+    if k == 2:
+        return "wilcoxon"
+    return "westfall-young" if n <= MAX_SIGN_FLIPS and not adjust else "pairwise-wilcoxon"
 
 
 def _usual_adjustment(method: Method, question: Question) -> Adjustment:
@@ -166,9 +179,11 @@ def _wrong_design(method: Method, question: Question) -> str | None:
             "needs several problems, and the table has the folds of one. Folds share training "
             'data, so use "correlated-t".'
         )
-    if method == "mann-whitney" and n > 1:
+    if method == "westfall-young" and n > MAX_SIGN_FLIPS:
+        return f'takes up to {MAX_SIGN_FLIPS} {table.unit}s, got {n:,}. Use "pairwise-wilcoxon".'
+    if method in on_runs.UNPAIRED and n > 1:
         return (
             f"is for the runs of one problem, and the table has {n:,}. With repeated runs, every "
-            "method also gives this test for each problem."
+            "method also tests the runs of each problem."
         )
     return None

@@ -1,6 +1,7 @@
 """The methods that look at two algorithms at a time, and those that compare means."""
 
 import numpy as np
+import pandas as pd
 
 from stats._compare.on_ranks import rank_omnibus
 from stats._compare.question import Analysis, Question
@@ -8,8 +9,9 @@ from stats._compare.result import Method
 from stats._families import dunnett, tukey
 from stats._input import Floats, Integers
 from stats._multiple_sign import multiple_sign_test
-from stats._omnibus import repeated_measures_anova
+from stats._omnibus import OmnibusResult, repeated_measures_anova
 from stats._posthoc import PairTest, pair_tests
+from stats._wilcoxon import westfall_young_p
 
 PAIRED: dict[Method, tuple[PairTest, str]] = {
     "wilcoxon": ("wilcoxon", "Wilcoxon signed-rank test"),
@@ -37,6 +39,23 @@ def paired(method: Method, question: Question) -> Analysis:
         tests=question.adjusted(*on_shared_rows(table.scores.to_numpy(), pairs.a, pairs.b, test)),
         reasons=[reason, *question.adjustment_reasons()],
         ranked_by="mean" if test == "t" and not table.has_gaps else "mean_rank",
+        omnibus={} if k == 2 or table.has_gaps else _omnibus(table.scores, on_means=test == "t"),
+    )
+
+
+def westfall_young(question: Question) -> Analysis:
+    scores, pairs = question.table.scores, question.pairs
+    z, p_values = pair_tests(scores.to_numpy(), pairs.a, pairs.b, "wilcoxon", "two-sided")
+    adjusted = westfall_young_p(scores.to_numpy(), pairs.a, pairs.b)
+    return Analysis(
+        method="westfall-young",
+        test="Wilcoxon signed-rank test, Westfall and Young's adjustment",
+        tests=pd.DataFrame({"p_value": p_values, "adjusted_p_value": adjusted, "statistic": z}),
+        reasons=[
+            "The Wilcoxon signed-rank test compares each pair, two-sided.",
+            question.family_reason("Westfall and Young's adjustment"),
+        ],
+        omnibus=rank_omnibus(scores),
     )
 
 
@@ -71,7 +90,6 @@ def anova(method: Method, question: Question) -> Analysis:
         name, tests = "Tukey's test", tukey(scores, alpha=alpha)
     else:
         name, tests = "Dunnett's test", dunnett(scores, question.control, alpha=alpha)
-    omnibus = repeated_measures_anova(scores, sphericity_correction=True)
     return Analysis(
         method=method,
         test=f"{name} with {question.table.unit}s as blocks",
@@ -82,6 +100,13 @@ def anova(method: Method, question: Question) -> Analysis:
             question.family_reason(name),
         ],
         ranked_by="mean",
-        omnibus={"Repeated-measures ANOVA": omnibus} | rank_omnibus(scores),
+        omnibus=_omnibus(scores, on_means=True),
         critical_difference=float(tests["high"][0] - tests["low"][0]) / 2,
     )
+
+
+def _omnibus(scores: pd.DataFrame, *, on_means: bool) -> dict[str, OmnibusResult]:
+    if not on_means:
+        return rank_omnibus(scores)
+    anova = repeated_measures_anova(scores, sphericity_correction=True)
+    return {"Repeated-measures ANOVA": anova} | rank_omnibus(scores)

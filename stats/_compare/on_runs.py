@@ -1,38 +1,65 @@
 """Independent runs on one problem. No run of one algorithm pairs with a run of another."""
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from stats._compare.effects import EFFECTS
 from stats._compare.question import Analysis, Question
+from stats._compare.result import Method
 from stats._compare.table import Prepared
 from stats._input import Direction, Floats
 from stats._mann_whitney import mann_whitney_rows
 from stats._omnibus import OmnibusResult
 from stats._tails import binary_scale, student_interval
+from stats._unpaired import unpaired_rows
 
 
-def mann_whitney(question: Question) -> Analysis:
+class _Test(NamedTuple):
+    rows: Callable[[Floats, Floats], tuple[Floats, Floats]]
+    title: str
+
+
+UNPAIRED = {
+    "unpaired": _Test(unpaired_rows, "Brunner-Munzel and Mann-Whitney tests"),
+    "mann-whitney": _Test(mann_whitney_rows, "Mann-Whitney test"),
+}
+
+
+def unpaired_test(method: Method) -> _Test:
+    """The test of two algorithms' runs on a problem, which a method across problems needs too."""
+    return UNPAIRED.get(method, UNPAIRED["unpaired"])
+
+
+def unpaired(method: Method, question: Question) -> Analysis:
+    test, title = UNPAIRED[method]
     samples, pairs = _samples(question.table), question.pairs
     tested = [
-        np.concatenate(mann_whitney_rows(samples[a][None, :], samples[b][None, :]))
+        np.concatenate(test(samples[a][None, :], samples[b][None, :]))
         for a, b in zip(pairs.a, pairs.b, strict=True)
     ]
     fewest, most = min(map(len, samples)), max(map(len, samples))
     runs = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     least_p = 2 / math.comb(sum(sorted(map(len, samples))[-2:]), most) if most < 100 else 0
     hopeless = f"With only {runs} runs, no scores at all could have shown a difference. Add more."
+    spreads = "It assumes that the algorithms are equally noisy."
+    if method == "unpaired":
+        spreads = (
+            "A difference must pass Mann and Whitney's test and Brunner and Munzel's, "
+            "so the algorithms need not be equally noisy."
+        )
     return Analysis(
-        method="mann-whitney",
-        test="Mann-Whitney test" + question.suffix(),
+        method=method,
+        test=title + question.suffix(),
         tests=question.adjusted(*np.array(tested).T),
         reasons=[
             f"The table holds {runs} runs of each algorithm on one problem, so the answer holds "
             "for this problem only.",
-            "The Mann-Whitney test takes the runs to be independent, and sets each run of one "
-            "algorithm against each run of the other. If runs with the same name share their "
+            "The test takes the runs to be independent, and sets each run of one algorithm "
+            f"against each run of the other. {spreads} If runs with the same name share their "
             'randomness, the method "wilcoxon" pairs them and has more power.',
             *question.adjustment_reasons(),
         ],

@@ -40,7 +40,7 @@ _USUAL_LEVELS = (0.05, 0.1)
 _MOST_ALGORITHMS_FOR_ALL_PAIRS = 200
 _DO_NOT_PICK = (
     "Choose the ranking and the procedure before you see the results. Picking the one that "
-    "rejects the most makes its p-values invalid. The answer above follows our default."
+    "rejects the most makes its p-values invalid. The answer above follows Friedman's ranks."
 )
 _CHOSEN_CONTROL = (
     "No control was named, so the best of each ranking is the control, as in the SCI2S programs. "

@@ -31,6 +31,7 @@ class Question:
     alpha: float
     adjustment: Adjustment
     margin: float | str | None
+    cutoff: float | None
 
     def adjusted(self, statistics: Floats, p_values: Floats) -> pd.DataFrame:
         adjusted = adjust(p_values, self.adjustment, alpha=self.alpha)

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stats._compare.result import Comparison, Repeats
+from stats._compare.on_runs import unpaired_test
+from stats._compare.result import Comparison, Method, Repeats
 from stats._compare.table import Prepared
 from stats._compare.words import counted, subject_and_rivals
 from stats._input import Floats, Integers
-from stats._mann_whitney import mann_whitney_rows
 from stats._tails import binary_scale
 
 # Problems times algorithms. Nobody reads a larger table, and it would take many seconds.
@@ -36,7 +36,7 @@ def with_repeats(result: Comparison, table: Prepared) -> Comparison:
     reference, rivals = subject_and_rivals(result)
     scores = table.runs["score"].to_numpy()[cell_of.argsort(kind="stable")]
     samples = np.split(scores, sizes.cumsum()[:-1])
-    z, p_values = _against(samples, len(algorithms), algorithms.get_loc(reference))
+    z, p_values = _against(samples, len(algorithms), algorithms.get_loc(reference), result.method)
     is_better = (z > 0) == (result.direction == "maximize")
     marks = np.where(p_values > result.alpha, "=", np.where(is_better, "+", "-"))
     worst = np.inf if result.direction == "minimize" else -np.inf
@@ -66,7 +66,9 @@ def with_repeats(result: Comparison, table: Prepared) -> Comparison:
     return replace(result, answer=answer, repeats=repeats)
 
 
-def _against(samples: list[Floats], k: int, reference: int) -> tuple[Floats, Floats]:
+def _against(
+    samples: list[Floats], k: int, reference: int, method: Method
+) -> tuple[Floats, Floats]:
     """Each cell against the reference's on its problem. Tests of one shape are run together."""
     shapes = defaultdict(list)
     for cell, sample in enumerate(samples):
@@ -77,7 +79,7 @@ def _against(samples: list[Floats], k: int, reference: int) -> tuple[Floats, Flo
     for pairs in shapes.values():
         cells: Integers = np.array(pairs).T
         own, others = (np.array([samples[cell] for cell in side]) for side in cells)
-        z[cells[0]], p_values[cells[0]] = mann_whitney_rows(own, others)
+        z[cells[0]], p_values[cells[0]] = unpaired_test(method).rows(own, others)
     return z, p_values
 
 

@@ -22,6 +22,8 @@ Method: TypeAlias = Literal[
     "pairwise-wilcoxon",
     "correlated-t",
     "poisson",
+    "unpaired",
+    "westfall-young",
     "mann-whitney",
     "sign",
     "multiple-sign",
@@ -145,7 +147,7 @@ class Comparison:
         algorithms: By name: mean_rank, mean, median, problems and failures (infinite scores).
             A mean that would include a failure is NaN. With a cutoff, failures are the unsolved
             runs, and there are solved, only_solver, par2, par10 and shifted_geometric_mean.
-        omnibus: The tests that all algorithms are alike, by name. The first is the one quoted.
+        omnibus: The tests that all algorithms are alike, by name. They decide no pair.
         pairs: a, b, and which is `better` (None where no difference was shown); p_value,
             adjusted_p_value and statistic; a's wins, ties and losses; the median_difference and
             mean_difference a - b, with its unadjusted interval from low to high; and the posterior

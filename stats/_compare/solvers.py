@@ -12,7 +12,7 @@ from stats._compare.words import counted, joined
 
 # The shift of Mittelmann's benchmarks, which keeps the easiest problems from ruling the mean.
 SHIFT = 10
-_TESTED_FACTOR = 10
+TESTED_FACTOR = 10
 _CELL = ["problem", "algorithm"]
 
 
@@ -35,7 +35,7 @@ def priced(long: pd.DataFrame, cutoff: float) -> tuple[pd.DataFrame, list[str]]:
     is_solved = runs["score"] < cutoff
     runs = runs.assign(
         time=runs["score"].where(is_solved, np.inf),
-        score=runs["score"].where(is_solved, _TESTED_FACTOR * cutoff),
+        score=runs["score"].where(is_solved, TESTED_FACTOR * cutoff),
     )
     return pd.concat([runs, long[~has_times]], ignore_index=True), warnings
 
@@ -76,7 +76,7 @@ def with_solvers(result: Comparison, priced_runs: pd.DataFrame, cutoff: float) -
     )
     reason = (
         f"The scores are PAR10: a run that fails or reaches the cutoff of {cutoff:g} costs "
-        f"{_TESTED_FACTOR * cutoff:g}."
+        f"{TESTED_FACTOR * cutoff:g}."
     )
     return replace(
         result,

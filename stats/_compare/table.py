@@ -114,7 +114,7 @@ def paired_by_run(table: Prepared, direction: Direction, *, keeps_gaps: bool) ->
     if not rows.duplicated().any():
         raise ValueError(
             "This method pairs the runs by their names, and no two algorithms have a run of the "
-            'same name. The method "mann-whitney" needs no pairs.'
+            'same name. The method "unpaired" needs no pairs.'
         )
     long = runs[["algorithm", "score"]].assign(problem=rows)
     return prepare(long, direction, keeps_gaps=keeps_gaps, unit="run")
@@ -208,6 +208,9 @@ def _without_sparse_problems(scores: pd.DataFrame, *, keeps_gaps: bool) -> pd.Da
 def _folds(long: pd.DataFrame, algorithms: pd.Index) -> tuple[dict[Hashable, Folds], int]:
     """Each problem's complete folds, and the number of incomplete ones."""
     keys = [key for key in KEYS if key in long]
+    others = [key for key in keys if key != "seed"]
+    if not long.duplicated([*others, "algorithm"]).any():
+        keys = others  # a seed that repeats no fold is only a record of how the fold was run
     table = _means(long, keys, algorithms)
     folds = {}
     for problem, rows in table.groupby(level="problem", sort=False):
@@ -215,7 +218,8 @@ def _folds(long: pd.DataFrame, algorithms: pd.Index) -> tuple[dict[Hashable, Fol
         if count < 2:
             raise ValueError(
                 f"Problem '{problem}' has only one fold in each run, and cross-validation needs "
-                "at least 2. If these are independent runs, remove the fold column."
+                "at least 2. Give all folds of one repetition the same run or seed. If these are "
+                "independent runs, remove the fold column."
             )
         if len(complete := rows.dropna()) >= 2:
             folds[problem] = Folds(complete.to_numpy(), count)

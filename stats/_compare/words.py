@@ -9,6 +9,17 @@ from typing import Any
 from stats._compare.result import Comparison
 
 _MOST_NAMES = 6
+# These judge each pair alone. A test of the whole table would add a second chance of a false
+# difference, and on ranks it assumes equal spreads, which they do not.
+_PAIR_BY_PAIR = (
+    "wilcoxon",
+    "pairwise-wilcoxon",
+    "westfall-young",
+    "paired-t",
+    "sign",
+    "poisson",
+    "unpaired",
+)
 
 
 def counted(count: int, noun: str) -> str:
@@ -135,7 +146,7 @@ def meetings(result: Comparison, subject: Hashable) -> dict[Hashable, Any]:
 
 def _omnibus(result: Comparison) -> list[str]:
     """Mention the test that all are alike where it seems to contradict the pairs."""
-    if not result.omnibus:
+    if not result.omnibus or result.method in _PAIR_BY_PAIR:
         return []
     name, test = next(iter(result.omnibus.items()))
     evidence = f"{name}, {p_text(test.p_value)}"

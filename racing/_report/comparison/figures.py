@@ -92,11 +92,12 @@ def _triangles(comparison: Comparison) -> Illustration:
         Panel(f"{subject} against {each.b}", each.points, list(map(chance, chances[each.b])))
         for each in comparison.triangles
     ]
+    priced = ", before the mean PAR10 is counted" if comparison.solvers else ""
     return Illustration(
         triangle_plot(panels),
         f"Posterior draws of how often {subject} is better than its rival by more than "
         f"{comparison.margin}, equivalent to it, and worse. Each probability is the share of draws "
-        "in that corner's region.",
+        f"in that corner's region{priced}.",
     )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from racing._report.comparison.cells import NOTHING, number, one_line, same_decimals
 from racing._report.comparison.table import Table
 from stats import Comparison
+from stats._compare.on_runs import unpaired_test
 from stats._compare.solvers import SHIFT
 
 _TIMES = {"PAR2": "par2", "PAR10": "par10", "SGM": "shifted_geometric_mean"}
@@ -62,13 +63,13 @@ def repeats(comparison: Comparison, most_problems: float = math.inf) -> Table | 
     role = "the best" if comparison.control is None else "the control"
     note = (
         f"+ marks an algorithm that is better than {role}, {one_line(found.reference)}, on that "
-        "problem, - one that is worse, and = one that was not shown to differ (Mann-Whitney test "
-        f"at {comparison.alpha:g}, unadjusted)."
+        "problem, - one that is worse, and = one that was not shown to differ "
+        f"({unpaired_test(comparison.method).title} at {comparison.alpha:g}, unadjusted)."
     )
     if comparison.control is None:
         note += " The best was picked from these results, which flatters it."
     if math.comb(2 * (most := int(found.cells["runs"].max())), most) * comparison.alpha < 2:
-        note += f" With {most} runs, that test can show no difference."
+        note += f" With {most} runs, no difference can be shown."
     if is_cut:
         note += " The other formats have a row for each problem."
     return Table(

@@ -18,11 +18,14 @@ AWKWARD_NAMES = [
 def compared():
     """A comparison of k algorithms, the first of which have names that are hard to print."""
 
-    def compare(k, *, n=20, control=None):
+    def compare(k, *, n=20, control=None, method=None):
         names = [*AWKWARD_NAMES, *(f"solver_{number}" for number in range(k))][:k]
         scores = np.random.default_rng(0).normal(size=(n, k)) + np.linspace(0, 3, k)
         return stats.compare(
-            pd.DataFrame(scores, columns=names), direction="minimize", control=control
+            pd.DataFrame(scores, columns=names),
+            direction="minimize",
+            control=control,
+            method=method,
         )
 
     return compare

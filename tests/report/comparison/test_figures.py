@@ -24,7 +24,7 @@ def test_no_text_overlaps_or_leaves_the_figure(compared, k, n, control):
 
 
 def test_bars_join_just_the_pairs_that_were_not_shown_to_differ(compared):
-    comparison = compared(10)
+    comparison = compared(10, method="friedman")
     lines = illustrations(comparison)["critical-difference"].figure.axes[0].lines
     dots = sorted(line.get_xdata()[0] for line in lines if line.get_marker() == "o")
     x = dict(zip(comparison.algorithms["mean_rank"].sort_values().index, dots, strict=True))

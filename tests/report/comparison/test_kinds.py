@@ -28,7 +28,7 @@ TITLES = [
 
 @pytest.fixture(scope="module")
 def everything():
-    levels = {"problem": ["a_1 & <b>", "q", "r"], "run": range(5), "checkpoint": range(3)}
+    levels = {"problem": ["a_1 & <b>", *"qrst"], "run": range(6), "checkpoint": range(3)}
     index = pd.MultiIndex.from_product(levels.values(), names=list(levels))
     names = [*AWKWARD_NAMES, "_hidden"]
     times = np.random.default_rng(0).lognormal(np.linspace(-9, 2, 7), size=(len(index), 7))
@@ -47,12 +47,12 @@ def test_each_readable_format_has_every_table(everything, output_format):
 
 def test_json_has_every_part(everything):
     document = json.loads(render(everything, "json", source="t.csv"), parse_constant=pytest.fail)
-    assert len(document["repeats"]["cells"]) == 21
+    assert len(document["repeats"]["cells"]) == 35
     assert document["repeats"]["totals"][-1] == {
         "algorithm": "_hidden",
         "wins": 0,
         "ties": 0,
-        "losses": 3,
+        "losses": 5,
     }
     assert document["convergence"]["checkpoints"] == [0, 1, 2]
     assert document["pairs"][-1]["probability_better"] > 0.9
@@ -76,6 +76,7 @@ def test_a_row_of_runs_has_its_marks_and_the_best_mean_in_bold():
         pd.DataFrame(runs, index=["p"] * 4).rename_axis("problem"),
         direction="minimize",
         control="base",
+        method="mann-whitney",
     )
     text = render(comparison, "markdown", source="t.csv")
     assert "| p | 6.50 (1.3) | **2.50 (1.3) +** | 1 of 4 failed - |" in text

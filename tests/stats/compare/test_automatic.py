@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats as scipy_stats
 
 import stats
-from tests.stats.compare.tables import compare, cross_validated, noisy
+from tests.stats.compare.tables import compare, cross_validated, indexed, noisy
 
 
 @pytest.mark.parametrize(
@@ -17,10 +17,14 @@ from tests.stats.compare.tables import compare, cross_validated, noisy
         (noisy(12, [0, 1]), "wilcoxon", "12 problems are too few"),
         (noisy(40, [0, 1]), "paired-t", "nothing speaks against"),
         (np.exp(noisy(40, [0, 1])), "wilcoxon", "differences are not normal"),
-        (noisy(12, [0, 1, 2]), "friedman", "12 problems are too few"),
-        (noisy(40, [0, 1, 2]), "anova", "Tukey's test"),
-        (np.exp(noisy(40, [0, 1, 2])), "friedman", "residuals are not normal"),
-        (noisy(40, [0, 1]).assign(E=lambda t: t.D + 0.01, F=lambda t: t.C), "friedman", "ranks"),
+        (noisy(12, [0, 1, 2]), "westfall-young", "12 problems are too few"),
+        (noisy(40, [0, 1, 2]), "paired-t", "Holm's adjustment"),
+        (np.exp(noisy(40, [0, 1, 2])), "pairwise-wilcoxon", "residuals are not normal"),
+        (
+            noisy(40, [0, 1]).assign(E=lambda t: t.D + 0.01, F=lambda t: t.C),
+            "pairwise-wilcoxon",
+            "ranks",
+        ),
     ],
 )
 def test_the_method_fits_the_table_and_the_reason_is_given(table, method, reason):
@@ -62,7 +66,8 @@ def test_a_control_is_compared_with_each_rival_in_the_tables_order():
 @settings(max_examples=25)
 @given(st.integers(0, 10_000), st.sampled_from([8, 40]), st.sampled_from([None, "C"]))
 def test_pairs_differ_just_when_their_gap_reaches_the_critical_difference(seed, n, control):
-    result = compare(noisy(n, [0, 0.3, 0.8, 2], seed), control=control)
+    method = "friedman" if n < 30 else "anova"
+    result = compare(noisy(n, [0, 0.3, 0.8, 2], seed), control=control, method=method)
     position = result.algorithms[result.ranked_by]
     gaps = abs(position[result.pairs["a"]].to_numpy() - position[result.pairs["b"]].to_numpy())
     assert list(gaps >= result.critical_difference) == list(result.pairs["better"].notna())
@@ -149,7 +154,7 @@ def close_at_the_top():
 
 @pytest.mark.parametrize("control", [None, "c1"])
 def test_a_difference_that_mean_ranks_hide_is_named_with_the_reason(control):
-    result = compare(close_at_the_top(), "maximize", control=control)
+    result = compare(close_at_the_top(), "maximize", control=control, method="friedman")
     answer = " ".join(result.answer)
     assert (result.method, result.pairs["better"][0]) == ("friedman", None)
     assert "c0 and c1 differ: c0 wins on 58 problems and loses on 24" in answer
@@ -157,14 +162,14 @@ def test_a_difference_that_mean_ranks_hide_is_named_with_the_reason(control):
 
 
 def test_nothing_is_hidden_where_mean_ranks_show_it():
-    result = compare(close_at_the_top()[["c0", "c1", "c2"]], "maximize")
+    result = compare(close_at_the_top()[["c0", "c1", "c2"]], "maximize", method="friedman")
     assert result.pairs["better"][0] == "c0"
     assert "Head to head" not in " ".join(result.answer)
 
 
 def test_a_large_table_has_its_strongest_pairs_checked_head_to_head(monkeypatch):
     monkeypatch.setattr("stats._compare.head_to_head._MOST_DIFFERENCES", 2 * 85)
-    result = compare(close_at_the_top().iloc[:, ::-1], "maximize")
+    result = compare(close_at_the_top().iloc[:, ::-1], "maximize", method="friedman")
     assert "c0 and c1 differ" in " ".join(result.answer)
     assert "only 2 of the 22 undecided pairs" in result.warnings[-1]
 
@@ -193,6 +198,13 @@ def test_folds_of_one_problem_select_the_correlated_t_test():
     assert result.method == "correlated-t"
     assert result.pairs["p_value"][0] == pytest.approx(2 * scipy_stats.t.sf(abs(t), 14))
     assert result.pairs["probability"][0] == pytest.approx(scipy_stats.t.cdf(-t, 14))
+
+
+@pytest.mark.parametrize("repetitions", [1, 2])
+def test_a_seed_for_each_fold_is_no_repetition(repetitions):
+    table = indexed([0, 1], run=range(repetitions), fold=range(4))
+    long = table.melt(var_name="algorithm", value_name="score", ignore_index=False)
+    assert compare(long.assign(seed=range(len(long)))).pairs.equals(compare(table).pairs)
 
 
 def test_folds_of_several_problems_select_the_poisson_test_whatever_the_row_order():

@@ -64,6 +64,50 @@ def test_a_margin_that_makes_no_sense_is_refused(margin, message):
         compare(noisy(9, [0, 1]), margin=margin)
 
 
+def solver_times(unsolved, failure=300):
+    times = np.random.default_rng(0).uniform(1, 200, 80)
+    return pd.DataFrame({"A": times, "B": np.r_[[failure] * unsolved, 1.01 * times[unsolved:]]})
+
+
+def test_solving_fewer_problems_in_the_same_times_is_not_equivalent():
+    result = compare(solver_times(10), cutoff=300, margin="5%")
+    assert result.pairs["probability_better"][0] > 0.99
+    assert "practically equivalent" not in " ".join(result.answer)
+    same = compare(solver_times(0), cutoff=300, margin="5%")
+    assert same.answer[-1] == "A is practically equivalent to B."
+
+
+def test_time_outs_count_among_the_runs_of_one_problem_too():
+    runs = runs_of({("p", "A"): [10] * 40, ("p", "B"): [10] * 33 + [60] * 7})
+    assert compare(runs, cutoff=60, margin=1).pairs["probability_better"][0] > 0.99
+
+
+def test_problems_that_neither_solves_do_not_make_two_solvers_equivalent():
+    table = pd.DataFrame({"A": [*range(1, 9), *[99] * 70], "B": [*range(3, 27, 3), *[99] * 70]})
+    assert compare(table, cutoff=99, margin="5%").pairs["probability_better"][0] > 0.99
+
+
+def test_a_failure_without_a_price_is_never_within_the_margin():
+    result = compare(solver_times(6, math.inf), margin="5%")
+    assert result.pairs[CHANCES].isna().all(axis=None)
+    assert "the failures differ" in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize("options", [{}, {"cutoff": 300, "method": "bayesian-signed-rank"}])
+def test_the_published_test_may_find_most_problems_close_but_the_means_must_agree(options):
+    result = compare(solver_times(10, 3000), margin="5%", **options)
+    assert result.pairs["probability_equivalent"][0] > 0.99
+    assert "close to B on most problems, but not equivalent" in result.answer[-1]
+
+
+@pytest.mark.parametrize("method", [None, "bayesian-signed-rank"])
+@pytest.mark.parametrize(("problems", "are_enough"), [(2, False), (4, False), (5, True)])
+def test_a_few_problems_show_no_equivalence(problems, are_enough, method):
+    result = compare(solver_times(0)[:problems], margin="5%", method=method)
+    assert ("practically equivalent" in " ".join(result.answer)) == are_enough
+    assert result.pairs["probability_equivalent"].notna()[0] == bool(are_enough or method)
+
+
 def runs_of(scores):
     rows = [(problem, name, score) for (problem, name), runs in scores.items() for score in runs]
     return pd.DataFrame(rows, columns=["problem", "algorithm", "score"])

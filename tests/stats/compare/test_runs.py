@@ -8,6 +8,7 @@ import pytest
 from scipy import stats as scipy_stats
 
 import stats
+from stats._unpaired import unpaired_rows
 from tests.stats.compare.tables import compare, indexed
 
 
@@ -24,7 +25,8 @@ def test_each_problem_gets_its_mean_spread_and_mark(direction):
         own, control = table.loc[cell.problem, cell.algorithm], table.loc[cell.problem, "D"]
         test = scipy_stats.mannwhitneyu(own, control)
         is_better = (test.statistic > 15 * 15 / 2) == (direction == "maximize")
-        mark = "=" if test.pvalue > 0.05 else "+" if is_better else "-"
+        p_value = unpaired_rows(own.to_numpy()[None], control.to_numpy()[None])[1][0]
+        mark = "=" if p_value > 0.05 else "+" if is_better else "-"
         assert (cell.mean, cell.std) == pytest.approx((own.mean(), own.std()))
         assert cell.mark == ("" if cell.algorithm == "D" else mark)
     assert set(repeats.cells["mark"]) == {"", "+", "=", "-"}
@@ -55,14 +57,14 @@ def test_the_runs_of_one_problem_are_independent_samples_of_any_size():
     table = indexed([0, 1.5, 1], run=range(25))
     table.iloc[18:, 1] = math.nan
     a, b = table["D"], table["C"].dropna()
-    result = compare(table)
+    result = compare(table, method="mann-whitney")
     pair, test = result.pairs.iloc[0], scipy_stats.mannwhitneyu(a, b)
     interval = scipy_stats.ttest_ind(a, b, equal_var=False).confidence_interval()
     assert (result.method, result.best, pair.better) == ("mann-whitney", "D", "D")
     assert (pair.losses, pair.wins) == (test.statistic, 25 * 18 - test.statistic)
     assert (pair.p_value, pair.low, pair.high) == pytest.approx((test.pvalue, *interval))
     assert result.algorithms["mean_rank"].sum() == pytest.approx(6)
-    assert "this problem only" in result.reasons[0]
+    assert "this problem only" in result.reasons[1]
 
 
 def test_a_paired_method_pairs_one_problems_runs_by_name():
