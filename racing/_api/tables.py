@@ -15,7 +15,7 @@ def table_setup(
     data: Mapping[str, Any], given: Mapping[str, Any], folder: Path, notes: list[str]
 ) -> tuple[Spec, TableTarget, Path, list[list[Instance]]]:
     """`candidates`, `instances` and `test_instances` may pick columns and rows by name."""
-    from racing._formats.tables import read_means
+    from racing._formats.tables import read_means, table_file
 
     if data.get("parameters"):
         raise SpecError.at(
@@ -43,7 +43,7 @@ def table_setup(
     cells = {column: table[column].to_dict() for column in columns}
     target = TableTarget(cells, limits_of(spec.target), frozenset(time_outs))
     instances = [[Instance(row, row) for row in part] for part in (rows, tests)]
-    return spec, target, folder / name, instances
+    return spec, target, table_file(folder / name), instances
 
 
 def _pick(names: Any, known: Sequence[str], key: str) -> list[str]:

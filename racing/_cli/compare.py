@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="TABLE",
-        help="a CSV, TSV, text or xlsx file, or several that make one table",
+        help="a CSV, TSV, text, ARFF or xlsx file, several that make one table, or an ASlib folder",
     )
     parser.add_argument(
         "--direction", choices=["minimize", "maximize"], help="whether lower or higher is better"
@@ -84,7 +84,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="WORD",
-        help="a status or cell that means a failed run; give it once for each",
+        help="a status or cell that means a failed run, or COLUMN=VALUE; give it once for each",
+    )
+    reading.add_argument(
+        "--ignore", action="append", default=[], metavar="COLUMN", help="a column to leave out"
     )
     reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     reading.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark")
@@ -114,6 +117,7 @@ def _read(arguments: argparse.Namespace) -> Results:
         run=tuple(arguments.run),
         checkpoint=arguments.checkpoint,
         failed=tuple(arguments.failed),
+        ignore=tuple(arguments.ignore),
         sheet=arguments.sheet,
         decimal=arguments.decimal,
         encoding=arguments.encoding,
@@ -128,8 +132,9 @@ def _compare(results: Results, arguments: argparse.Namespace) -> Comparison:
     import stats
 
     table = _source(arguments.tables)
-    direction = arguments.direction or _implied_direction(results, table, arguments.cutoff)
-    if arguments.cutoff is None and results.has_time_outs and not results.is_export:
+    cutoff = results.cutoff if arguments.cutoff is None else arguments.cutoff
+    direction = arguments.direction or _implied_direction(results, table, cutoff)
+    if cutoff is None and results.has_time_outs and not results.is_export:
         _note("If the scores are run times, --cutoff TIME adds solved counts and PAR scores.")
     scores = results.scores.copy()
     scores.loc[results.failed, "score"] = math.inf if direction == "minimize" else -math.inf
@@ -142,7 +147,7 @@ def _compare(results: Results, arguments: argparse.Namespace) -> Comparison:
             method=arguments.method,
             adjust=arguments.adjust,
             margin=arguments.margin,
-            cutoff=arguments.cutoff,
+            cutoff=cutoff,
         )
     except ValueError as error:
         raise InputError(f"{table}: {error}") from None
@@ -159,7 +164,7 @@ def _implied_direction(results: Results, table: str, cutoff: float | None) -> Di
             f"{table}: the table does not say whether lower or higher is better. "
             "Give --direction minimize or --direction maximize."
         )
-    _note(f"Took --direction {results.direction} from the column name {results.measure!r}.")
+    _note(f"Took --direction {results.direction} for the column {results.measure!r}.")
     return results.direction
 
 

@@ -27,9 +27,17 @@ _SAMPLE_LINES = 200
 
 
 def read_delimited(data: bytes, source: str, encoding: str | None) -> Grid:
-    notes = [] if encoding else guess_notes(data)
+    text, notes = table_text(data, source, encoding)
+    return split_text(text, source, notes)
+
+
+def table_text(data: bytes, source: str, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """The text, and a note if its encoding was guessed."""
     text = _COLOUR_CODE.sub("", decode(data, source, encoding=encoding))
-    text = unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", text), () if encoding else tuple(guess_notes(data))
+
+
+def split_text(text: str, source: str, notes: tuple[str, ...]) -> Grid:
     if text.lstrip().startswith(('{"', "{\n", "[{", "[\n", "<?xml", "<!DOCTYPE", "<html")):
         raise InputError(f"{source}: this is JSON or markup. Save the table as CSV or xlsx.")
 
@@ -41,7 +49,7 @@ def read_delimited(data: bytes, source: str, encoding: str | None) -> Grid:
         sample = list(itertools.islice(filled, _SAMPLE_LINES))
         separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
     rows = list(_rows(_without_comments(lines, separator), separator, source))
-    return Grid(source, rows, separator[0], tuple(notes))
+    return Grid(source, rows, separator[0], notes)
 
 
 def _fit(lines: list[str], separator: str) -> float:

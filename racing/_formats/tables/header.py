@@ -33,6 +33,12 @@ def find_table(grid: Grid) -> Sheet:
     if not body:
         raise InputError(f"{grid.source}:{header.line}: there are no rows below the header.")
 
+    if grid.separator and all(len(row.cells) < _width(header) for row in body):
+        raise InputError(
+            f"{grid.source}:{header.line}: this line has {_width(header)} cells, but no row below "
+            "it has as many. Give the table a header that names just its columns, and start any "
+            "line above that with '# '."
+        )
     names = [unguard(name) for name in header.cells[: _width(header)]]
     if _has_row_names(header, body, grid.separator):
         names.insert(0, "")
@@ -81,9 +87,11 @@ def _header_index(rows: list[Row], width: int) -> int:
 
 
 def _is_above_header(row: Row, below: Row, width: int) -> bool:
-    """A title as wide as the table, or a row of group names with gaps or repeats."""
+    """A title at least as wide as the table, or a row of group names with gaps or repeats."""
     if not _is_words(below) or _width(below) < width:
         return False
+    if _width(row) > width == _width(below) and role_of(row.cells[0]) != "problem":
+        return True
     names, names_below = (set(each.cells) - {""} for each in (row, below))
     names_problems = [role_of(each.cells[0]) == "problem" for each in (row, below)]
     if any(names_problems):

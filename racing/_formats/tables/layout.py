@@ -9,13 +9,14 @@ from racing._errors import InputError
 from racing._formats.tables.numbers import is_number
 from racing._formats.tables.options import TableOptions
 from racing._formats.tables.problems import problem_columns
-from racing._formats.tables.repeats import check_repeats, counts_up, find_counter
+from racing._formats.tables.repeats import check_repeats, counts_up, find_counter, repeating_folds
 from racing._formats.tables.sheet import Column, Sheet
 from racing._formats.tables.statuses import (
     check_owners,
     flags_of_algorithms,
     is_own_flag,
     is_status,
+    stated_statuses,
 )
 from racing._formats.tables.summaries import is_summary_column
 from racing._formats.tables.vocabulary import (
@@ -68,6 +69,9 @@ def find_layout(sheet: Sheet, options: TableOptions, *, is_part: bool = False) -
     free = [column for column in sheet.columns if column is not score]
     layout = _with_keys(sheet, options, free)
     layout = _with_counters(layout, free, score)
+    if layout.fold and not options.run:
+        groups = [key for key in layout.keys if key is not layout.fold and key not in layout.run]
+        layout = replace(layout, run=repeating_folds(layout.run, layout.fold, groups))
     numeric = _possible_scores(free, least=1 if is_part else 2)
     if layout.algorithm is None and (score or len(numeric) == 1) and not is_part:
         guessed = [] if options.problem else [c for c in layout.problem if not role_of(c.name)]
@@ -103,6 +107,12 @@ def _check_names(sheet: Sheet, options: TableOptions, *, is_part: bool) -> None:
     names = [column.name for column in sheet.columns]
     if repeated := [name for name, count in Counter(names).items() if count > 1 and name]:
         raise InputError(f"{where}: several columns are called {repeated[0]!r}. Rename them.")
+    given = [*options.problem, *options.run, options.algorithm, options.score, options.checkpoint]
+    for column, count in Counter(map(sheet.column, filter(None, given))).items():
+        if count > 1:
+            raise InputError(
+                f"{where}: two flags name the column {column.name!r}. Give it one role."
+            )
     if _corner(sheet) and not is_part:
         raise InputError(
             f"{where}: these are the runs of one algorithm. Give one such file for each algorithm."
@@ -142,7 +152,8 @@ def _with_keys(sheet: Sheet, options: TableOptions, free: list[Column]) -> Layou
     is_long = bool(options.score) or any(is_measure(column.name) for column in free)
     run += _take(free, "run", is_long=is_long)
     fold = sheet.only(_take(free, "fold", is_long=is_long), "fold", "Rename all but one.")
-    statuses = [column for column in free if is_status(column)]
+    stated = stated_statuses(free, options.failed, is_long=is_long)
+    statuses = [column for column in free if is_status(column) or column in stated]
     free[:] = [column for column in free if column not in statuses]
     algorithm = algorithm or sheet.only(
         _take(free, "algorithm", is_long=is_long),
@@ -198,6 +209,7 @@ def _unnamed_algorithm_column(
     A column that was only `guessed` to be the problem could be the algorithm just as well.
     """
     texts = [column for column in free if column.has_text and not column.has_numbers]
+    texts = [column for column in texts if not is_own_flag(column)]
     texts = guessed + texts if texts else []
     advice = "Call its column 'algorithm', or choose it with --algorithm COLUMN."
     found = sheet.only(texts, "algorithm", advice)

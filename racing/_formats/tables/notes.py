@@ -11,7 +11,7 @@ from racing._formats.tables.layout import Layout, is_export
 from racing._formats.tables.numbers import has_spread, is_number
 from racing._formats.tables.options import TableOptions
 from racing._formats.tables.sheet import Sheet
-from racing._formats.tables.statuses import status_notes, status_of
+from racing._formats.tables.statuses import answer_notes, owned, stated_values, status_notes
 from racing._formats.tables.vocabulary import role_of
 
 if TYPE_CHECKING:
@@ -36,11 +36,11 @@ def layout_notes(sheet: Sheet, layout: Layout, options: TableOptions) -> list[st
         if capped := layout.statuses[0].cells.count("capped"):
             notes.append(f"Capped runs count at their cap, which flatters them ({capped:,}).")
         return notes
-    owned = [status_of(score, layout.statuses, layout.scores) for score in layout.scores]
-    statuses = [status for status in layout.statuses if any(status in each for each in owned)]
+    statuses = owned(layout.statuses, layout.scores)
     used = {*layout.keys, *layout.scores, *statuses}
-    if unused := [column.name for column in sheet.columns if column.name and column not in used]:
-        notes.append(f"Columns not used: {listed(unused)}.")
+    if unused := [column for column in sheet.columns if column.name and column not in used]:
+        notes.append(f"Columns not used: {listed(column.name for column in unused)}.")
+    notes += answer_notes(unused)
     return [*notes, *status_notes(statuses, options.failed), *_cell_notes(layout, options)]
 
 
@@ -66,7 +66,7 @@ def _counter_notes(layout: Layout, options: TableOptions) -> list[str]:
 def _cell_notes(layout: Layout, options: TableOptions) -> list[str]:
     notes = []
     words = {word for column in layout.scores for word in column.words if failure_in_cell(word)}
-    words |= {word for word in options.failed if any(word in c.values for c in layout.scores)}
+    words |= {word for column in layout.scores for word in stated_values(column, options.failed)}
     if words:
         count = sum(cell in words for column in layout.scores for cell in column.cells)
         notes.append(f"Cells that hold {listed(sorted(words))} are failures ({count:,}).")

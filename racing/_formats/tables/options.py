@@ -13,6 +13,7 @@ class TableOptions:
     run: tuple[str, ...] = ()
     checkpoint: str | None = None
     failed: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None

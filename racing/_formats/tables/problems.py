@@ -1,10 +1,13 @@
 """The column that names the problems."""
 
+import itertools
+
 from racing._errors import InputError
 from racing._formats.tables.failures import failure_in_cell
 from racing._formats.tables.numbers import is_number
 from racing._formats.tables.repeats import counts_up
 from racing._formats.tables.sheet import Column, Sheet
+from racing._formats.tables.statuses import is_own_flag
 from racing._formats.tables.vocabulary import role_of
 
 
@@ -31,7 +34,7 @@ def problem_columns(sheet: Sheet, free: list[Column], *, is_long: bool) -> list[
 
 def _unnamed_problem_column(sheet: Sheet, free: list[Column], *, is_long: bool) -> Column | None:
     first = sheet.columns[0]
-    for column in free:
+    for column in itertools.filterfalse(is_own_flag, free):
         if column.has_text and (not column.has_numbers or _is_mostly_names(column)):
             return column
     if first not in free or (is_long and _counts_rows(first)):

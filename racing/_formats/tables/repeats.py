@@ -37,6 +37,23 @@ def find_counter(
     return None
 
 
+def repeating_folds(runs: list[Column], fold: Column, groups: list[Column]) -> list[Column]:
+    """The columns of `runs` that tell repetitions of a cross-validation apart.
+
+    A seed that changes with every fold, or only from group to group, is just a record.
+    """
+    kept = list(runs)
+    for run in sorted(runs, key=lambda column: -len(column.values)):
+        keys = [*groups, *(other for other in kept if other is not run)]
+        names = Column(run.name, [cell.removesuffix(".0") for cell in run.filled])
+        sizes, parts = _groups(keys, names)
+        rows = len(run.cells)
+        is_record = parts == rows or (parts == len(sizes) and len(names.values) > 1)
+        if is_record and _groups(keys, fold)[1] == rows:
+            kept.remove(run)
+    return kept
+
+
 def check_repeats(sheet: Sheet, keys: list[Column], unused: list[Column]) -> None:
     """Refuse to average rows that a column such as `metric` or `dimension` tells apart."""
     for column in unused:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from racing._errors import InputError
+from racing._formats.tables.aslib import table_file
 from racing._formats.tables.grid import listed
 from racing._formats.tables.notes import lookalike_notes
 from racing._formats.tables.options import TableOptions
@@ -37,12 +38,17 @@ def _without_collection() -> Iterator[None]:
 @_without_collection()
 def read_results(paths: Path | Sequence[Path], options: TableOptions) -> Results:
     """Several files make one table. A file that names no algorithm lends its own name."""
-    paths = [paths] if isinstance(paths, Path) else paths
+    paths = [table_file(path) for path in ([paths] if isinstance(paths, Path) else paths)]
     parts = [
         read_scores(data, path, options, is_part=len(paths) > 1)
         for path, data in zip(paths, _contents(paths), strict=True)
     ]
     results = parts[0] if len(parts) == 1 else _joined(paths, parts)
+    if results.unmatched:
+        raise InputError(
+            f"--failed {min(results.unmatched)!r} matches no score, status, or yes or no of a run. "
+            "Spell it as the table does, or write COLUMN=VALUE for any column."
+        )
     return replace(results, notes=(*results.notes, *lookalike_notes(results.scores)))
 
 
@@ -78,11 +84,14 @@ def _joined(paths: Sequence[Path], parts: list[Results]) -> Results:
             for name, frame in zip(names, frames, strict=True)
         ]
     scores = pd.concat(frames, ignore_index=True)
-    measures = {part.measure for part in parts}
+    measures, directions = {part.measure for part in parts}, {part.direction for part in parts}
     return Results(
         scores=scores.fillna({"run": ""}),
         failures=pd.concat([part.failures for part in parts], ignore_index=True),
         measure=measures.pop() if len(measures) == 1 else None,
+        direction=directions.pop() if len(directions) == 1 else None,
+        cutoff=parts[0].cutoff,
+        unmatched=frozenset.intersection(*(part.unmatched for part in parts)),
         is_export=any(part.is_export for part in parts),
         notes=(*notes, *_merged_notes(paths, parts)),
     )
@@ -97,6 +106,8 @@ def _check_alike(paths: Sequence[Path], parts: list[Results]) -> None:
                     f"Only one of {paths[0]} and {path} has a column of {key}s. "
                     "Give all files the same columns."
                 )
+        if first.cutoff != part.cutoff:
+            raise InputError(f"{paths[0]} and {path} have different cutoffs. Compare each alone.")
         if first.direction and part.direction and first.direction != part.direction:
             raise InputError(
                 f"{paths[0]} holds {first.measure!r}, but {path} holds {part.measure!r}. "

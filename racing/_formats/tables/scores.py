@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from racing._errors import InputError
 from racing._formats.csv_text import unguard
-from racing._formats.tables.delimited import read_delimited
+from racing._formats.tables.arff import is_arff, read_arff
+from racing._formats.tables.aslib import as_scenario
+from racing._formats.tables.delimited import split_text, table_text
+from racing._formats.tables.doubts import check_roles
 from racing._formats.tables.failures import TIME_OUT
-from racing._formats.tables.grid import Grid, listed
+from racing._formats.tables.grid import listed
 from racing._formats.tables.header import find_table
 from racing._formats.tables.layout import Layout, find_layout, is_export
 from racing._formats.tables.notes import layout_notes
 from racing._formats.tables.numbers import is_missing, parse_scores
 from racing._formats.tables.options import TableOptions
 from racing._formats.tables.sheet import Column, Sheet
-from racing._formats.tables.statuses import failures_of, status_of
+from racing._formats.tables.statuses import failures_of, status_of, unmatched
 from racing._formats.tables.summaries import only_mean_rows, summaries_among
 from racing._formats.tables.vocabulary import direction_of
 from racing._formats.tables.workbook import is_workbook, read_workbook
@@ -32,12 +35,17 @@ class Results:
 
     `scores` has the columns problem, algorithm and score, and run, fold and checkpoint if the
     table has them. A row that failed has no score, and its kind of failure in `failures`.
-    `measure` is the name of a long table's column of scores.
+    `measure` is the name of a long table's column of scores. The `direction` is the one that its
+    name implies, or that an ASlib scenario states, along with its `cutoff`. `unmatched` holds
+    the values of `--failed` that the table lacks.
     """
 
     scores: pd.DataFrame
     failures: pd.Series
     measure: str | None
+    direction: Literal["minimize", "maximize"] | None
+    cutoff: float | None
+    unmatched: frozenset[str]
     is_export: bool
     notes: tuple[str, ...]
 
@@ -49,24 +57,22 @@ class Results:
     def has_time_outs(self) -> bool:
         return bool((self.failures == TIME_OUT).any())
 
-    @property
-    def direction(self) -> Literal["minimize", "maximize"] | None:
-        """What the name of the measure implies."""
-        return direction_of(self.measure) if self.measure else None
-
 
 def read_scores(data: bytes, path: Path, options: TableOptions, *, is_part: bool) -> Results:
     """A file that `is_part` of several, and names no algorithm, gets the algorithm ""."""
     import pandas as pd
 
-    grid = _read_grid(data, path, options)
-    sheet = only_mean_rows(find_table(grid))
+    sheet, separator = _read_sheet(data, str(path), options)
+    scenario = as_scenario(sheet, path, options)
+    sheet, options = only_mean_rows(scenario.sheet.without(options.ignore)), scenario.options
     layout = find_layout(sheet, options, is_part=is_part)
     problems = dict.fromkeys(layout.problem[-1].filled if layout.problem else [])
     if summaries := summaries_among(list(problems)):
         kept = [name not in summaries for name in layout.problem[-1].filled]
         sheet = sheet.only_rows(kept, f"Skipped the summary rows {listed(summaries)}.")
         layout = find_layout(sheet, options, is_part=is_part)
+    if not is_export(sheet):
+        check_roles(sheet, layout, options)
 
     failures = [
         kind for column in layout.scores for kind in _failures(sheet, layout, column, options)
@@ -78,28 +84,39 @@ def read_scores(data: bytes, path: Path, options: TableOptions, *, is_part: bool
         cells,
         counts=points,
         decimal=options.decimal,
-        separator=grid.separator,
+        separator=separator,
         locate=lambda cell: _locate(sheet, layout, cell),
     )
     columns = _labels(sheet, layout)
     if points:
         columns["checkpoint"] = [values[point] for point in points] * len(layout.scores)
     columns["score"] = [values[cell] for cell in cells]
+    measure = None if layout.across else layout.scores[0].name
     return Results(
         scores=pd.DataFrame(columns),
         failures=pd.Series(failures),
-        measure=None if layout.across else layout.scores[0].name,
+        measure=measure,
+        direction=scenario.direction or direction_of(measure or ""),
+        cutoff=scenario.cutoff,
+        unmatched=unmatched(options.failed, layout.scores, layout.statuses),
         is_export=is_export(sheet),
-        notes=(*grid.notes, *sheet.notes, *layout_notes(sheet, layout, options)),
+        notes=(*sheet.notes, *layout_notes(sheet, layout, options)),
     )
 
 
-def _read_grid(data: bytes, path: Path, options: TableOptions) -> Grid:
+def _read_sheet(data: bytes, source: str, options: TableOptions) -> tuple[Sheet, str]:
+    """The named columns, and what separates the cells."""
     if is_workbook(data):
-        return read_workbook(data, str(path), options.sheet)
-    if options.sheet:
-        raise InputError(f"{path}: --sheet is for xlsx workbooks, and this is not one.")
-    return read_delimited(data, str(path), options.encoding)
+        grid = read_workbook(data, source, options.sheet)
+    elif options.sheet:
+        raise InputError(f"{source}: --sheet is for xlsx workbooks, and this is not one.")
+    else:
+        text, notes = table_text(data, source, options.encoding)
+        if is_arff(text):
+            return replace(read_arff(text, source), notes=notes), ","
+        grid = split_text(text, source, notes)
+    sheet = find_table(grid)
+    return replace(sheet, notes=(*grid.notes, *sheet.notes)), grid.separator
 
 
 def _failures(sheet: Sheet, layout: Layout, score: Column, options: TableOptions) -> list[str]:

@@ -89,6 +89,13 @@ class Sheet:
             raise InputError(f"{self.source}: each of {names} could be the {role}. {advice}")
         return columns[0] if columns else None
 
+    def without(self, names: Sequence[str]) -> Sheet:
+        dropped = [self.column(name) for name in names]
+        kept = [column for column in self.columns if column not in dropped]
+        if not kept:
+            raise InputError(f"{self.source}: --ignore leaves no column.")
+        return replace(self, columns=kept)
+
     def only_rows(self, kept: Sequence[bool], note: str) -> Sheet:
         return replace(
             self,

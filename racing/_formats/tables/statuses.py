@@ -5,6 +5,7 @@ from collections import Counter
 from racing._errors import InputError
 from racing._formats.tables.failures import (
     FAILURE,
+    TIME_OUT,
     failure_in_cell,
     failure_in_status,
     is_good_status,
@@ -12,19 +13,27 @@ from racing._formats.tables.failures import (
 from racing._formats.tables.grid import listed
 from racing._formats.tables.numbers import is_missing
 from racing._formats.tables.sheet import Column
-from racing._formats.tables.vocabulary import plain, role_of, words_of
+from racing._formats.tables.vocabulary import is_measure, plain, role_of, words_of
 
 _TRUE = frozenset(["true", "t", "yes", "y", "1", "1.0"])
 _FALSE = frozenset(["false", "f", "no", "n", "0", "0.0"])
+_ANSWERS = _TRUE | _FALSE
+_ANSWERS_IN_WORDS = frozenset(filter(str.isalpha, _ANSWERS))
 _EXIT_CODE_NAMES = ("exitcode", "exitstatus", "returncode", "retcode")
 # SAT solvers answer with 10 and 20, and MaxSAT solvers with 30 too.
 _GOOD_EXIT_CODES = ("0", "10", "20", "30")
 _OUTCOME_NAMES = ("outcome", "result", "verdict", "state", "answer", "termination")
 _PLAIN_STEMS = ("timeout", "timedout", "timelimit", "memout", "outofmem", "crash", "segfault")
 _MOST_STATUSES = 12
-# A run that is not `sat`, `optimal` or `converged` still has a score.
-_SUCCESS_WORDS = "solved success successful succeeded ok done finished completed valid noerror"
+_SUCCESS_WORDS = (
+    "solved success successful succeeded ok done finished completed valid noerror found correct "
+    "passed"
+)
 _SUCCESSES = frozenset(_SUCCESS_WORDS.split())
+# These leave the meaning of the word after them as it is: `is_solved`, `solution_found`.
+_FILLERS = frozenset(["is", "was", "has", "run", "solution"])
+# A run that is not so still has a score.
+_QUALITIES = frozenset(["sat", "unsat", "satisfiable", "optimal", "converged"])
 
 
 def is_status(column: Column) -> bool:
@@ -52,14 +61,90 @@ def is_flag(column: Column) -> bool:
     """Whether a column such as `solved`, `timed_out` or `A_solved` holds yes and no."""
     if not _flag_word(column):
         return False
-    values = {cell.lower() for cell in column.values}
-    # A `timeout` that is always 1 is the limit.
-    return values <= _TRUE | _FALSE and bool(values - _failing_answers(column))
+    is_limit = _flag_word(column) not in _SUCCESSES and column.values <= {"1", "1.0"}
+    return _is_yes_or_no(column) and not is_limit
 
 
 def is_own_flag(column: Column) -> bool:
     """A flag of a long table, which names no algorithm."""
-    return is_flag(column) and _flag_word(column) == plain(column.name)
+    if not is_flag(column):
+        return False
+    return _flag_word(column) == plain(column.name) or _FILLERS.issuperset(
+        words_of(column.name)[:-1]
+    )
+
+
+def may_report_failures(column: Column) -> bool:
+    """Yes or no, under a name that does not rule it out. A constant 0 or 1 is a count."""
+    if not _is_yes_or_no(column) or _is_quality(column) or role_of(column.name) == "run":
+        return False
+    return column.has_text or not (column.values <= _TRUE or column.values <= _FALSE)
+
+
+def failing_answer(column: Column) -> str:
+    """The likelier answer of a failed run, as the column spells it."""
+    failing = _failing_answers(column) if _flag_word(column) else _FALSE
+    return min(column.values, key=lambda cell: (cell.lower() not in failing, cell))
+
+
+def stated_values(column: Column, stated: tuple[str, ...]) -> set[str]:
+    """The column's values that `--failed` names, as WORD or as COLUMN=WORD."""
+    if not stated:
+        return set()
+    wanted = {each.casefold().removeprefix(f"{column.name.casefold()}=") for each in stated}
+    return {cell for cell in column.values if cell.casefold() in wanted}
+
+
+def stated_statuses(
+    columns: list[Column], stated: tuple[str, ...], *, is_long: bool
+) -> list[Column]:
+    """Those that `--failed` makes statuses: by their name, or by a word such as False.
+
+    `--failed time=-1` names a column of scores, which stays one.
+    """
+    named = [
+        column
+        for column in columns
+        if _is_named(column, stated)
+        and (
+            not column.has_numbers
+            or _is_yes_or_no(column)
+            or (is_long and not is_measure(column.name))
+        )
+    ]
+    answering = [
+        column
+        for column in columns
+        if column not in named
+        and column.has_text
+        and _is_yes_or_no(column)
+        and stated_values(column, stated)
+    ]
+    if len(answering) > 1:
+        raise InputError(
+            f"--failed matches each of {listed(column.name for column in answering)}. "
+            "Say which it is for with --failed COLUMN=VALUE."
+        )
+    return named + answering
+
+
+def unmatched(
+    stated: tuple[str, ...], scores: list[Column], statuses: list[Column]
+) -> frozenset[str]:
+    """The words of `--failed` that do nothing.
+
+    `--failed crash` does something even where no run crashed, if it spares the time-outs.
+    """
+    statuses = owned(statuses, scores)
+    has_time_outs = any(
+        _usual_meaning(status, cell) == TIME_OUT for status in statuses for cell in status.values
+    )
+    return frozenset(
+        word
+        for word in stated
+        if not any(stated_values(column, (word,)) for column in [*scores, *statuses])
+        and not (has_time_outs and failure_in_cell(word) not in (None, TIME_OUT))
+    )
 
 
 def flags_of_algorithms(columns: list[Column], numeric: list[Column]) -> list[Column]:
@@ -75,6 +160,12 @@ def status_of(score: Column, statuses: list[Column], scores: list[Column]) -> li
     return [status for status in statuses if score in _scores_of(status, scores)]
 
 
+def owned(statuses: list[Column], scores: list[Column]) -> list[Column]:
+    """The statuses that belong to some column of scores."""
+    found = {status for score in scores for status in status_of(score, statuses, scores)}
+    return [status for status in statuses if status in found]
+
+
 def check_owners(source: str, statuses: list[Column], scores: list[Column]) -> None:
     """A failed run's score must not be compared because its status found no column."""
     for status in statuses if len(scores) > 1 else ():
@@ -87,13 +178,12 @@ def check_owners(source: str, statuses: list[Column], scores: list[Column]) -> N
 
 
 def failures_of(score: Column, statuses: list[Column], stated: tuple[str, ...]) -> list[str]:
-    """For each row, the kind of its failure, or "". The `stated` words replace our statuses."""
-    wanted = {word.casefold() for word in stated}
+    """For each row, the kind of its failure, or ""."""
     kinds = {cell: failure_in_cell(cell) for cell in score.words}
-    kinds |= {cell: FAILURE for cell in score.values if cell.casefold() in wanted} if wanted else {}
+    kinds |= dict.fromkeys(stated_values(score, stated), FAILURE)
     found = [kinds.get(cell) or "" for cell in score.cells]
     for status in statuses:
-        meanings = {cell: _meaning(status, cell, wanted) for cell in set(status.cells)}
+        meanings = _meanings(status, stated)
         for row, cell in enumerate(status.cells):
             meaning = meanings[cell]
             if meaning or (meaning is None and is_missing(score.cells[row])):
@@ -102,17 +192,17 @@ def failures_of(score: Column, statuses: list[Column], stated: tuple[str, ...]) 
 
 
 def status_notes(statuses: list[Column], stated: tuple[str, ...]) -> list[str]:
-    wanted = {word.casefold() for word in stated}
     notes = []
     for status in statuses:
         counts = Counter(status.cells)
-        meanings = {cell: _meaning(status, cell, wanted) for cell in counts}
+        meanings = _meanings(status, stated)
         if failing := [cell for cell in counts if meanings[cell]]:
             notes.append(
                 f"Rows whose {status.name!r} is {listed(failing)} are failures, whatever their "
                 f"score ({sum(counts[cell] for cell in failing):,} of {len(status.cells):,})."
             )
-        if unknown := [cell for cell in counts if meanings[cell] is None]:
+        spared = {cell for cell in counts if not meanings[cell] and _usual_meaning(status, cell)}
+        if unknown := [cell for cell in counts if meanings[cell] is None or cell in spared]:
             notes.append(
                 f"Rows whose {status.name!r} is {listed(unknown)} keep their scores. "
                 "If they failed, name every failing status with --failed WORD."
@@ -120,18 +210,54 @@ def status_notes(statuses: list[Column], stated: tuple[str, ...]) -> list[str]:
     return notes
 
 
-def _meaning(status: Column, cell: str, wanted: set[str]) -> str | None:
+def answer_notes(unused: list[Column]) -> list[str]:
+    """A run that has not `converged` may be a failure to the user."""
+    return [
+        f"Rows whose {column.name!r} is {answer!r} keep their scores. "
+        f"If they failed, give --failed '{column.name}={answer}'."
+        for column in unused
+        if _is_yes_or_no(column) and _is_quality(column)
+        if (answer := failing_answer(column)).lower() in _FALSE
+    ]
+
+
+def _meanings(status: Column, stated: tuple[str, ...]) -> dict[str, str | None]:
+    """What `--failed` says replaces our statuses: a WORD in all columns, COLUMN=WORD in its own.
+
+    A word such as False is only about the column that holds it, and no other word overrides a
+    column such as `solved`.
+    """
+    failing = stated_values(status, stated)
+    words = [each for each in stated if "=" not in each and each.lower() not in _ANSWERS_IN_WORDS]
+    is_success_flag = is_flag(status) and _flag_word(status) in _SUCCESSES
+    if failing or _is_named(status, stated) or (words and not is_success_flag):
+        kinds = {cell: _usual_meaning(status, cell) or FAILURE for cell in failing}
+        return {cell: kinds.get(cell, "") for cell in set(status.cells)}
+    return {cell: _usual_meaning(status, cell) for cell in set(status.cells)}
+
+
+def _usual_meaning(status: Column, cell: str) -> str | None:
     """A kind of failure, "" for none, or None for a word that we do not know."""
-    if is_flag(status) and not wanted:
+    if is_flag(status):
         fails = cell.lower() in _failing_answers(status)
         return (failure_in_cell(_flag_word(status)) or FAILURE) if fails else ""
-    if wanted:
-        return (failure_in_status(cell) or FAILURE) if cell.casefold() in wanted else ""
     if is_missing(cell) or is_good_status(cell):
         return ""
     if plain(status.name) in _EXIT_CODE_NAMES and status.is_ids:
         return "" if cell.removesuffix(".0") in _GOOD_EXIT_CODES else FAILURE
     return failure_in_status(cell)
+
+
+def _is_quality(column: Column) -> bool:
+    return not _QUALITIES.isdisjoint(words_of(column.name)[-1:])
+
+
+def _is_named(column: Column, stated: tuple[str, ...]) -> bool:
+    return any(each.casefold().startswith(f"{column.name.casefold()}=") for each in stated)
+
+
+def _is_yes_or_no(column: Column) -> bool:
+    return bool(column.values) and all(cell.lower() in _ANSWERS for cell in column.values)
 
 
 def _failing_answers(flag: Column) -> frozenset[str]:
@@ -152,7 +278,7 @@ def _flag_word(column: Column) -> str:
 
 def _scores_of(status: Column, scores: list[Column]) -> list[Column]:
     """`A_status` belongs to `A` or `A_time`, or else to the one column with `A` among its words."""
-    owner = words_of(status.name)[:-1] if is_flag(status) else _owner(status)
+    owner = words_of(status.name)[:-1] if _is_yes_or_no(status) else _owner(status)
     same = [each for each in scores if "".join(owner) in (plain(each.name), "".join(_owner(each)))]
     alike = [each for each in scores if owner and set(owner) <= set(words_of(each.name))]
     return same or (alike if len(alike) == 1 else [])

@@ -133,3 +133,67 @@ def test_failures_that_belong_to_no_column_are_refused(saved):
 def test_only_a_column_that_reports_failures_overrides_a_score(saved, column, odd, usual, fails):
     results = read(saved(LONG.format(column, odd, good=usual)))
     assert results.failed.tolist() == [fails, False, False, False]
+
+
+@pytest.mark.parametrize("column", ["found", "is_solved", "solutionFound", "correct"])
+def test_a_column_that_says_whether_a_run_succeeded_is_used(saved, column):
+    results = read(saved(LONG.format(column, "no", good="yes")))
+    assert results.failed.tolist() == [True, False, False, False]
+
+
+@pytest.mark.parametrize(
+    ("column", "bad", "good"),
+    [("gelöst", "False", "True"), ("feasible", "0", "1"), ("warmup_done", "N", "Y")],
+)
+def test_any_other_yes_or_no_of_a_run_gets_a_question_that_a_flag_answers(saved, column, bad, good):
+    path = saved(LONG.format(column, bad, good=good))
+    with pytest.raises(racing.InputError, match=f"--failed '{column}={bad}'.*--ignore '{column}'"):
+        read(path)
+    assert read(path, failed=(f"{column}={bad}",)).failed.tolist() == [True, False, False, False]
+    assert not read(path, ignore=(column,)).failed.any()
+
+
+def test_a_yes_or_no_about_the_problem_gets_no_question(saved):
+    text = "instance,solver,runtime,crafted\np,A,1,yes\np,B,2,yes\nq,A,3,no\nq,B,4,no\n"
+    assert read(saved(text)).notes == ("Columns not used: 'crafted'.",)
+
+
+def test_a_wide_table_gets_the_question_too(saved):
+    path = saved("instance,A,A_proved,B,B_proved\np,1,no,2,yes\nq,3,yes,4,no\n")
+    with pytest.raises(racing.InputError, match="--failed 'A_proved=no'"):
+        read(path)
+    results = read(path, failed=("A_proved=no", "B_proved=no"))
+    assert results.failed.tolist() == [True, False, False, True]
+    with pytest.raises(racing.InputError, match="matches each of 'A_proved', 'B_proved'"):
+        read(path, failed=("no",))
+
+
+@pytest.mark.parametrize("word", ["false", "proved=False"])
+def test_naming_an_answer_leaves_the_other_statuses_in_force(saved, word):
+    text = "instance,solver,time,proved,status\np,A,1,False,ok\np,B,2,True,crash\nq,A,3,True,ok\n"
+    assert read(saved(text), failed=(word,)).failures.tolist() == ["failure", "crash", ""]
+
+
+def test_an_algorithm_that_never_succeeds_fails_in_its_own_file(project):
+    answers = {"A": "False", "B": "True"}
+    paths = [project(f"{a}.csv", f"instance,time,solved\np,1,{x}\n") for a, x in answers.items()]
+    assert read(paths).failed.tolist() == [True, False]
+    assert read(paths, failed=("False",)).failed.tolist() == [True, False]
+
+
+@pytest.mark.parametrize("word", ["tiemout", "timeout", "False", "-1", "status=9", "state=ok"])
+def test_a_failure_that_matches_nothing_is_an_error(saved, word):
+    with pytest.raises(racing.InputError, match=f"--failed '{word}' matches no"):
+        read(saved(LONG.format("status", "TIME_LIMIT", good="ok")), failed=(word,))
+
+
+def test_a_failure_can_be_named_for_one_column_of_scores_or_codes(saved):
+    wide = read(saved("problem,A,B\np,-1,2\nq,3,-1\n"), failed=("A=-1",))
+    assert wide.failed.tolist() == [True, False, False, False]
+    long = read(saved(LONG.format("signal", "9", good="0")), failed=("signal=9", "runtime=3"))
+    assert long.failed.tolist() == [True, False, False, True]
+
+
+def test_a_failure_that_is_spared_is_noted(saved):
+    results = read(saved(LONG.format("status", "memout", good="crash")), failed=("crash",))
+    assert "'memout' keep their scores" in results.notes[-1]

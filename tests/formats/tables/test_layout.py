@@ -189,3 +189,60 @@ def test_the_measures_in_each_algorithms_file_are_not_taken_for_algorithms(tmp_p
     score = None if header == "mean,std" else header.partition(",")[0]
     scores = read_results(paths, TableOptions(score=score)).scores
     assert scores.groupby("algorithm")["score"].sum().to_dict() == {"A": 5, "B": 5}
+
+
+@pytest.mark.parametrize(
+    ("text", "role", "column"),
+    [
+        ("data,tool,configs,f1\np,A,3,1\np,B,8,2\nq,A,8,3\nq,B,3,4\n", "algorithm", "tool"),
+        ("data,tool,model,f1\np,A,svm,1\np,B,knn,2\nq,A,tree,3\nq,B,svm,4\n", "algorithm", "tool"),
+        ("corpus,instances,A,B\np,50,1,2\nq,70,3,4\nr,50,3,4\n", "problem", "corpus"),
+        ("suite,tasks,solver,gap\np,7,A,1\np,9,B,2\nq,9,A,3\nq,7,B,4\n", "problem", "suite"),
+        ("file,solver,time,cut\np,A,60,1\np,B,60,2\nq,A,90,3\nq,B,90,4\n", "score", "cut"),
+    ],
+)
+def test_a_role_that_the_content_does_not_fit_gets_a_question(saved, text, role, column):
+    with pytest.raises(InputError, match=f"{column!r} could be the {role}.*--{role} COLUMN"):
+        read_means(saved(text))
+    options = {role: (column,) if role == "problem" else column}
+    scores = read_results(saved(text), TableOptions(**options)).scores
+    assert scores.groupby(["problem", "algorithm"])["score"].sum()["q", "B"] == 4
+
+
+def test_numbers_may_name_algorithms_beside_text_that_agrees_or_names_no_rival(saved):
+    text = "data,config,label,host,f1\np,1,x,a,1\np,2,y,a,2\nq,1,x,b,3\nq,2,y,b,4\n"
+    assert read_means(saved(text)).to_dict("list") == {"1": [1, 3], "2": [2, 4]}
+
+
+def test_whether_a_run_succeeded_names_no_problem_or_algorithm(saved):
+    text = "ok,graph,solver,time\nyes,p,A,1\nno,p,B,2\nyes,q,A,3\nyes,q,B,4\n"
+    for header in ("graph,solver", "problem,tool"):
+        table = read_means(saved(text.replace("graph,solver", header)))
+        assert table["B"].fillna(-1).to_dict() == {"p": -1, "q": 4}
+
+
+def test_one_column_takes_one_role(saved):
+    with pytest.raises(InputError, match="two flags name the column 'time'"):
+        read_results(saved(TWO_MEASURES), TableOptions(score="time", algorithm="Time"))
+
+
+def test_a_line_is_no_header_unless_the_rows_fit_it(saved):
+    line, rows = "Solvers tried: one, two, three, four\n", "p,1,2\nq,3,4\nr,5,6\n"
+    assert list(read_means(saved(f"{line}Graph,A,B\n{rows}"))) == ["A", "B"]
+    with pytest.raises(InputError, match=":1: this line has 4 cells, but no row below"):
+        read_means(saved(line + rows))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "runs"),
+    [
+        ("fold,seed", lambda row, fold: f"{fold},{90 + row}", 0),
+        ("fold,seed", lambda row, fold: f"{fold},{90 + row // 4}", 0),
+        ("fold,seed,repeat", lambda row, fold: f"{fold % 2},{90 + row},{fold // 2}", 2),
+        ("fold,seed", lambda row, fold: f"{fold},{fold // 2}", 2),
+    ],
+)
+def test_a_seed_that_repeats_no_folds_is_only_a_record(saved, header, cells, runs):
+    rows = (f"p,{'AB'[row // 4]},{cells(row, row % 4)},0.{row}\n" for row in range(8))
+    scores = read_results(saved(f"task,model,{header},f1\n" + "".join(rows)), TableOptions()).scores
+    assert len(set(scores.get("run", []))) == runs
