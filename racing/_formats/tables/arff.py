@@ -23,7 +23,7 @@ def is_arff(text: str) -> bool:
 def read_arff(text: str, source: str) -> Sheet:
     numbered = enumerate(map(str.strip, text.split("\n")), start=1)
     lines = ((number, line) for number, line in numbered if line and not line.startswith("%"))
-    names = []
+    names: list[str] = []
     for data_line, line in lines:
         keyword = line.split()[0].lower()
         if keyword == "@data" and names:
