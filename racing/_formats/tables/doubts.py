@@ -41,12 +41,15 @@ def _check_names(
 
     if column.has_text and fills_table(column):
         return
+    # Counts that group the rows rightly by chance would still give the algorithms false names.
+    is_count = role == "algorithm" and not column.has_text and column.name.lower().endswith("s")
     rivals = [
         rival
         for rival in unused
         if rival.has_text
         and not rival.has_numbers
-        and _distinct([column, rival]) > min(_distinct([column]), _distinct([rival])) > 1
+        and _distinct([rival]) > 1
+        and (is_count or _distinct([column, rival]) > min(_distinct([column]), _distinct([rival])))
         and _distinct([*others, rival]) >= _distinct([*others, column])
         and fills_table(rival)
     ]

@@ -195,6 +195,7 @@ def test_the_measures_in_each_algorithms_file_are_not_taken_for_algorithms(tmp_p
     ("text", "role", "column"),
     [
         ("data,tool,configs,f1\np,A,3,1\np,B,8,2\nq,A,8,3\nq,B,3,4\n", "algorithm", "tool"),
+        ("data,tool,models,f1\np,A,3,1\np,B,8,2\nq,A,3,3\nq,B,8,4\n", "algorithm", "tool"),
         ("data,tool,model,f1\np,A,svm,1\np,B,knn,2\nq,A,tree,3\nq,B,svm,4\n", "algorithm", "tool"),
         ("corpus,instances,A,B\np,50,1,2\nq,70,3,4\nr,50,3,4\n", "problem", "corpus"),
         ("suite,tasks,solver,gap\np,7,A,1\np,9,B,2\nq,9,A,3\nq,7,B,4\n", "problem", "suite"),
