@@ -54,7 +54,6 @@ def _with_any_metric(spec: "Spec") -> Iterator[Mistake]:
 def _with_several_metrics(spec: "Spec") -> Iterator[Mistake]:
     reasons = {
         "capping": spec.capping and "a run that is stopped at its cap gives no other metric",
-        "ablation": spec.ablation and "this divides the gain in a single cost among the changes",
         "search": spec.search != "model" and f"`{spec.search}` ranks configs by a single cost",
     }
     for key, reason in reasons.items():

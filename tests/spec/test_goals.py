@@ -107,7 +107,6 @@ def test_a_mistake_is_refused_at_its_line(check, lines, message):
     ("line", "message"),
     [
         ("capping: true", "capping: a run that is stopped at its cap gives no other metric"),
-        ("ablation: 50", "ablation: this divides the gain in a single cost"),
         ("warm_start: a.csv", "warm_start: earlier runs guide the search for a single cost"),
         ("search: iterated", "search: `iterated` ranks configs by a single cost"),
         ("search: sampling", "search: `sampling` ranks configs by a single cost"),
