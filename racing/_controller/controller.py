@@ -256,13 +256,14 @@ class Controller:
     def _resume(self, found: Run, folder: Path, retry_failed: bool) -> list[Record]:
         """Take the stored run up, and return the records that the store lacks."""
         history = found.history
-        was_finished = history.is_finished
-        self._checkpoint = voiding.Checkpoint(found) if was_finished else None
+        was_checked = history.is_finished and found.progress.state in ("finished", "failed")
+        checkpoint = voiding.Checkpoint(found) if history.is_finished else None
         failures = voiding.failures_of(history) if retry_failed else []
         self.run, records = resume(found, self.setup, folder, is_retried=bool(failures))
-        self._watch = OutageWatch(history, was_finished)
+        self._watch = OutageWatch(history, is_cleared=was_checked)
+        self._checkpoint = None if self._watch.streak else checkpoint
         reason: VoidReason = "retry"
-        if not failures and self._watch.suspects():  # it was killed before the check
+        if not failures and self._watch.suspects(at_the_end=self.run.is_finished):  # yet unchecked
             failures, reason = [each.record for each in self._watch.streak], "outage"
         if not failures:
             return records

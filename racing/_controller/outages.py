@@ -59,6 +59,7 @@ class OutageWatch:
         self.failed_checks: list[tuple[Task, Attempt]] = []
         self.has_worked = False
         """Whether any evaluation has succeeded since the run was opened."""
+        self._has_only_failed = False
         self._chance = 1.0
         """Of the streak, at the failure rates seen before it."""
         self._in_streak: set[str | int] = set()
@@ -87,7 +88,7 @@ class OutageWatch:
         if not (self.streak and self._successes):
             return False
         if at_the_end:
-            return self._chance < _SUSPICIOUS_CHANCE_AT_THE_END or not self.has_worked
+            return self._chance < _SUSPICIOUS_CHANCE_AT_THE_END or self._has_only_failed
         return self._chance < _SUSPICIOUS_CHANCE
 
     def hand_out(self, tasks: Iterable[Task]) -> None:
@@ -96,9 +97,10 @@ class OutageWatch:
     def note(self, task: Task, attempt: Attempt, record: Record) -> None:
         order = self._orders.pop(task[:3], -1)
         if is_failure(attempt, self._pricing):
+            self._has_only_failed = not self.has_worked
             self._extend(Failure(task, attempt, record, order))
             return
-        self.has_worked = True
+        self.has_worked, self._has_only_failed = True, False
         self._count(task, has_failed=False)
         if attempt.status == "ok":
             self._successes.append((task, attempt.seconds))
@@ -135,7 +137,7 @@ class OutageWatch:
                 task = Task(*each[:3], candidate.name, candidate.config, *each[3:5], each.cap)
                 self.hand_out([task])
                 self.note(task, each.attempt, each)
-        self.has_worked = False
+        self.has_worked = self._has_only_failed = False
 
     def _extend(self, failure: Failure) -> None:
         self._chance *= self._chance_of(failure)

@@ -188,6 +188,23 @@ def test_failures_of_the_targets_own_are_no_outage(kind):
         assert run(target, RACE, seed=seed, width=40).finished
 
 
+def test_a_search_that_keeps_to_a_failing_region_is_no_outage():
+    def target(config, instance, seed):
+        return None if config["x0"] < 0.75 else bowl(config, instance, seed)
+
+    assert run(target, JOBS["tuning"][1]).best.config["x0"] >= 0.75
+
+
+def test_a_kill_between_the_verdict_and_its_check_hides_no_outage(tmp_path):
+    options = {"candidates": field(3, 0.02), "budget": 100, "schedule": "rounds"}
+    whole = drive(Cluster(noisy, 1), **options)
+    count = whole.history.evaluation_count
+    cluster = Cluster(Licensed(noisy, count - 3), 1, at_each_look=killed_after(count))
+    assert drive(cluster, tmp_path, **options).history.is_finished
+    resumed = drive(Cluster(noisy, 1), tmp_path, **options)
+    assert summarize(resumed).to_dict() == summarize(whole).to_dict()
+
+
 def test_a_check_that_passes_changes_nothing_on_any_number_of_workers(tmp_path):
     def target(config, instance, seed):
         return None if instance >= 10 else noisy(config, instance, seed)
