@@ -130,6 +130,10 @@ class Attempt(NamedTuple):
         return cls.failure("timeout", seconds, error, **details)
 
     @property
+    def metrics(self) -> dict[str, Any]:
+        return (self.extras or {}).get("metrics", {})
+
+    @property
     def has_failed(self) -> bool:
         """Rejecting a config is an answer that the target means to give."""
         return self.status not in ("ok", "capped", "rejected", "cancelled")

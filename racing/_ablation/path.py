@@ -1,6 +1,6 @@
 """Choosing the simplest config, and the order of the steps, by the regression."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 
 from racing._ablation.gains import Gains
@@ -9,18 +9,33 @@ from racing._ablation.settings import SETTINGS
 from racing._history.ablation import SHARE_TO_KEEP
 
 
-def simplest_hybrid(hybrids: Hybrids, gains: Gains) -> Hybrid:
-    """The fewest changes that keep enough of the gain, as far as a search from both ends finds.
+def simplest_hybrid(
+    hybrids: Hybrids, gains: Gains, is_feasible: Callable[[Hybrid], bool] = lambda hybrid: True
+) -> Hybrid:
+    """The fewest changes that keep enough of the gain and meet the constraints, as far as a search
+    from both ends finds.
 
     Taking changes away from the winner keeps those that help only together. Adding them to the
     default finds one that does the work of several.
     """
-    enough = SHARE_TO_KEEP * gains([hybrids.winner])[0]
-    if enough <= 0:
+    whole = gains([hybrids.winner])[0]
+    enough = whole - (1 - SHARE_TO_KEEP) * abs(whole)  # meeting a constraint may take a loss
+    if enough <= 0 and is_feasible(Hybrid()):
         return Hybrid()
+
+    def pruned(hybrid: Hybrid) -> Hybrid:
+        """Take away the least useful change for as long as the rest will do."""
+        while True:
+            options = [hybrids.without(hybrid, unit) for unit in hybrids.units if unit <= hybrid]
+            rated = sorted(zip(gains(options), options, strict=True), key=lambda each: -each[0])
+            good = (option for gain, option in rated if gain >= enough and hybrids.is_valid(option))
+            if (smaller := next(filter(is_feasible, good), None)) is None:
+                return hybrid
+            hybrid = smaller
+
     climb = _climb(hybrids, gains, Hybrid(), hybrids.winner)
-    first = next(each for each in climb if gains([each])[0] >= enough)
-    found = [_pruned(hybrids, gains, each, enough) for each in (first, hybrids.winner)]
+    first = next(each for each in climb if gains([each])[0] >= enough and is_feasible(each))
+    found = map(pruned, (first, hybrids.winner))
     return min(found, key=lambda each: (len(each), -gains([each])[0]))
 
 
@@ -36,17 +51,6 @@ def stations(hybrids: Hybrids, gains: Gains, simplest: Hybrid, most: int) -> lis
             break
         path.append(hybrid)
     return [*dict.fromkeys([*path, hybrids.winner])]
-
-
-def _pruned(hybrids: Hybrids, gains: Gains, hybrid: Hybrid, enough: float) -> Hybrid:
-    """Take away the least useful change for as long as enough of the gain stays."""
-    while True:
-        options = [hybrids.without(hybrid, unit) for unit in hybrids.units if unit <= hybrid]
-        rated = sorted(zip(gains(options), options, strict=True), key=lambda each: -each[0])
-        good = (option for gain, option in rated if gain >= enough and hybrids.is_valid(option))
-        if (smaller := next(good, None)) is None:
-            return hybrid
-        hybrid = smaller
 
 
 def _climb(hybrids: Hybrids, gains: Gains, start: Hybrid, end: Hybrid) -> Iterator[Hybrid]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise, takewhile
 
 from racing._ablation.design import Design
+from racing._ablation.feasibility import Feasibility
 from racing._ablation.gains import Gains
 from racing._ablation.hints import hinted_shares
 from racing._ablation.hybrids import Hybrid, hybrids_of
@@ -15,11 +16,21 @@ from racing._engine.blocks import Blocks, stream
 from racing._engine.verdict_round import verdict_blocks
 from racing._evaluation import Attempt, Config
 from racing._history import History, Plan
-from racing._history.ablation import AblationOutcome, AblationPath, AblationRound, Changes, Probe
+from racing._history.ablation import (
+    AblationOutcome,
+    AblationPath,
+    AblationRound,
+    Changes,
+    Probe,
+    differences,
+)
 from racing._history.records import Record
 from racing._plain import plain
 from racing._spec import Spec
 from racing._tuning.model import one_thread
+
+_FIRST_SUSPECT_BLOCK = 10**9
+"""Beyond any block that chooses the path. An instance's position is added to it."""
 
 
 class Planner:
@@ -63,7 +74,8 @@ class Planner:
             rng = stream(self._spec.seed, "ablation", len(log.rounds))
             if probes := self._choosing_probes(Design(hybrids, gains, rng), size):
                 return self._round(probes, hints=new_hints)
-            simplest = simplest_hybrid(hybrids, gains)
+            is_feasible = Feasibility(hybrids, self._spec.goals.bounds, self._choosing_outcomes())
+            simplest = simplest_hybrid(hybrids, gains, is_feasible)
             path = stations(hybrids, gains, simplest, self._most_steps())
         steps = tuple(hybrids.in_order(after - before) for before, after in pairwise(path))
         configs = tuple(self.config(hybrids.in_order(each)) for each in path)
@@ -88,14 +100,15 @@ class Planner:
         blocks = max(self._left - reserve, 0) // SETTINGS.block_size
         return -(-blocks // max(SETTINGS.choosing_rounds - len(since), 1)) * SETTINGS.block_size
 
+    def _choosing_outcomes(self) -> dict[tuple[Hybrid, int], Attempt]:
+        outcomes = self._history.ablation.outcomes().items()
+        return {(Hybrid(at.changes), at.block): each for at, each in outcomes if at.block >= 0}
+
     def _choosing_losses(self) -> dict[tuple[Hybrid, int], float]:
         pricing = self._history.pricing
         return {
-            (Hybrid(probe.changes), probe.block): pricing.loss(
-                pricing.cost(*each[:2], pricing.cutoff)
-            )
-            for probe, each in self._history.ablation.outcomes().items()
-            if probe.block >= 0
+            key: pricing.loss(pricing.cost(each.status, each.cost, pricing.cutoff))
+            for key, each in self._choosing_outcomes().items()
         }
 
     def _choosing_probes(self, design: Design, size: int) -> list[Probe]:
@@ -131,8 +144,9 @@ class Planner:
         blocks = verdict_blocks(self._spec, plan) if plan.fresh_instances else self._blocks
         hybrids = [self._hybrids.in_order(each) for each in accumulate(path.steps, initial=())]
         planned, known = set(self._history.ablation.probes), self._all_known()
-        left, block_count = self._left, 0
-        probes: list[Probe] = []
+        suspects = self._suspect_probes(path, hybrids[path.simplest_steps :])
+        probes = [each for each in suspects if each not in planned]
+        left, block_count = self._left - sum(self._key_of(each) not in known for each in probes), 0
         for at in range(self._most_blocks()):
             row = [Probe(each, -1 - at, *blocks[at]) for each in hybrids]
             row = [each for each in row if each not in planned]
@@ -142,6 +156,34 @@ class Planner:
             probes += row
             block_count += 1
         return self._round(probes, hints, replace(path, block_count=block_count))
+
+    def _suspect_probes(self, path: AblationPath, hybrids: list[Changes]) -> list[Probe]:
+        """The simplest config and the steps after it, where the configs most like it have failed.
+
+        A small random sample would miss most rare time-outs. These runs enter no mean.
+        """
+        history, simplest = self._history, path.configs[path.simplest_steps]
+        if len(hybrids) < 2:
+            return []
+        failed = [
+            (history.candidates[x.candidate].config, x.instance, x.seed)
+            for x in history.failures()
+            if x.block >= 0
+        ]
+        failed += [
+            (self.config(probe.changes), probe.instance, probe.seed)
+            for probe, each in history.ablation.outcomes().items()
+            if probe.block >= 0 and history.pricing.cost(each.status, each.cost).is_failure
+        ]
+        seeds: dict[int, int] = {}
+        for _, instance, seed in sorted(failed, key=lambda x: len(differences(x[0], simplest))):
+            seeds.setdefault(instance, seed)
+        count = int(SETTINGS.suspect_share * self._left) // len(hybrids)
+        return [
+            Probe(each, _FIRST_SUSPECT_BLOCK + instance, instance, seed)
+            for instance, seed in [*seeds.items()][:count]
+            for each in hybrids
+        ]
 
     def _round(
         self,

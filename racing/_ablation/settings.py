@@ -39,6 +39,8 @@ class Settings:
     """Beyond the simplest config, changes with a smaller share all go into the last step."""
     fewest_blocks: int = 8
     """Steps are merged until each can be measured on so many blocks."""
+    suspect_share: float = 0.2
+    """At most this share of the measuring goes to blocks on which other configs have failed."""
 
 
 SETTINGS = Settings()

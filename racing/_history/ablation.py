@@ -18,7 +18,7 @@ Changes = tuple[str, ...]
 
 
 class Probe(NamedTuple):
-    """A hybrid on a block. Blocks from 0 up choose the path, and those from -1 down measure it."""
+    """A hybrid on a block. Blocks from -1 down measure the path. The others choose and test it."""
 
     changes: Changes
     block: int

@@ -8,7 +8,7 @@ from racing._history import Mean
 from racing._history.ablation import SHARE_TO_KEEP, differences
 from racing._plain import plain
 from racing._result.ablation import Ablation, AblationStep
-from racing._result.wording import clip, counted, number
+from racing._result.wording import clip, counted, mean_cost, number
 from racing._store import Run
 from racing._targets.whole_line import line_of
 
@@ -66,24 +66,30 @@ def _sentences(ablation: Ablation) -> Iterator[str]:
         yield "Simplest: the default, since the ablation found no gain to keep."
     else:
         yield f"Simplest: {count:,} of the winner's {total:,} changes{_kept(ablation)}."
+    if count < total:
+        costs = f"{mean_cost(own)}, and the winner's is {mean_cost(winner)}"
+        yield f"Its mean {_objective(ablation)} is {costs}."
     if any(len(step.changes) > 1 for step in ablation.steps[: ablation.simplest_steps]):
         yield "The changes of one step were not measured apart, so some may add little."
     yield from cures(ablation)
-    if ablation.simplest_steps > ablation.chosen_steps:
-        yield "A choice with fewer changes came first, and failed this check."
+    if ablation.refutation:
+        yield f"A choice with fewer changes failed this check: {ablation.refutation}."
     if own.failures > winner.failures:
         yield (
             f"It failed on {own.failures:,} of {counted(ablation.block_count, 'block')}, and the "
             f"winner on {winner.failures:,}."
         )
-    if ablation.kept is None and None in (ablation.default.value, winner.value):
+    yield from _doubt(ablation, is_simpler=count < total)
+
+
+def _doubt(ablation: Ablation, *, is_simpler: bool) -> Iterator[str]:
+    if ablation.kept is None and None in (ablation.default.value, ablation.means[-1].value):
         yield "Failures leave the gain without a size, so there are no shares."
     elif ablation.kept is None:
         yield "The winner did not beat the default on these blocks, so there are no shares."
-    elif ablation.kept_interval is None:
-        gain = "gain in cost" if ablation.cures() else "gain"
-        yield f"These blocks cannot tell the {gain} from noise, so do not rely on the shares."
-    elif count < total and ablation.kept < SHARE_TO_KEEP:
+    elif ablation.why_no_interval:
+        yield f"Do not rely on the shares, which have no interval: {ablation.why_no_interval}."
+    elif is_simpler and ablation.kept < SHARE_TO_KEEP:
         yield f"A larger `ablation` would show whether it truly keeps {SHARE_TO_KEEP:.0%}."
 
 
@@ -100,7 +106,12 @@ def _kept(ablation: Ablation) -> str:
         return ""
     low, high = map(_share, ablation.kept_interval or (0, 0))
     interval = f" (95% interval {low} to {high})" if low != high else ""
-    return f", with {_share(ablation.kept)} of its gain{interval}"
+    metric = f" in {_objective(ablation)}" * (len(ablation.default_metrics) > 1)
+    return f", with {_share(ablation.kept)} of its gain{metric}{interval}"
+
+
+def _objective(ablation: Ablation) -> str:
+    return clip(next(iter(ablation.default_metrics), "cost"), 40)
 
 
 def _heading(run: Run, ablation: Ablation) -> str:
@@ -120,10 +131,17 @@ def _heading(run: Run, ablation: Ablation) -> str:
 
 
 def _table(ablation: Ablation) -> list[str]:
-    rows = [("", "cost", "share", ""), ("default", *_cells(ablation.default, None))]
-    rows += [(f"+ {step_label(each)}", *_cells(each.mean, each.share)) for each in ablation.steps]
-    first, second = (max(len(row[at]) for row in rows) for at in (0, 1))
-    return [f"  {a:{first}}  {b:>{second}}  {c:>5}  {d}".rstrip() for a, b, c, d in rows]
+    others = [clip(name, 20) for name in ablation.default_metrics][1:]
+    rows = [
+        ["", _objective(ablation), "share", *others, ""],
+        _row("default", ablation.default, None, ablation.default_metrics),
+        *(_row(f"+ {step_label(x)}", x.mean, x.share, x.metrics) for x in ablation.steps),
+    ]
+    first, *widths, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return [
+        "  ".join(["", label.ljust(first), *map(str.rjust, figures, widths), note]).rstrip()
+        for label, *figures, note in rows
+    ]
 
 
 def step_label(step: AblationStep) -> str:
@@ -132,12 +150,14 @@ def step_label(step: AblationStep) -> str:
     return clip(", ".join(f"{name}={plain(value)}" for name, value in step.changes.items()), 70)
 
 
-def _cells(mean: Mean, share: float | None) -> tuple[str, str, str]:
-    return (
+def _row(label: str, mean: Mean, share: float | None, metrics: dict[str, Mean]) -> list[str]:
+    return [
+        label,
         "≥ " * mean.is_lower_bound + number(mean.value),
         "" if share is None else _share(share),
+        *[number(each.value) for each in metrics.values()][1:],
         f"{mean.failures:,} failed" if mean.failures else "",
-    )
+    ]
 
 
 def _share(share: float) -> str:

@@ -203,9 +203,10 @@ class Summary(_Parts):
 
         if self._ablation is None:
             return None
-        table = pd.DataFrame(self._ablation.rows(), columns=COLUMNS, dtype=object)
+        metrics = self._ablation.metric_columns
+        table = pd.DataFrame(self._ablation.rows(), columns=[*COLUMNS, *metrics], dtype=object)
         kinds = {"cost": float, "share": float, "step": int, "failures": int, "in_simplest": bool}
-        return table.astype(kinds)
+        return table.astype(kinds | dict.fromkeys(metrics, float))
 
     @cached_property
     def simplest(self) -> Config | None:

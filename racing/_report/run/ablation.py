@@ -6,7 +6,7 @@ from racing._report.figures.chart import Lane, Lanes, Picture, Ruler
 from racing._report.figures.scale import Scale
 from racing._report.run.subject import Subject
 from racing._result.ablation_text import finding, step_label
-from racing._result.wording import counted, mean_cost
+from racing._result.wording import clip, counted, mean_cost
 
 
 def ablation(subject: Subject) -> Picture | None:
@@ -26,6 +26,8 @@ def ablation(subject: Subject) -> Picture | None:
             note += ", fewer failures"
         elif step.share is not None:
             note += f", {round(100 * step.share):,}% of the gain"
+        for name, mean in [*step.metrics.items()][1:]:
+            note += f", {clip(name, 20)} {mean_cost(mean)}"
         tone, bars = "best" if number < path.simplest_steps else "live", []
         if cost is not None:
             before = cost if before is None else before
