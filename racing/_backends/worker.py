@@ -25,6 +25,7 @@ from racing._targets.tree_clock import TreeClock, all_processes
 
 _PROGRAM = "from racing._backends.worker_process import serve; serve(int(sys.argv[2]))"
 _LIVENESS_CHECK_SECONDS = 0.5
+_UNPACKING_SECONDS = 120
 _GRACE_SECONDS = 0.4
 """A function is interrupted at its cap. If it still runs this much later, its worker is killed."""
 
@@ -57,13 +58,15 @@ class Worker:
         try:
             process = self._process or self._timed_start()
             process.log.take()  # so that a failure shows only the output of its own evaluation
+            start = time.perf_counter()
+            process.connection.send_bytes(message)
+            has_begun = not self._limits.is_timed or process.begins()
             if self._limits.clock == "cpu-time":
                 process.tree.restart()
             start = time.perf_counter()
             tree = process.tree
             deadline = Deadline(self._limits, cap, tree.seconds, _GRACE_SECONDS, tree.members)
-            process.connection.send_bytes(message)
-            if process.answers_by(deadline):
+            if has_begun and process.answers_by(deadline):
                 if self._limits.memory:  # it may have passed the limit between two looks
                     deadline.note_memory(peak_of_running(process.pid))
                 if not deadline.has_held_too_much:
@@ -175,6 +178,13 @@ class _Process:
             if self._popen.poll() is not None:
                 raise EOFError
         return False
+
+    def begins(self) -> bool:
+        """Wait until the worker has unpacked its task. False if it hangs instead."""
+        if not self.answers_by(Deadline(Limits(_UNPACKING_SECONDS), None, self.tree.seconds)):
+            return False
+        self.connection.recv_bytes()
+        return True
 
     def weigh(self) -> int:
         return held_by(self._weighed.members())

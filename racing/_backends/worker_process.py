@@ -18,6 +18,8 @@ def serve(channel: int) -> None:
     """Load the workload, say so, then answer each task.
 
     An answer is the time taken, the number of threads that are left running, and the attempt.
+    Under a time limit an empty message comes first, once the task is unpacked. That may import
+    modules, which must not count against the limit.
     """
     os.set_inheritable(channel, False)
     connection = Connection(channel)
@@ -35,6 +37,8 @@ def serve(channel: int) -> None:
         connection.send(problem)
         while True:
             task = Task(*pickle.loads(connection.recv_bytes()))
+            if workload.target.worker_limits.is_timed:
+                connection.send_bytes(b"")
             start = time.perf_counter()
             attempt = workload.evaluate(task)
             answer = (time.perf_counter() - start, threading.active_count() - 1, *attempt)

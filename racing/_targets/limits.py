@@ -38,6 +38,10 @@ class Limits:
     cap_digits: int | None = None
     memory: int | None = None
 
+    @property
+    def is_timed(self) -> bool:
+        return self.timeout is not None or self.clock is not None
+
     def told(self, cap: float | None) -> float | None:
         """The number that a command gets as `{cap}`."""
         if cap is None or not self.is_below_cutoff(cap):
@@ -65,8 +69,8 @@ class Limits:
 class Deadline:
     """The limits of one evaluation, counted from now. `cpu` reads its CPU time so far.
 
-    The cap is enforced `grace` seconds late, and the `timeout` on time. The limit on memory is
-    enforced if `processes` is given, which lists those of the evaluation.
+    The cap is enforced `grace` seconds late, and a `timeout` that comes before it on time. The
+    limit on memory is enforced if `processes` is given, which lists those of the evaluation.
     """
 
     def __init__(
@@ -81,7 +85,8 @@ class Deadline:
         self._processes = processes if limits.memory else None
         self._most_memory, self._peak = limits.memory or math.inf, 0
         self._cap = cap if limits.clock else None
-        self._allowed = min(limits.timeout or math.inf, (self._cap or math.inf) + grace)
+        timeout = limits.timeout or math.inf
+        self._allowed = self._cap + grace if self._cap and self._cap <= timeout else timeout
         self._spent = 0.0
         self.restart()
 

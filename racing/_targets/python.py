@@ -41,6 +41,8 @@ class PythonTarget:
 
     def prepare(self) -> None:
         self._tree = TreeClock(os.getpid())
+        if self.limits.clock:  # the first reading imports psutil and examines every process
+            self._tree.restart()
         with self._in_folder():
             self._function = (
                 self.source.load() if isinstance(self.source, Reference) else self.source

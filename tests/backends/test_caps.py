@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from racing import Outcome
 from racing._targets.limits import Limits
 from racing._targets.python import PythonTarget
 from tests.backends.capped_work import CPU, WALL, WORK, capped, target_of
@@ -88,3 +89,25 @@ def test_in_this_process_a_cap_kills_only_what_the_run_started():
             assert (attempt.status, is_gone(started[0]), bystander.poll()) == ("capped", True, None)
         finally:
             bystander.kill()
+
+
+def test_a_worker_outlives_a_time_out_at_the_cut_off():
+    def target(config, instance, seed):
+        time.sleep(600 if config["path"] == "hang" else 0)
+        return Outcome(0, metrics={"worker": os.getpid()})
+
+    limits, jobs = Limits(0.5, 0.5, "time", True), [(x, 0.5) for x in ("quick", "hang", "quick")]
+    with backend_for(ONE.values[0], PythonTarget(target, limits)) as backend:
+        before, hung, after = attempts(backend, capped(*jobs))
+    assert hung.status == "timeout"
+    assert before.extras == after.extras is not None
+
+
+def test_what_a_worker_imports_for_a_config_does_not_count_against_the_limit():
+    class SlowToLoad:
+        def __reduce__(self):
+            return time.sleep, (1.0,)
+
+    with backend_for(ONE.values[0], PythonTarget(lambda *given: 1, Limits(0.5))) as backend:
+        (attempt,) = attempts(backend, capped((SlowToLoad(), None)))
+    assert attempt.status == "ok"

@@ -143,7 +143,8 @@ def test_a_whole_run_keeps_to_its_allocation_and_leaves_only_its_result(slurm, s
     watch.hold_after(10)
     job = submit()
     solvers = hold_both_nodes(watch)
-    assert len(nodes := [*offers(slurm)]) == 2
+    nodes = [*offers(slurm)]
+    assert len(nodes) == 2
     for offered in nodes:
         assert offered["CPU"] == 1
         assert offered["memory"] + offered["object_store_memory"] <= 1500 << 20
