@@ -10,6 +10,7 @@ import numpy as np
 from racing._result.command import command_of
 from racing._result.explain.explanation import Explanation, explain
 from racing._result.explain.failing import always_failing, most_failing
+from racing._result.explain.streaks import failure_streaks
 from racing._result.explain.tastes import find_split
 from racing._result.explain.words import change_text, place_text, region_text
 from racing._result.verdict import Verdict
@@ -31,27 +32,40 @@ _FEWEST_RUNS = 50
 
 @dataclass(frozen=True)
 class Advice:
-    kind: Literal["fails", "end of range", "improving", "groups", "noise"]
+    kind: Literal["streak", "fails", "end of range", "improving", "groups", "noise", "still holds"]
     text: str
     command: str | None = None
 
 
 def advice_for(run: Run, verdict: Verdict) -> list[Advice]:
-    """While a search goes on, it is too early for all but the first kind.
+    """While a search goes on, it is too early for all but the advice on failures.
 
     The others also assume that the cost alone decides. A value that is best for one objective may
     be the worst for another, or break a constraint.
     """
     if (explanation := explain(run)) is None:
         return []
-    found = [*islice(_fails(explanation), _MOST_OF_A_KIND)]
+    found = [*islice(_streaks(run), _MOST_OF_A_KIND), *islice(_fails(explanation), _MOST_OF_A_KIND)]
     has_stopped = run.history.ending or run.progress.state != "running"
     if has_stopped and explanation.goals.is_one_number and explanation.costs:
         with one_thread():
             found += islice(_ends_of_ranges(run, explanation), _MOST_OF_A_KIND)
             found += [*_improving(run, explanation), *_groups(run, explanation)]
-            found += _noise(explanation) if verdict.finding not in ("better", "mixed") else ()
+            found += _noise(run, explanation, verdict)
     return found
+
+
+def _streaks(run: Run) -> Iterator[Advice]:
+    for start, failures, is_last in failure_streaks(run.history):
+        configs = len({each.candidate for each in failures})
+        until = "on" if is_last else f"to {start + len(failures):,}"
+        yield Advice(
+            "streak",
+            f"The failures began in round {failures[0].round:,}. From evaluation {start + 1:,} "
+            f"{until}, every run failed: {len(failures):,} runs of {configs:,} configs. Look for "
+            "what changed then, such as a licence, a disk or a server. Then resume with "
+            "--retry-failed (retry_failed=True in Python).",
+        )
 
 
 def _fails(explanation: Explanation) -> Iterator[Advice]:
@@ -155,22 +169,29 @@ def _groups(run: Run, explanation: Explanation) -> Iterator[Advice]:
     )
 
 
-def _noise(explanation: Explanation) -> Iterator[Advice]:
+def _noise(run: Run, explanation: Explanation, verdict: Verdict) -> Iterator[Advice]:
     costs = explanation.costs
     assert costs is not None
+    if verdict.finding in ("better", "mixed"):
+        return
     if explanation.mattering or costs.counts.sum() < _FEWEST_RUNS:
         return
     if any(most_failing(explanation.trials, axis) for axis in explanation.trials.axes):
         return
-    if costs.noise > np.median(costs.own):
-        deviation = np.sqrt(costs.noise)
-        by_ratio = explanation.trials.by_ratio
-        size = (
-            f"{per_cent(np.expm1(deviation))}%" if by_ratio else number(float(f"{deviation:.2g}"))
-        )
+    if not costs.noise > np.median(costs.own):
+        return
+    deviation, by_ratio = np.sqrt(costs.noise), explanation.trials.by_ratio
+    size = f"{per_cent(np.expm1(deviation))}%" if by_ratio else number(float(f"{deviation:.2g}"))
+    spread = (
+        f"One config's {explanation.metric} varies by about {size} from run to run, even allowing "
+        "for the instance, and configs differ by less."
+    )
+    if run.history.evidence and verdict.finding != "worse":
         yield Advice(
-            "noise",
-            f"Noise hides every effect. One config's {explanation.metric} varies by about {size} "
-            "from run to run, even allowing for the instance, and configs differ by less. Raise "
-            "the budget, make each run less noisy, or widen the ranges.",
+            "still holds",
+            "The earlier settings still hold: the search began with the best configs of its warm "
+            f"start, and found none that is clearly better. {spread}",
         )
+    else:
+        remedy = "Raise the budget, make each run less noisy, or widen the ranges."
+        yield Advice("noise", f"Noise hides every effect. {spread} {remedy}")

@@ -1,4 +1,7 @@
-"""The evaluations that a search made, as arrays. Those of the verdict are not among them."""
+"""The evaluations that a search made, as arrays. Those of the verdict are not among them.
+
+Nor is a streak in which every config failed, since that says nothing about the parameters.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,6 +10,7 @@ import numpy as np
 
 from racing._history.records import Evaluation
 from racing._result.explain.axes import Axis, axes_of
+from racing._result.explain.streaks import failure_streaks
 from racing._spec import DEFAULT
 from racing._store import Run
 
@@ -63,11 +67,15 @@ def trials_of(run: Run) -> Trials | None:
     # A search with capping shares few seeds, and other seeds say nothing new if they are ignored.
     by_instance = spec.capping or history.repeats_itself
     candidates = _spread(run)
+    in_streaks = {each[:2] for streak in failure_streaks(history) for each in streak.failures}
     runs = [
         history.revealed[candidate, block]
         for candidate in candidates
         for block in sorted(history.losses.columns[candidate])
+        if (candidate, block) not in in_streaks
     ]
+    if not runs:
+        return None
     keys = np.array([each.instance if by_instance else each.block for each in runs])
     names, sizes = np.unique(keys, return_counts=True)
     kept = np.isin(keys, names[np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]])

@@ -1,5 +1,6 @@
 """Each piece of advice where it must appear. The benchmark of these scenes counts false ones."""
 
+import itertools
 import random
 import shlex
 
@@ -7,6 +8,7 @@ import pytest
 
 import racing
 from benchmarks.explain.advice import SCENES, UNIT, Scene, bowl
+from racing._controller.outages import OutageWatch
 from racing._result.explain.advice import advice_for
 
 
@@ -66,3 +68,22 @@ def test_a_bound_is_quoted_as_it_was_given():
     space = {"decay": {"range": [0.5, 0.99999]}}
     text = " ".join(str(racing.tune(target, space, range(5), budget=60, workers=0)).split())
     assert "takes values above 0.99999," in text
+
+
+def test_after_a_warm_start_noise_means_that_the_earlier_settings_hold():
+    scene = SCENES["nothing matters"]
+    earlier = racing.tune(scene.target, scene.space, range(12), budget=30, workers=0, seed=1)
+    ((kind, text),) = advice(scene, warm_start=earlier).items()
+    assert kind == "still holds" and "The earlier settings still hold" in text
+    assert "budget" not in text
+
+
+@pytest.mark.parametrize("end", [110, 1000])
+def test_failures_of_every_config_are_dated_and_blamed_on_no_value(monkeypatch, end):
+    """As in a run of release 1.1, which did not stop at an outage."""
+    monkeypatch.setattr(OutageWatch, "suspects", lambda *given, **more: False)
+    calls = itertools.count(1)
+    scene = Scene(None, lambda c, i: None if 60 < next(calls) <= end else bowl(c))
+    found = advice(scene, budget=150)
+    assert f"From evaluation 61 {'to 110' if end == 110 else 'on'}, every run" in found["streak"]
+    assert "fails" not in found
