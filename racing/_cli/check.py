@@ -35,6 +35,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from racing._cli.forecast import forecast
     from racing._controller import Controller, Listener
     from racing._result.description import describe_plan
+    from racing._result.warnings import idle_warning
 
     class Quiet(Listener):
         def notice(self, text: str) -> None:
@@ -53,6 +54,8 @@ def execute(arguments: argparse.Namespace) -> int:
         if trials[-1].status != "rejected":
             for line in forecast(setup.spec, tasks[0].name, trials, workers):
                 print(line)
+        if warning := idle_warning(trials, setup.spec):
+            print(f"Warning: {warning}")
     if all(each.has_failed for each in trials):
         raise TargetError(trials[0].describe_failure())
     return 0

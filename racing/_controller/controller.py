@@ -13,6 +13,7 @@ from racing._controller.callback import Callback
 from racing._controller.changes import Changes
 from racing._controller.instance_files import InstanceFiles
 from racing._controller.listener import Listener
+from racing._controller.old_reading import with_stored_reading
 from racing._controller.outages import OutageWatch
 from racing._controller.resume import awaits_a_mended_target, resume
 from racing._controller.retries import Retries
@@ -22,9 +23,11 @@ from racing._engine import Engine, Workers
 from racing._errors import InputError, OutageError, TargetError
 from racing._evaluation import Attempt, Cell, Task
 from racing._history.records import Record, Void, VoidReason
-from racing._result.warnings import penalty_warning
+from racing._result.warnings import idle_warning, penalty_warning
 from racing._result.wording import counted
 from racing._store import Run, Store
+
+_EARLY_EVALUATIONS = 10
 
 
 class Controller:
@@ -66,7 +69,7 @@ class Controller:
         self._again: list[Task] = []
         self._retries = Retries(setup.spec.target.retries)
         self._longest = 0.0
-        self._has_warned_of_penalty = False
+        self._has_warned_of_penalty = self._has_checked_cpu_time = False
         self.restart_the_clock()
         self._keep_time(slots=0)
         listener.start(self.run)
@@ -164,12 +167,21 @@ class Controller:
             records.append(self._engine.cancel(cancelled))
         self._keep_time(slots)
         self._record(records)
-        if not self._has_warned_of_penalty and (warning := penalty_warning(self.run.history)):
-            self._has_warned_of_penalty = True
-            self.listener.notice(warning)
+        self._warn_early()
         if fatal:
             raise fatal
         self._stop_if_broken()
+
+    def _warn_early(self) -> None:
+        """Of mistakes in the spec that would otherwise show only once the budget is spent."""
+        history = self.run.history
+        if not self._has_warned_of_penalty and (warning := penalty_warning(history)):
+            self._has_warned_of_penalty = True
+            self.listener.notice(warning)
+        if not self._has_checked_cpu_time and len(history.evaluations) >= _EARLY_EVALUATIONS:
+            self._has_checked_cpu_time = True
+            if warning := idle_warning(history.evaluations.values(), self.setup.spec):
+                self.listener.notice(f"Warning: {warning}")
 
     def _stop_if_broken(self) -> None:
         if self._watch.is_confirmed:
@@ -283,11 +295,12 @@ class Controller:
         store = Store(folder, self.listener.notice)
         try:
             records: list[Record] = [*self.run.history.evidence]
-            is_mended = False
+            is_mended, old_reading = False, None
             # A run without a single evaluation has nothing to lose, so its spec may be mended.
             if store.found and store.found.history.evaluations:
                 is_mended = awaits_a_mended_target(store.found, given.spec)
                 self.setup = found_files.with_stored_instances(self.setup, store.found.header)
+                self.setup, old_reading = with_stored_reading(self.setup, store.found.header)
                 records = self._resume(store.found, folder, retry_failed)
             self._changes = Changes(self.run, self.setup, accepts_the_target=is_mended)
             store.begin(self.run, records)
@@ -299,6 +312,8 @@ class Controller:
             self.listener.notice(f"Resuming {folder} after {count:,} evaluations.")
             if note := found_files.note_on_left_out(given, self.setup):
                 self.listener.notice(note)
+            if old_reading:
+                self.listener.notice(f"Note: {old_reading}")
             if self._changes.warning:
                 self.listener.notice(f"Warning: {self._changes.warning}")
 

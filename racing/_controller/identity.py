@@ -22,6 +22,8 @@ from racing._spec import Spec
 
 _SAMPLED_BYTES = 1 << 18
 WHOLLY_COMPARED_BYTES = 2 * _SAMPLED_BYTES
+READS_JSON_COST = "reads_json_cost"
+"""A key that the runs of releases 1.0 and 1.1 lack. To them, the cost was the last number."""
 _MOST_DEPTH = 8
 _FREE_TO_CHANGE = {
     "budget": True,
@@ -50,6 +52,7 @@ def identity_of(
         "code": _code_digests(code),
         "instances": [_describe(each) for each in instances],
         "test_instances": [_describe(each) for each in tests],
+        READS_JSON_COST: True,
     }
     return json.loads(json.dumps(identity))
 

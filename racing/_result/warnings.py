@@ -1,25 +1,28 @@
 """What a reader of the result should know before trusting it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 import stats
-from racing._evaluation import rounded_cap
+from racing._evaluation import COST, Attempt, rounded_cap
 from racing._history import History, StoredSpec
 from racing._history.costs import average
 from racing._history.records import Evaluation
 from racing._result.wording import clip, number
-from racing._spec import TargetSpec
+from racing._spec import Spec, TargetSpec
 from racing._spec.margin import Margin
 
 _FEWEST_BLOCKS = 5
+_LEAST_BUSY, _LEAST_WAIT_SECONDS, _IDLE_RUNS = 0.25, 0.05, 0.2
+"""A run is idle if it has less than this share of a core, and waits so long. So many may be."""
 _MOST_OVERRUN = 1.05
 """A solver looks at its cap only now and then, so it may pass it by this factor."""
 
 
 def warnings_for(history: History, spec: StoredSpec) -> list[str]:
     found = [_failures(history), penalty_warning(history), *_one_value(history)]
+    found += [idle_warning(history.evaluations.values(), spec), _old_reading(history)]
     if spec.capping:
         found += [_none_finished(history, spec.target), _ignored_caps(history, spec.target)]
     elif spec.goals.is_one_number:
@@ -34,6 +37,38 @@ def penalty_warning(history: History) -> str | None:
         f"The penalty of {number(history.pricing.penalty)} is better than some measured costs, so "
         "a config can gain by failing. Set `on_failure` to a penalty that is worse than any real "
         "cost, or to `worst`."
+    )
+
+
+def idle_warning(runs: Iterable[Evaluation | Attempt], spec: Spec | StoredSpec) -> str | None:
+    """Under `cost: cpu-time`, work outside the target's own processes is not measured."""
+    if spec.target.clock != "cpu-time":
+        return None
+    times = [
+        ((each.extras or {}).get("metrics", {}).get(COST, each.cost), each.seconds)
+        for each in runs
+        if each.status == "ok" and COST in spec.goals.names
+    ]
+    idle = [x for x in times if x[0] < min(_LEAST_BUSY * x[1], x[1] - _LEAST_WAIT_SECONDS)]
+    if not idle or len(idle) < _IDLE_RUNS * len(times):
+        return None
+    cpu, wall = np.mean(idle, axis=0)
+    return (
+        f"In {len(idle):,} of {len(times):,} runs, the CPU time was far below the time on the "
+        f"clock: {cpu:.2g} s against {wall:.2g} s on average. `cpu-time` misses work that is done "
+        "by a server, in a container, over ssh or on a GPU. Unless the machine was just busy, use "
+        "`cost: time`, or let the solver report its own time."
+    )
+
+
+def _old_reading(history: History) -> str | None:
+    first = next((x for x in history.evaluations.values() if "json_cost" in (x.extras or ())), None)
+    if first is None or first.extras is None:
+        return None
+    return (
+        f"This run compared the wrong number. The command printed a `cost` of "
+        f"{number(first.extras['json_cost'])}, but an earlier release began the run and read the "
+        f"last number, {number(first.cost)}. Start a new run in another folder."
     )
 
 

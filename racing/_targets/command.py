@@ -17,18 +17,20 @@ from racing._targets.diagnosis import broken_by_line_ends, why_it_cannot_start
 from racing._targets.limits import Limits
 from racing._targets.metrics import attempt_with
 from racing._targets.output import TAIL_BYTES
-from racing._targets.printed_metrics import Printed, metrics_in
+from racing._targets.printed_metrics import Printed, metrics_in, named_cost
 from racing._targets.process_tree import kill_marked
 from racing._targets.running import Ran, run_command
 
 
 @dataclass(frozen=True)
 class CommandTarget:
-    """The cost is the time taken, the match of `regex`, or else the last number printed.
+    """The cost is the time taken, the match of `regex`, the `cost` in JSON, or the last number.
 
     With `prints_cost_and_time`, those are all that it prints, and an infinite cost rejects the
     candidate. With `explains`, a success too comes with the command, the end of its output, and
     where the cost was read. The `metrics` that the spec names come from JSON or `patterns`.
+
+    With `prefers_last_number`, it reads as release 1.1 did, and notes a `json_cost` that differs.
     """
 
     line: CommandLine
@@ -40,6 +42,7 @@ class CommandTarget:
     metrics: tuple[str, ...] = ()
     patterns: Mapping[str, str] = field(default_factory=dict)
     explains: bool = False
+    prefers_last_number: bool = False
     _background: Background = field(default_factory=Background, init=False, compare=False)
     worker_limits = Limits()  # it keeps its own, and so its worker lives on
 
@@ -114,7 +117,8 @@ class CommandTarget:
     def _reading(self, stdout: str) -> printed_cost.Reading:
         if self.regex:
             return printed_cost.matched_number(stdout, self.regex)
-        return printed_cost.last_number(stdout)
+        named = None if self.prefers_last_number else named_cost(stdout)
+        return named or printed_cost.last_number(stdout)
 
     def _explanation(self, stdout: str) -> dict[str, Any]:
         found: dict[str, Any] = {"output": stdout[-TAIL_BYTES:]}
@@ -122,7 +126,8 @@ class CommandTarget:
             found["figures"] = self._printed(stdout).figures
         elif not (self.limits.clock or self.prints_cost_and_time):
             found["read"] = self._reading(stdout).figure
-            found["others"] = [] if self.regex else printed_cost.other_numbers(stdout)
+            is_named = self.regex or named_cost(stdout)
+            found["others"] = [] if is_named else printed_cost.other_numbers(stdout)
         return found
 
     def _check_status(self, status: int) -> None:
@@ -171,4 +176,8 @@ class CommandTarget:
             return Attempt.failure(
                 "rejected", seconds, "The command rejected this config with Inf."
             )
+        if self.prefers_last_number:
+            with contextlib.suppress(ValueError):
+                if (named := named_cost(ran.stdout)) and named.value != cost:
+                    return Attempt("ok", cost, seconds, {"json_cost": named.value})
         return Attempt("ok", cost, seconds)

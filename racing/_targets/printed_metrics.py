@@ -1,6 +1,9 @@
-"""Reading several metrics from what a command printed. It raises ValueError with the cause."""
+"""Reading metrics by name from what a command printed. It raises ValueError with the cause."""
 
+import json
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -16,6 +19,8 @@ from racing._targets.printed_cost import (
 )
 from racing._targets.printed_json import last_object
 
+_COST_ENTRY = re.compile(r"""["']cost["']\s*:\s*+(?![\[{])((?:(?!,\s*["'])[^}\n])*+)""")
+_MAY_BE_A_NUMBER = re.compile(r"\d|inf|nan", re.IGNORECASE)
 _MOST_OTHERS = 100
 _LONGEST_TEXT = 200
 """A solver may print its whole solution, which is too much to store with every evaluation."""
@@ -54,6 +59,38 @@ def metrics_in(output: str, patterns: Mapping[str, str], wanted: Sequence[str]) 
         metrics | {name: each.value for name, each in readings.items()},
         {name: each.figure for name, each in readings.items()},
     )
+
+
+def named_cost(output: str) -> Reading | None:
+    """The `cost` of a JSON object or a Python dict, unless a plainer cost is printed after it.
+
+    >>> named_cost('{"cost": 905, "start": {"cost": 990}, "memory": 104} in 3 s').value
+    905.0
+    >>> named_cost('{"cost": 905}\\nbest: 870') is None
+    True
+    """
+    text = without_colours(output)
+    if not (entries := list(_COST_ENTRY.finditer(text))):
+        return None
+    entry, end = entries[-1], text.find("}", entries[-1].end())
+    with suppress(ValueError):  # what is no valid JSON is read from its last entry
+        if found := last_object(text, [COST]):
+            own = (x for x in reversed(entries) if _says(x[1], found.data.get(COST)))
+            entry, end = next(own, entry) if COST in found.data else entry, found.end
+    if end < 0 or _cost_after_json(text[end:]):
+        return None
+    if not _MAY_BE_A_NUMBER.search(entry[1]):
+        raise ValueError(f"The command printed {entry[1].strip():.80} as its `{COST}`.")
+    value = last_number(entry[1]).value
+    start = max(text.rfind("\n", 0, entry.start(1)) + 1, entry.start(1) - _LONGEST_TEXT)
+    line = text[start : entry.end() + _LONGEST_TEXT].partition("\n")[0]
+    return Reading(value, Figure(line, entry.start(1) - start, entry.end(1) - start))
+
+
+def _says(text: str, value: Any) -> bool:
+    with suppress(ValueError):
+        return bool(json.loads(text.rstrip().removesuffix(",")) == value)
+    return False
 
 
 def _matches(output: str, patterns: Mapping[str, str], wanted: Sequence[str]) -> dict[str, Reading]:

@@ -7,6 +7,9 @@ import pytest
 import racing
 from racing._backends.cpus import usable_cores, usable_cpus
 from racing._backends.timing import Machine, TimingWatch, crowding_warning
+from racing._evaluation import Attempt
+from racing._result.warnings import idle_warning
+from racing._spec import parse_spec
 
 PLAIN, THREADED = Machine("a", cores=4, cpus=4), Machine("a", cores=4, cpus=8)
 
@@ -49,3 +52,35 @@ def test_a_slow_node_is_named_once():
         watch.add(Machine(name, 4, 4), seconds, slots=4)
     (notice,) = notices
     assert "the node c took 1.5 times as long as b" in notice
+
+
+def test_check_and_run_warn_when_the_work_is_not_in_the_cpu_time(project, cli):
+    project(
+        "race.yaml",
+        """
+        target: {command: "sleep {config.wait}", cost: cpu-time}
+        instances: [1]
+        candidates: {default: {wait: 0.1}, other: {wait: 0.12}}
+        budget: 12
+        validation: 0
+        """,
+    )
+    warning = "CPU time was far below the time on the clock"
+    assert warning in cli("check", "race.yaml").out
+    done = cli("run", "race.yaml", "--workers=0")
+    assert warning in " ".join(done.err.split())
+    assert warning in " ".join(done.out.split())
+
+
+@pytest.mark.parametrize(
+    ("cost", "times", "warns"),
+    [
+        ("cpu-time", [(0.9, 1), (4, 1), (0.001, 0.02)], False),
+        ("cpu-time", [(0.9, 1)] * 9 + [(0.1, 1)], False),
+        ("cpu-time", [(0.9, 1), (0.1, 1)], True),
+        ("last-number", [(0.1, 1)], False),
+    ],
+)
+def test_short_runs_and_a_rare_wait_get_no_such_warning(cost, times, warns):
+    spec = parse_spec({"target": {"command": "a", "cost": cost}, "candidates": [{}], "budget": 9})
+    assert bool(idle_warning([Attempt("ok", *each) for each in times], spec)) == warns

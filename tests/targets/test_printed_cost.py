@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import racing
 from racing._targets.printed_cost import cost_and_time, last_number, matched_number
+from racing._targets.printed_metrics import named_cost
 
 
 @pytest.mark.parametrize(
@@ -159,3 +160,58 @@ def test_check_names_the_line_and_the_other_numbers_and_its_advice_works(project
     advised = check(printed.splitlines()[-1])
     assert "It works: cost 1520 " in advised
     assert advised.endswith("read from the line: cost 1520\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        ('{"cost": 12.5, "nodes": 7}', 12.5),
+        ('{"cost": 20, "gap": 3}\n{"cost": -1e3, "score": 3}\ndone in 4 s', -1000),
+        ('{\n  "cost": 8,\n  "start": {"cost": 30},\n  "nodes": 7\n}', 8),
+        ('{"result": {"cost": "6", "nodes": 7}}', 6),
+        ("{'cost': np.float64(2.5), 'score': 7}", 2.5),
+        ('{"cost": Infinity, "nodes": 7}', math.inf),
+        ('{"cost": 20, "nodes": 7}\n15', None),
+        ('{"cost": {"total": 5}}', None),
+        ('{"size": 20, "nodes": 7}', None),
+    ],
+)
+def test_a_cost_in_json_is_read_by_its_name_unless_a_plain_one_follows(text, number):
+    found = named_cost(text)
+    assert (found and found.value) == number
+
+
+def test_a_cost_in_json_that_is_no_number_is_not_replaced_by_the_next():
+    with pytest.raises(ValueError, match="printed null as its `cost`"):
+        named_cost('{"cost": null, "nodes": 7}')
+
+
+JSON_RACE = """
+target: {command: "sh solver.sh {config.x}", deterministic: true}
+instances: [1, 2, 3, 4, 5, 6, 7, 8]
+candidates: {fast: {x: 1}, small: {x: 2}}
+"""
+
+
+def test_a_run_follows_the_json_cost_and_an_older_one_says_that_it_does_not(
+    project, cli, monkeypatch
+):
+    def run(out, budget):
+        return cli("run", "race.yaml", "--workers=0", f"--out={out}", f"--budget={budget}")
+
+    project("race.yaml", JSON_RACE)
+    project("solver.sh", """echo '{"cost": '$1', "memory": '$((10 - $1))'}'""")
+    checked = cli("check", "race.yaml", "--budget=4").out
+    assert "It works: cost 1 " in checked and "could be the cost too" not in checked
+    run("new", 4)
+    assert "last number" not in run("new", 10).err
+    assert set(racing.load("new").evaluations.cost) == {1, 2}
+
+    with monkeypatch.context() as release_1_1:
+        release_1_1.setattr("racing._controller.identity.READS_JSON_COST", "other")
+        release_1_1.setattr("racing._targets.command.named_cost", lambda output: None)
+        run("old", 4)
+    assert "its cost is still the last number" in run("old", 10).err
+    result = racing.load("old")
+    assert set(result.evaluations.cost) == {8, 9}
+    assert any("compared the wrong number" in each for each in result.warnings)
