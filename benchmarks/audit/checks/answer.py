@@ -64,8 +64,9 @@ def total_without_caveat(case: Case) -> Iterator[str]:
 def wrong_recommendation(case: Case) -> Iterator[str]:
     export, finding = case.export, case.export.verdict["finding"]
     chosen = export.recommended
-    if chosen not in (export.best, export.baseline or "default"):
-        yield f"it recommends {chosen}, which is neither the best nor the baseline"
+    front = (member["name"] for member in export.json["front"])
+    if chosen not in (export.best, export.baseline or "default", *front):
+        yield f"it recommends {chosen}, which is not the best, the baseline or on the front"
     if finding == "better" and chosen != export.best:
         yield f"better, and it recommends {chosen}"
     if "recommended" in export.json and chosen and chosen not in export.text[:100]:

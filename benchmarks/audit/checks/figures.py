@@ -57,10 +57,10 @@ def wrong_failure_count(case: Case) -> Iterator[str]:
     for standing in export.standings:
         own = {"failures": export.failures(standing["candidate"], fresh=False)}
         yield from _differences(f"the standing of {standing['candidate']}", standing, own)
-    if export.baseline and not case.scenario.solver.may_repeat_itself:  # repeats are left out
+    if export.baseline:
         own = {
-            "failures": export.failures(export.best, fresh=True),
-            "baseline_failures": export.failures(export.baseline, fresh=True),
+            "failures": export.failures(export.best),
+            "baseline_failures": export.failures(export.baseline),
         }
         yield from _differences("the verdict", export.verdict, own)
 
