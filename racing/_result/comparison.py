@@ -11,7 +11,7 @@ import stats
 from racing._history import History, Mean
 from racing._history.baseline import are_positive
 from racing._history.costs import Cost, average
-from racing._result.sign_flip import typical_interval
+from racing._result.sign_flip import FEWEST_TO_FLIP, typical_interval
 from racing._result.standings import reading
 
 FEWEST_INSTANCES = 3
@@ -19,10 +19,10 @@ FEWEST_INSTANCES = 3
 # Fewer than five differences agree in sign by chance more than 5% of the time. So their ranks show
 # nothing, and neither does the infinite t of equal differences.
 _FEWEST_IN_AGREEMENT = 5
-_SKEWNESS = 2
-"""That of the exponential law. The test of a mean difference holds its level up to this."""
+_SKEWNESS = 1.5
+"""Allowing for this much keeps false leads near 5% even if differences are exponential."""
 _SHARE_AHEAD = 1 - 1 / math.e
-"""With that skewness, a config of the same mean is ahead on this share of the instances."""
+"""With exponential differences, a config of the same mean wins this share of the instances."""
 _LEVEL_OF_THE_SHARE = 0.02
 
 Groups = list[list[int]]
@@ -112,12 +112,13 @@ def compare_costs(
         log_ratio = _typical(paired.weighted(-sign * paired.combined(gains)), has_enough)
     observed = everything.combined(gains)
     lead = _typical(everything.weighted(_scores(observed, by_ratio)), has_enough).side
-    if not lead and difference and not has_enough and kept == groups:
-        # So few show a gain only if it is nearly constant, as a ratio or as a difference. Each
-        # test gives a false lead 2.5% of the time, so the two together stay within 5%.
-        lead = -sign * difference.side
-    is_usually_ahead = lead > 0
-    if lead > 0 and not by_ratio and not _rules_out_skew(everything.weighted(_clipped(observed))):
+    tested = [everything.weighted(_clipped(observed))]
+    if difference and not has_enough and kept == groups:
+        # So few show a gain only if it is nearly constant, as a ratio or as a difference.
+        lead = lead or -sign * difference.side
+        tested.append(paired.weighted(paired.combined(_differences(losses))))
+    is_usually_ahead, is_robust = lead > 0, by_ratio and len(observed) >= FEWEST_TO_FLIP
+    if is_usually_ahead and not is_robust and not any(map(_rules_out_skew, tested)):
         lead = 0
     means = [_mean(costs, groups, kept) for costs in (own, other)]
     if not means[0].failures and means[1].unpriced == len(own) >= _FEWEST_IN_AGREEMENT:
@@ -195,6 +196,10 @@ def _gain(own: float, other: float, sign: int, by_ratio: bool) -> float:
     return math.inf if own < other else -math.inf
 
 
+def _differences(losses: Mapping[int, tuple[float, float]]) -> dict[int, float]:
+    return {block: _gain(*pair, 1, by_ratio=False) for block, pair in losses.items()}
+
+
 def _combined(gains: list[float]) -> float:
     """On an instance, whoever fails less often is ahead. Otherwise the mean gain decides."""
     if balance := gains.count(math.inf) - gains.count(-math.inf):
@@ -216,7 +221,7 @@ def _clipped(gains: np.ndarray) -> np.ndarray:
 
 
 def _rules_out_skew(gains: np.ndarray) -> bool:
-    """Whether a lead in ranks is more than many small gains that a few large losses make up for.
+    """Whether a lead is more than many small gains that a few large losses make up for.
 
     Either the mean gain passes a t-test whose critical value allows for such skewness, by the
     Cornish-Fisher term of Johnson (1978), or more of them are gains than it could explain.
@@ -226,7 +231,7 @@ def _rules_out_skew(gains: np.ndarray) -> bool:
     count, wins, losses = len(gains), np.sum(gains > 0), np.sum(gains < 0)
     if special.bdtrc(wins - 1, wins + losses, _SHARE_AHEAD) < _LEVEL_OF_THE_SHARE:
         return True
-    scaled, t = gains / np.abs(gains).max(), special.stdtrit(count - 1, 0.975)
+    scaled, t = gains / (np.abs(gains).max() or 1), special.stdtrit(count - 1, 0.975)
     critical = t + _SKEWNESS * (2 * t * t + 1) / (6 * math.sqrt(count))
     return bool(scaled.mean() * math.sqrt(count) > critical * scaled.std(ddof=1))
 

@@ -126,7 +126,7 @@ def _weigh(
     if found.lead > 0:
         return "mixed" if catch else "better", catch, prefers_baseline
     if found.is_usually_ahead or (catch and _wins_most(found)):
-        return "mixed", catch or "a gain in the mean is not shown", prefers_baseline
+        return "mixed", catch or "rare large losses could outweigh that", prefers_baseline
     if found.log_ratio and history.sign * found.log_ratio.side < 0:
         return "mixed", catch or "failures leave that in doubt", prefers_baseline
     return "no difference shown", None, prefers_baseline

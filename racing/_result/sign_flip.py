@@ -7,7 +7,7 @@ import numpy as np
 
 import stats
 
-_FEWEST_TO_FLIP, _MOST_TO_FLIP = 8, 1_000
+FEWEST_TO_FLIP, _MOST_TO_FLIP = 8, 1_000
 _SUBSET_BITS = 13
 
 
@@ -22,7 +22,7 @@ def typical_interval(differences: np.ndarray) -> tuple[float, float]:
     1.0
     """
     count = len(differences)
-    if not _FEWEST_TO_FLIP <= count <= _MOST_TO_FLIP:
+    if not FEWEST_TO_FLIP <= count <= _MOST_TO_FLIP:
         return stats.paired_t(differences, np.zeros(count)).interval()
     subsets = _subsets(count)
     means = np.sort(subsets @ differences / subsets.sum(axis=1))

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from racing._history.records import Evaluation
+from racing._history.records import Cancellation, Decision, Evaluation
+from racing._result.standings import reading
 from racing._store import Run
 
 
@@ -13,14 +14,20 @@ def by_objective(run: Run) -> dict[str, Run]:
 
 
 def _with_first(run: Run, metric: str) -> Run:
+    """Caps and prices are about the run's own cost, and a capped run has no other metric."""
     spec = run.header.spec
     directions = {metric: ""} | spec.data["objectives"]
-    target = spec.data["target"] | {"cost": "last-number"}
-    spec = spec.changed(objectives=directions, direction=directions[metric], target=target)
-    header = replace(run.header, spec=spec)
+    target = spec.data["target"] | {"cost": "last-number", "par": None, "on_failure": "worst"}
+    changes = {"direction": directions[metric], "target": target, "capping": False}
+    header = replace(run.header, spec=spec.changed(objectives=directions, **changes))
     history = header.new_history()
     for record in run.history.records:
-        if isinstance(record, Evaluation) and record.status == "ok":
-            record = record._replace(cost=record.metrics[metric])
+        if isinstance(record, Decision):
+            record = replace(record, late=tuple(x for x in record.late if x in history.late))
+        elif isinstance(record, Evaluation) and record.status == "capped":
+            record = Cancellation((record[:2],), (record.seconds,))
+        elif isinstance(record, Evaluation) and record.status == "ok":
+            value = reading(run.history, record, metric).value
+            record = record._replace(status="timeout" if value is None else "ok", cost=value)
         history.apply(record)
     return Run(header, history, run.progress)
