@@ -117,7 +117,8 @@ def compare_costs(
         # So few show a gain only if it is nearly constant, as a ratio or as a difference.
         lead = lead or -sign * difference.side
         tested.append(paired.weighted(paired.combined(_differences(losses))))
-    is_usually_ahead, is_robust = lead > 0, by_ratio and len(observed) >= FEWEST_TO_FLIP
+    is_usually_ahead = lead > 0
+    is_robust = by_ratio and (by_seed or len(observed) >= FEWEST_TO_FLIP)
     if is_usually_ahead and not is_robust and not any(map(_rules_out_skew, tested)):
         lead = 0
     means = [_mean(costs, groups, kept) for costs in (own, other)]

@@ -132,6 +132,19 @@ def test_some_zeros_do_not_prove_that_a_rare_event_is_within_its_limit():
         assert result.front[0].constraints[0].finding == "unclear"
 
 
+def test_on_new_seeds_each_instance_has_its_own_noise():
+    def target(config, size, seed):
+        rng = random.Random(f"{config} {size} {seed}")
+        return {"size": config["k"] * rng.gauss(1, 0.05), "memory": size * rng.gauss(1, 0.15)}
+
+    sizes, field = [4**power for power in range(6)], [{"k": 1}, {"k": 1.02}]
+    options = {"objectives": SIZE, "constraints": "memory <= 500", "budget": 140, "workers": 0}
+    results = (racing.race(target, field, sizes, seed=seed, **options) for seed in range(20))
+    intervals = [each.front[0].constraints[0].interval for each in results]
+    assert sum(low < statistics.mean(sizes) < high for low, high in intervals) >= 17
+    assert statistics.median(high / low for low, high in intervals) < 2
+
+
 def test_huge_values_are_reported_as_they_are():
     result = race(
         lambda config, *_: {"size": 1, "b": config["b"]},

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import racing
-from benchmarks.verdict import CASES, on_test_instances
+from benchmarks.verdict import CASES, EFFECTS, misses, on_test_instances, shows_a_lead
 from racing._result.sign_flip import typical_interval
 from tests.scenes import cube
 
@@ -119,6 +119,31 @@ def test_most_gains_of_a_fifth_are_found_among_run_times_of_any_scale():
 
     assert found("20% faster") >= 25
     assert found("No gain") <= 4
+
+
+@pytest.mark.parametrize(
+    ("by_ratio", "design"), [(True, (4, 28)), (False, (6, 6)), (False, (40, 40))]
+)
+def test_many_small_gains_and_a_few_large_losses_seldom_pass_for_better(by_ratio, design):
+    def found(gain):
+        effect = EFFECTS["skewed"]
+        return sum(shows_a_lead(effect, gain, design, by_ratio, False, x) for x in range(300))
+
+    assert found(0) <= 18
+    assert found(2) >= 240
+
+
+def test_a_lead_that_skew_could_explain_is_mixed_and_stays_recommended():
+    verdict = judged(np.full(6, -10.0), -10 - np.array([0.1, 0.2, 0.3, 0.5, 0.8, 1.3]))
+    assert verdict.finding == "mixed"
+    assert "but rare large losses could outweigh that" in verdict.text
+    assert verdict.text.endswith("new is recommended.")
+
+
+@pytest.mark.parametrize("noise", [None, 0.1], ids=["instances", "seeds"])
+@pytest.mark.parametrize("sizes", ["1 to 1,000", "Log-normal, deviation 2", "Skewed, both signs"])
+def test_the_interval_of_a_mean_covers_it_when_instances_differ_in_size(sizes, noise):
+    assert sum(any(misses(sizes, 12, noise, seed)) for seed in range(200)) <= 20
 
 
 def fold_error(config, instance, seed):
