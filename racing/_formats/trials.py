@@ -229,7 +229,7 @@ class _Table:
         """These must agree on a decimal mark."""
         ranges = (each.name for each in self.space.parameters if isinstance(each, Range))
         found = [*map(self.roles.get, ("cost", "cap")), *map(self.parameters.get, ranges)]
-        found += map(self.metrics.get, self.goals.metrics)
+        found += [*map(self.metrics.get, self.goals.metrics), *self.constraints]
         return [each for each in found if each is not None]
 
     def words(self, position: int) -> set[str]:

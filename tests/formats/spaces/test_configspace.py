@@ -113,7 +113,7 @@ def test_a_file_of_an_old_release_keeps_its_defaults_and_weights(project, cli):
     parameters = parse_yaml(done.out, "converted").data["parameters"]
     assert parameters["k"] == {"choices": ["no", "1"], "default": "1"}
     assert parameters["n"]["default"] == 2
-    assert "old.json:1: the step `q` of n is not used" in done.err
+    assert "old.json:1: n: the step `q` is not used" in done.err
 
 
 @pytest.mark.parametrize(
@@ -121,6 +121,7 @@ def test_a_file_of_an_old_release_keeps_its_defaults_and_weights(project, cli):
     [
         ("hyperparameters: []", "must list one or more"),
         ("hyperparameters: [{name: a, type: uniform_int, lower: 1}]", "cannot read it: .*upper"),
+        ("hyperparameters:\n- {name: a, lower: low}", "a: `lower` must be a number"),
         ("parameters: {}", "is no parameter file of irace, PCS or ConfigSpace"),
     ],
 )
