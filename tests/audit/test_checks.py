@@ -233,6 +233,11 @@ def a_time_out_that_counts_as_none(case):
     time_out(rows_of(case, case.export.best, fresh=True)[0])
 
 
+@caught_by("wrong_failure_count")
+def a_time_out_that_no_row_has(case):
+    case.export.verdict["text"] += " The default timed out in 1 of 30 runs."
+
+
 @caught_by("time_out_left_out")
 def an_unpaired_time_out(case):
     case.export.rows.append(replace(rows_of(case, case.export.best, fresh=True)[0], seed=0))

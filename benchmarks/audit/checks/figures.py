@@ -63,6 +63,15 @@ def wrong_failure_count(case: Case) -> Iterator[str]:
             "baseline_failures": export.failures(export.baseline),
         }
         yield from _differences("the verdict", export.verdict, own)
+    for name in filter(None, (export.best, export.baseline)):
+        runs = [row for row in export.runs(name).values() if row.status != "capped"]
+        time_outs, text = sum(row.timed_out for row in runs), export.verdict["text"]
+        crashes = export.failures(name) - time_outs
+        yield from _misprints(text, rf"\b{name} timed out in {_NUMBER}", time_outs)
+        yield from _misprints(
+            text, rf"\b{name} (?:timed out in \S+ and )?failed in {_NUMBER}", crashes
+        )
+        yield from _misprints(text, rf"\b{name} had no failure in {_NUMBER}", len(runs))
 
 
 def time_out_left_out(case: Case) -> Iterator[str]:
@@ -77,7 +86,7 @@ def time_out_left_out(case: Case) -> Iterator[str]:
     for name, other, field in sides:
         runs, met = export.runs(name, fresh=True), export.runs(other, fresh=True)
         alone = [row for block, row in runs.items() if row.failed and block not in met]
-        if alone and export.verdict[field] < export.failures(name, fresh=True):
+        if alone and export.verdict[field] < export.failures(name):
             yield f"{name} failed on the block {alone[0].block}, which {other} never met"
 
 
