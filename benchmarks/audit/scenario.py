@@ -112,9 +112,11 @@ def draw(seed: int, pins: Mapping[str, str] | None = None) -> Scenario:
     dice = Dice(seed, pins or {})
     goals = dice.pick("goals", *_GOALS, weights=(26, 5, 1, 2, 4, 2))
     solver = _solver(dice, goals)
-    size = dice.pick("size", 25, 60, 120, 240, 400, weights=(1, 2, 7, 3, 0.7))
     options = {"seed": seed, "instances": list(range(solver.instance_count))}
     options |= _configs(dice) | _goals(dice, goals, solver) | _prices(dice, solver)
+    # A tuning's evaluations take racing several times as long as a race's.
+    shares = (1, 2, 9, 1, 0.1) if "parameters" in options else (1, 1, 5, 4, 2)
+    size = dice.pick("size", 25, 60, 120, 240, 400, weights=shares)
     options |= _method(dice, options) | _fresh_data(dice, solver, size)
     options["budget"] = _budget(dice, solver, size)
     growth = dice.pick("extension", 0, 1.2, 2, weights=(16, 1, 3))
@@ -176,7 +178,7 @@ def _solver(dice: Dice, goals: str) -> Solver:
 
 
 def _configs(dice: Dice) -> dict[str, Any]:
-    job = dice.pick("job", "race", "tuning", "small space", weights=(6, 5, 1))
+    job = dice.pick("job", "race", "tuning", "small space", weights=(7, 4, 0.6))
     has_default = dice.chance("default", 0.75)
     modes = ["plain", "bold", "slow"] + ["broken"] * dice.chance("broken", 0.15)
     if job == "race":
