@@ -34,10 +34,14 @@ def uneven_refusal(case: Case) -> Iterator[str]:
 
 
 def needless_stop(case: Case) -> Iterator[str]:
-    """A failing target is a result. Only an outage, or a target that never worked, stops a run."""
+    """A failing target is a result. Only an outage, or a target that never worked, stops a run.
+
+    So does a budget that ends before each candidate of a race has had a call.
+    """
+    is_too_short = len(case.calls) < len(case.scenario.options.get("candidates", ()))
     for sitting in case.sittings:
         if isinstance(sitting.error, racing.RunError):
-            if not sitting.is_voided and any(map(_has_worked, case.sittings)):
+            if not (sitting.is_voided or is_too_short) and any(map(_has_worked, case.sittings)):
                 yield str(sitting.error)
         elif sitting.export and not sitting.mishap and not sitting.export.json["finished"]:
             yield f"unfinished after {len(sitting.calls)} calls"

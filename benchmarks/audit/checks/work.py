@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 from benchmarks.audit.export import Export, Row
 from benchmarks.audit.play import Call, Case, Sitting
@@ -43,9 +44,7 @@ def unspent_unexplained(case: Case) -> Iterator[str]:
         unspent = budget["evaluations"] - len(rows) - cancelled
         if (stated := _figure(r"([\d,]+) of the [\d,]+ evaluations", reason)) != max(unspent, 0):
             yield f"{unspent} evaluations are left, and it says {stated}: {reason}"
-    is_all_seen = not cancelled and all(
-        call.ended_at and "cost" in call.metrics for call in case.calls
-    )
+    is_all_seen = not cancelled and all(call.ended_at and not call.failed for call in case.calls)
     if shares and max(shares) < 0.5 and is_all_seen and re.search(r"is spent(;|$)", reason):
         yield f"{max(shares):.0%} of the budget is used, and it says: {reason}"
 
@@ -69,6 +68,11 @@ def work_lost(case: Case) -> Iterator[str]:
 
 
 def work_repeated(case: Case) -> Iterator[str]:
+    """A job that racing stopped early may be planned again, though a simulated worker ended it."""
+    return islice(_repeats(case), _cancelled(case.export), None)
+
+
+def _repeats(case: Case) -> Iterator[str]:
     """Only a capped run is run again, under a higher cap, and a failed one to try again.
 
     A finished one may be repeated just after a failure, to tell whether there is an outage.
@@ -112,7 +116,10 @@ def stale_data(case: Case) -> Iterator[str]:
     if {row.block for row in fresh} & {row.block for row in raced}:
         yield "a block of the verdict also chose the winner"
     unseen = {row.instance for row in fresh} - {row.instance for row in raced}
-    claims_unseen = kind != "new seeds" or not case.scenario.solver.noise
+    pair = [*export.runs(export.best).values(), *export.runs(export.baseline).values()]
+    met = Counter((row.candidate, row.instance) for row in pair if row.status != "capped")
+    shows_an_ignored_seed = not case.scenario.solver.noise and max(met.values()) > 1
+    claims_unseen = kind != "new seeds" or shows_an_ignored_seed
     if claims_unseen and len(unseen) < export.verdict["instance_count"]:
         yield f"only {len(unseen)} of {export.verdict['instance_count']} instances are new ({kind})"
 
@@ -137,9 +144,10 @@ def _charged(case: Case) -> list[Row]:
 
 
 def _charge(case: Case, row: Row, unit: str) -> float:
-    """The solver's work is its seconds, and an overrun of `timeout` is no work."""
-    if unit == "total_cost" and row.timed_out:
-        return case.scenario.solver.cutoff
+    """The solver's work is its seconds. What a run without a cost did is unknown to racing."""
+    if unit == "total_cost" and row.status not in ("ok", "capped"):
+        has_a_bound = case.scenario.options.keys() & {"par", "capping"}
+        return case.scenario.solver.cutoff if row.timed_out and has_a_bound else 0.0
     return row.seconds
 
 
@@ -156,8 +164,9 @@ def _stored_calls(sitting: Sitting) -> list[Call]:
 
 def _calls_with_a_row(case: Case) -> Iterator[Call]:
     for sitting in (each for each in case.sittings if each.export):
-        has_row = {row.call for row in sitting.export.rows}
-        yield from (call for call in _stored_calls(sitting) if call.key in has_row)
+        rows = {(row.call, row.cap) for row in sitting.export.rows}
+        calls = _stored_calls(sitting)
+        yield from (call for call in calls if {(call.key, call.cap), (call.key, None)} & rows)
 
 
 def _most_without_a_row(scenario: Scenario, export: Export) -> float:
