@@ -15,7 +15,7 @@ import numpy as np
 from racing._api.execution import open_backend
 from racing._api.setups import setup_from_arguments
 from racing._controller import Controller, Listener, drive
-from racing._race.rules import Drop, RaceView, build_rule
+from racing._goals.rules import Drop, RaceView, build_rule
 from racing._result import summarize
 from racing._spec import RuleSpec
 

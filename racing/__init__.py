@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from racing._api.result import Result
     from racing._api.search_cv import RaceSearchCV as RaceSearchCV
     from racing._evaluation import Context, Outcome
-    from racing._race.rules import Drop, RaceView, Rule
+    from racing._goals.rules import Drop, RaceView, Rule
 
 __all__ = [
     "Context",
@@ -43,7 +43,7 @@ _MODULES = {
     "_api.result": ("Result",),
     "_api.search_cv": ("RaceSearchCV",),
     "_evaluation": ("Context", "Outcome"),
-    "_race.rules": ("Drop", "RaceView", "Rule"),
+    "_goals.rules": ("Drop", "RaceView", "Rule"),
 }
 
 

@@ -15,9 +15,9 @@ from functools import partial
 
 import numpy as np
 
+from racing._model.effects import Design
 from racing._result.explain.explanation import importance_of
 from racing._store import Run
-from racing._tuning.model.effects import Design
 
 from .problems import Generated
 from .tunings import tuned

@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from racing._race.rules import RaceView, build_rule
+from racing._goals.rules import RaceView, build_rule
 from racing._spec.rule import RuleName, RuleSpec
 
 from . import fields

@@ -25,9 +25,9 @@ from racing._history.ablation import (
     differences,
 )
 from racing._history.records import Record
+from racing._model.protocol import one_thread
 from racing._plain import plain
 from racing._spec import Spec
-from racing._tuning.model import one_thread
 
 _FIRST_SUSPECT_BLOCK = 10**9
 """Beyond any block that chooses the path. An instance's position is added to it."""
@@ -66,7 +66,9 @@ class Planner:
         if last_path and not size:  # too few were added to measure another path as well
             return self._measure(last_path)
         hints = (
-            log.rounds[0].hints if log.rounds else hinted_shares(self._spec, self._history, hybrids)
+            log.rounds[0].hints
+            if log.rounds
+            else hinted_shares(self._spec, self._plan, self._history, hybrids)
         )
         new_hints = {} if log.rounds else hints
         with one_thread():

@@ -70,7 +70,7 @@ class Ablator:
             self._planner.config(changes),
             instance,
             seed,
-            history.pricing.cutoff,
+            history.resource.cutoff,
         )
         self._running[task[:3]] = position
         return task

@@ -20,12 +20,13 @@ from racing._api.options import (
 from racing._api.reporting import leave_report
 from racing._api.result import Result
 from racing._api.setups import ASK_AND_TELL, setup_from_arguments
+from racing._api.targets import limits_of
 from racing._backends.protocol import Finished
 from racing._controller import Controller, Listener
 from racing._engine import Workers
 from racing._errors import InputError, OutageError
 from racing._evaluation import Attempt, Cell, Config, Outcome, Task, copy_config
-from racing._targets.returned import attempt_from
+from racing._targets.returned import attempt_from, reported
 
 _UNKNOWN_SECONDS = 1e-9
 """For a job that was handed out and never told. It has begun, so it counts as an evaluation."""
@@ -105,7 +106,12 @@ class _AskAndTell:
         if not self._controller.wants(task):  # the budget has ended its round
             return
         self._require_open()
-        attempt = attempt_from(cost, None, self._controller.setup.spec.goals.metrics)
+        spec = self._controller.setup.spec
+        attempt, limits = attempt_from(cost, None, spec.goals.metrics), limits_of(spec)
+        if attempt.has_failed and limits.has_reported_its_cap(
+            task.cap, reported(cost, limits.resource)
+        ):
+            attempt = limits.stopped(task.cap, (task.cap or 0.0) if limits.cost_is_seconds else 0.0)
         if isinstance(cost, Exception):
             attempt = Attempt.failure("failed", 0.0, f"The target raised {cost!r:.500}")
         self._step([(task, attempt)])

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, TypedDict
 
 from racing._errors import InputError
-from racing._race.rules import Rule
+from racing._goals.rules import Rule
 
 Candidates = Mapping[str, Mapping[str, Any]] | Sequence[Mapping[str, Any]]
 Folder = str | PathLike[str]

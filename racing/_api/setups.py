@@ -8,17 +8,17 @@ from typing import Any
 
 from racing._api.tables import table_setup
 from racing._api.targets import command_target, python_target, unused_placeholders
-from racing._api.warm_start import sources_of
+from racing._api.warm_start import entries_of, sources_of
 from racing._controller import Listener, Setup
 from racing._errors import Mistake, SpecError
-from racing._evaluation import Instance
+from racing._evaluation import COST, Instance
 from racing._formats.document import Document
 from racing._formats.instances import wrap_instances
 from racing._formats.spaces import translate_space
 from racing._formats.spec_file import include_space
-from racing._race.rules import build_rule
+from racing._goals.rules import build_rule
 from racing._spec import Spec, TargetSpec, parse_spec
-from racing._spec.combinations import ONLY_ONE_NUMBER
+from racing._spec.combinations import conflicts_with_objects
 from racing._spec.duration import seconds_in
 from racing._targets import Target
 from racing._targets.command import CommandTarget
@@ -102,8 +102,11 @@ def _setup(
     else:
         spec, instances = _spec_and_instances(data, given, resolve)
         target, code = _target(spec, function, folder, spellings)  # type: ignore[assignment]
-    if own_rule and not spec.goals.is_one_number:
-        raise SpecError.at(("rule",), f"a rule of your own sees a single cost. {ONLY_ONE_NUMBER}")
+    objects = conflicts_with_objects(
+        spec, has_own_rule=bool(own_rule), has_warm_start=bool(entries_of(warm_start))
+    )
+    if mistakes := list(objects):
+        raise SpecError(*mistakes)
     if isinstance(target, CommandTarget):
         notes += unused_placeholders(spec, target.line, len(instances[0]))
     notes += _hint_at_capping(spec)
@@ -124,13 +127,13 @@ def _setup(
         folder=folder,
         code=code,
         spellings=spellings,
-        warm_start=sources_of(warm_start, spec, folder),
+        warm_start=sources_of(warm_start, folder),
     )
 
 
 def _hint_at_capping(spec: Spec) -> list[str]:
     is_open = "capping" not in spec.model_fields_set and spec.direction == "minimize"
-    if not (is_open and spec.target.cost_is_time and spec.goals.is_one_number):
+    if not (is_open and spec.target.cost_is_time and spec.goals.names[0] == COST):
         return []
     keys = "`capping: true`" if spec.target.cutoff else "`capping: true` and a `timeout`"
     return [

@@ -41,7 +41,7 @@ def table_setup(
         }
     )
     cells = {column: table[column].to_dict() for column in columns}
-    target = TableTarget(cells, limits_of(spec.target), frozenset(time_outs))
+    target = TableTarget(cells, limits_of(spec), frozenset(time_outs))
     instances = [[Instance(row, row) for row in part] for part in (rows, tests)]
     return spec, target, table_file(folder / name), instances
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from racing._errors import InputError, blame
-from racing._evaluation import Config, Instance
-from racing._spec import Spec, TargetSpec
+from racing._evaluation import COST, SECONDS, Config, Instance
+from racing._spec import Spec
 from racing._targets.command import CommandTarget
 from racing._targets.command_line import CommandLine, Spellings
 from racing._targets.limits import Limits
@@ -22,14 +22,16 @@ from racing._targets.words import refuse_shell_syntax
 _INTERPRETER = re.compile(r"\{python\}|python[\d.]*|(ba|z|da)?sh|Rscript|java|julia|node|perl|ruby")
 
 
-def limits_of(target: TargetSpec) -> Limits:
+def limits_of(spec: Spec) -> Limits:
+    target = spec.target
     return Limits(
         target.timeout,
         target.cutoff,
-        target.clock,
-        target.cost_is_seconds,
-        target.cap_decimals,
+        "time" if spec.caps_seconds else target.clock,
+        spec.caps_seconds or target.cost_is_seconds,
+        target.cap_digits if spec.caps_seconds else target.cap_decimals,
         target.memory_limit,
+        SECONDS if spec.caps_seconds else COST,
     )
 
 
@@ -42,7 +44,7 @@ def python_target(spec: Spec, function: Any, folder: Path) -> tuple[PythonTarget
             source = Reference.parse(settings.python or "", folder)
         code = source.file
     cwd = _working_folder(spec, folder) if function is None or settings.cwd != "." else None
-    return PythonTarget(source, limits_of(settings), cwd, spec.goals.metrics), code
+    return PythonTarget(source, limits_of(spec), cwd, spec.goals.metrics), code
 
 
 def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[CommandTarget, Any]:
@@ -53,7 +55,7 @@ def command_target(spec: Spec, folder: Path, spellings: Spellings) -> tuple[Comm
     target = CommandTarget(
         line,
         cwd,
-        limits_of(settings),
+        limits_of(spec),
         tuple(settings.ok_exit_codes),
         regex=getattr(settings.cost, "regex", None),
         prints_cost_and_time=settings.cost == "cost-and-time",
@@ -102,7 +104,7 @@ def unused_placeholders(spec: Spec, line: CommandLine, instance_count: int) -> I
             "the command has no {seed}. If it draws random numbers, pass it one, so that runs "
             "repeat. If not, set `deterministic: true` under `target`."
         )
-    if spec.capping and not spec.target.cost_is_time and "cap" not in line.placeholders:
+    if spec.capping and not limits_of(spec).clock and "cap" not in line.placeholders:
         yield (
             "the command has no {cap}, so capping saves nothing. Pass it to the solver's own "
             "limit, or set `cost: time` under `target` for racing to stop the solver."

@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -20,7 +21,6 @@ from racing._history.records import Evidence
 from racing._result import Summary
 from racing._run_folder import STORE_NAME
 from racing._spec import Spec
-from racing._spec.combinations import ONLY_ONE_NUMBER
 from racing._store import Run, read_run
 from racing._store.glance import read_evaluations
 
@@ -29,17 +29,14 @@ _MOST_INHERITED = 2
 _SQLITE_URL = "sqlite:///"
 
 
-def sources_of(given: Any, spec: Spec, folder: Path) -> list[Source]:
+def entries_of(given: Any) -> Sequence[Any]:
+    return [] if given is None else given if isinstance(given, list | tuple) else [given]
+
+
+def sources_of(given: Any, folder: Path) -> list[Source]:
     """Paths start at `folder`."""
-    entries = [] if given is None else given if isinstance(given, list | tuple) else [given]
+    entries = entries_of(given)
     with blame("warm_start"):
-        if entries and spec.space is None:
-            raise InputError(
-                "earlier runs guide a search, and a race of fixed candidates has none. Remove this "
-                "key, or give `parameters` to tune."
-            )
-        if entries and not spec.goals.is_one_number:
-            raise InputError(f"earlier runs guide the search for a single cost. {ONLY_ONE_NUMBER}")
         if len(entries) > MOST_SOURCES:
             raise InputError(
                 f"there are more than {MOST_SOURCES} sources, which is the limit. Keep those that "

@@ -12,9 +12,9 @@ from racing._controller.identity import identity_of
 from racing._controller.warm_start import Source, warmed
 from racing._engine import make_plan
 from racing._evaluation import Instance
+from racing._goals.rules import Rule
 from racing._history import StoredSpec
 from racing._plain import plain
-from racing._race.rules import Rule
 from racing._spec import Spec
 from racing._store import Header, Progress, Run
 from racing._targets import Target

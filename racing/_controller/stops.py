@@ -23,12 +23,16 @@ def asked_to_stop(run: Run, task: Task, attempt: Attempt) -> TargetError:
 
 
 def failed_first_round(run: Run) -> TargetError | None:
-    history = run.history
-    if history.decisions or not history.failure_count:
+    """A capped search begins with the user's own configs alone, so its second round counts too."""
+    history, count = run.history, 1
+    if run.header.spec.capping and run.header.plan.searches:
+        count = 2
+    if len(history.decisions) >= count or not history.failure_count or len(history.rounds) < count:
         return None
-    if len(history.finished[1]) < len(history.rounds[0].cells):
+    rounds = history.rounds[:count]
+    if not all(len(history.finished[each.number]) == len(each.cells) for each in rounds):
         return None
-    evaluations = [history.finished[1][cell] for cell in history.rounds[0].cells]
+    evaluations = [history.finished[each.number][cell] for each in rounds for cell in each.cells]
     if any(each.cost is not None or each.status == "capped" for each in evaluations):
         return None
     # A first round under capping may be small, and a slow default is no broken target.

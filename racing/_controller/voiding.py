@@ -61,7 +61,7 @@ def without(run: Run, spec: Spec, failures: Sequence[Record], reason: VoidReason
             history.apply(Void(why, config, each.instance, each.seed, *each.attempt, each.cap))
         elif isinstance(each, AblationOutcome) and not each.is_reused:
             changes, _, instance, seed = old.ablations[each.winner].probes[each.position]
-            config, cap = config_of(each.winner, changes), old.pricing.cutoff
+            config, cap = config_of(each.winner, changes), old.resource.cutoff
             history.apply(Void(why, config, instance, seed, *each.attempt, cap))
     return replace(run, history=history)
 

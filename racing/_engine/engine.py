@@ -155,10 +155,13 @@ class Engine:
         return cancellation
 
     def tell(self, task: Task, attempt: Attempt) -> Evaluation:
-        """A cost that reaches a cap below the cut-off means that the run was stopped there."""
-        status, cost, cap = attempt.status, attempt.cost, task.cap
-        if status == "ok" and cap and cost is not None and cap <= cost and cap != self._cutoff:
+        """A run that reaches a cap below the cut-off was stopped there."""
+        resource, cap = self.history.resource, task.cap
+        used = resource.measured(attempt) if attempt.status == "ok" else None
+        if cap and used is not None and cap <= used and cap != self._cutoff:
             attempt = attempt._replace(status="capped")
+        if attempt.status == "capped" and resource.metric:  # the cost is another metric
+            attempt = attempt._replace(cost=None)
         evaluation = Evaluation(
             task.candidate, task.block, task.round, task.instance, task.seed, *attempt, cap
         )

@@ -33,7 +33,6 @@ def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: boo
         instance_order="spread",
     )
     _check_budget(spec, plan)
-    _check_capping(spec, plan)
     return plan
 
 
@@ -89,22 +88,6 @@ def _check_budget(spec: Spec, plan: Plan) -> None:
             ("budget",),
             f"{spec.budget.evaluations} is too small: it takes {least} evaluations {purpose}"
             f"{verdict}. The minimum is {least + reserve}.",
-        )
-
-
-def _check_capping(spec: Spec, plan: Plan) -> None:
-    if spec.capping and spec.search == "iterated" and plan.searches:
-        raise SpecError.at(
-            ("search",),
-            "In `iterated` the rule makes every drop, and it needs full runs for that. Use the "
-            "default search, or turn `capping` off.",
-        )
-    if spec.capping and spec.rule.name == "anytime" and not plan.searches:
-        raise SpecError.at(
-            ("rule",),
-            "`anytime` bounds the chance of losing the best candidate, and a capped race cannot "
-            "keep that promise: it drops slow candidates before any test has beaten them. Remove "
-            "`capping`, or choose another rule.",
         )
 
 

@@ -1,22 +1,23 @@
-"""The one definition of what an evaluation counts as: exact, at least so much, or failed."""
+"""The one definition of what an evaluation counts as: exact, at least so much, or neither."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
-from racing._evaluation import Status
+from racing._evaluation import SECONDS, Attempt, Status
 from racing._history.records import Evaluation
-from racing._spec import TargetSpec
+from racing._spec import Goals, TargetSpec
 
-Kind = Literal["exact", "at least", "failed"]
+Kind = Literal["exact", "at least", "failed", "missing"]
 _MOST_WORK = 1e150
 """Beyond any budget, and sums of it stay finite, though a solver prints the largest float."""
 
 
 class Cost(NamedTuple):
-    """`value` is a measurement, a price that the user stated, or None if the kind is "failed".
+    """`value` is a measurement, a price that the user stated, or None.
 
+    It is None if the kind is "failed", or "missing": a capped run tells only of the resource.
     `is_failure` says that the run failed or timed out, whether or not that has a price.
     """
 
@@ -27,11 +28,14 @@ class Cost(NamedTuple):
 
 @dataclass(frozen=True)
 class Pricing:
-    """How a run reads its evaluations. `sign` turns a cost into a loss, of which less is better.
+    """How a run reads one metric. `sign` turns it into a loss, of which less is better.
 
     `time_limit` is set where the cost is time, and `cutoff` under capping. A cost that reaches
     `par_bound` counts as `par_price`. Release 1.0 stored that price in place of the cost, which
     reads the same.
+
+    `metric` is None for the first objective, which is stored as the cost. Only the metric that
+    `is_resource` has caps and `par`, and only the first objective has a `penalty`.
     """
 
     sign: int = 1
@@ -41,19 +45,47 @@ class Pricing:
     par_price: float | None = None
     cost_is_time: bool = False
     cutoff: float | None = None
+    metric: str | None = None
+    is_resource: bool = True
+    least_failure: float | None = None
 
     @classmethod
-    def of(cls, target: TargetSpec, direction: str, capping: bool) -> Self:
-        par, is_seconds = target.par, target.cost_is_time or (capping and target.cost_is_seconds)
-        return cls(
-            sign=1 if direction == "minimize" else -1,
-            penalty=getattr(target.on_failure, "penalty", None),
+    def of(cls, target: TargetSpec, goals: Goals, capping: bool, metric: str, sign: int) -> Self:
+        is_first = (metric, sign) == goals.objectives[0]
+        own = cls(
+            sign=sign,
+            penalty=getattr(target.on_failure, "penalty", None) if is_first else None,
+            metric=None if is_first else metric,
+            is_resource=False,
+        )
+        if metric != goals.resource(capping) or (sign < 0 and not is_first):
+            return replace(own, least_failure=target.timeout if metric == SECONDS else None)
+        is_time = target.cost_is_time or (metric == SECONDS and (capping or goals.has_several))
+        par, is_seconds = target.par, is_time or (capping and target.cost_is_seconds)
+        return replace(
+            own,
             time_limit=target.timeout if is_seconds else None,
             par_bound=par.bound if par else math.inf,
             par_price=par.bound * par.factor if par else None,
-            cost_is_time=target.cost_is_time,
+            cost_is_time=is_time,
             cutoff=target.cutoff if capping else None,
+            is_resource=True,
         )
+
+    def measured(self, evaluation: Evaluation | Attempt) -> float | None:
+        """What the target gave, if anything."""
+        if self.metric is None:
+            return evaluation.cost
+        if evaluation.status not in ("ok", "capped"):
+            return None
+        usual = evaluation.seconds if self.metric == SECONDS else None
+        return (evaluation.extras or {}).get("metrics", {}).get(self.metric, usual)
+
+    def read(self, evaluation: Evaluation) -> Cost:
+        return self.cost(evaluation.status, self.measured(evaluation), evaluation.cap)
+
+    def loss_of(self, evaluation: Evaluation) -> float:
+        return self.loss(self.read(evaluation))
 
     def cost(self, status: Status, measured: float | None, cap: float | None = None) -> Cost:
         """
@@ -69,7 +101,7 @@ class Pricing:
         Cost(kind='at least', value=3.0, is_failure=True)
         """
         if status == "capped":
-            return Cost("at least", cap)
+            return Cost("at least", cap) if self.is_resource else Cost("missing", None)
         if measured is not None and self.sign * measured < math.inf:
             timed_out = self.is_time_out(status, measured)
             kind: Kind = "at least" if timed_out and self.par_price is None else "exact"
@@ -86,14 +118,16 @@ class Pricing:
 
     def shown(self, status: Status, measured: float | None) -> float | None:
         """The column `cost` of an export. A capped run never counts as a time-out."""
-        return measured if status == "capped" else self.with_par(measured)
+        if status == "capped":
+            return measured if self.is_resource else None
+        return self.with_par(measured)
 
     def work(self, evaluation: Evaluation) -> float | None:
         """What it used up, in the cost's unit. None for a failure that does not tell.
 
         The factor of `par` is a price in the score, and no work, even if the target applied it.
         """
-        cost, limit = evaluation.cost, evaluation.cap or self.par_bound
+        cost, limit = self.measured(evaluation), evaluation.cap or self.par_bound
         if cost is not None and cost < (self.par_price or math.inf):
             return min(max(cost, 0.0), _MOST_WORK)
         if self.cost_is_time:
@@ -106,13 +140,23 @@ class Pricing:
         return self.par_price if reaches_bound else measured
 
     def loss(self, cost: Cost) -> float:
-        return math.inf if cost.value is None else self.sign * cost.value
+        """A failure is infinitely bad, and a missing value is at least minus infinity."""
+        if cost.value is None:
+            return -math.inf if cost.kind == "missing" else math.inf
+        return self.sign * cost.value
 
     @property
     def least_stand_in(self) -> float:
         """A failure without a price must not look better than a time-out with one."""
         time_out = self._time_out()
-        return self.loss(time_out) if time_out else self.cutoff or -math.inf
+        least = self.least_failure if self.sign > 0 else None
+        return self.loss(time_out) if time_out else self.cutoff or least or -math.inf
+
+    @property
+    def price_of_a_failure(self) -> float | None:
+        """The largest loss that the user has put on a time-out or a failure, if any."""
+        prices = (self.par_price, self.cutoff, self.penalty)
+        return max((self.sign * each for each in prices if each is not None), default=None)
 
     def _time_out(self) -> Cost | None:
         """None if a time-out is a failure like any other."""
@@ -137,7 +181,7 @@ class Mean(NamedTuple):
 
     @classmethod
     def of(cls, costs: Iterable[Cost]) -> "Mean":
-        costs = list(costs)
+        costs = [each for each in costs if each.kind != "missing"]
         values = [each.value for each in costs if each.value is not None]
         return cls(
             value=average(values) if values else None,

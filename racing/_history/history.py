@@ -42,8 +42,11 @@ class History:
         instance_count: int,
         is_deterministic: bool,
         metrics: MetricTables | None = None,
+        resource: Pricing | None = None,
     ) -> None:
         self.pricing, self.sign = pricing, pricing.sign
+        self.resource = resource or pricing
+        """The pricing of the metric that caps, `par` and `total_cost` count."""
         self.metrics = metrics or MetricTables(Goals())
         self._instance_count, self._is_deterministic = instance_count, is_deterministic
         self.records: list[Record] = []
@@ -65,7 +68,7 @@ class History:
         again, since another number of workers would not have run it."""
         self.evidence: list[Evidence] = []
         self.void: list[Void] = []
-        self.ledger = Ledger(pricing)
+        self.ledger = Ledger(self.resource)
         self.currency: Currency = "seconds"
         self.rounds: list[Round] = []
         self.decisions: list[Decision] = []
@@ -88,6 +91,8 @@ class History:
         self.planned_at_verdict = 0
         self.losses = LossTable(pricing.least_stand_in)
         self.fresh_losses = LossTable(pricing.least_stand_in)
+        pairs = zip((pricing, *self.metrics.pricings), self.tables, strict=True)
+        self.resource_losses = next((own for each, own in pairs if each.is_resource), self.losses)
         self.live: dict[int, int] = {}
         """Each live candidate, and the round in which it last entered."""
         self.dropped: dict[int, Elimination] = {}
@@ -183,7 +188,7 @@ class History:
             return True
         if cell in self.pending or cell not in self.losses.capped:
             return False
-        return cap > self.losses.columns[cell[0]][cell[1]]
+        return cap > self.resource_losses.columns[cell[0]][cell[1]]
 
     def reveal(self, round: Round, decision: Decision) -> None:
         """Show what the decision sees. Cells that it cuts off are no longer planned."""
@@ -231,16 +236,32 @@ class History:
             return amount
         if spent["cost"] and spent["seconds"]:
             return amount * spent["cost"] / spent["seconds"]
-        return amount if self.pricing.cost_is_time else None
+        return amount if self.resource.cost_is_time else None
 
     def cost(self, evaluation: Evaluation) -> Cost:
-        return self.pricing.cost(evaluation.status, evaluation.cost, evaluation.cap)
+        return self.pricing.read(evaluation)
 
     def loss(self, evaluation: Evaluation) -> float:
-        return self.pricing.loss(self.cost(evaluation))
+        return self.pricing.loss_of(evaluation)
 
     def mean(self, candidate: int, blocks: Iterable[int]) -> Mean:
         return Mean.of(self.cost(self.revealed[candidate, block]) for block in blocks)
+
+    def has_worked(self, candidate: int) -> bool:
+        """Whether some run of it in the race was neither capped nor a failure."""
+        cells = ((candidate, block) for block in self.losses.finished(candidate))
+        return any(all(cell not in table.failed for table in self.tables) for cell in cells)
+
+    def may_return(self, candidate: int) -> bool:
+        """Whether it is live, or left without having been shown to be worse."""
+        why = self.dropped.get(candidate)
+        is_rejected = candidate in self.rejected
+        return not is_rejected and (why is None or why.reason in ("screened", "budget"))
+
+    def spent_before(self, number: int) -> int:
+        """The evaluations of the rounds before this one, apart from the verdict's."""
+        earlier = self.rounds[: number - 1]
+        return sum(self.calls_in(round) for round in earlier if round.stage != "validation")
 
     def failures(self) -> list[Evaluation]:
         """In the order of planning, which is the same whatever finished first."""
@@ -321,14 +342,14 @@ class History:
                 self._add_evaluation(self.set_aside.pop(cell)._replace(round=round.number))
 
     def _reveal_one(self, evaluation: Evaluation) -> None:
-        cell, cost = evaluation[:2], self.cost(evaluation)
-        loss, is_capped = self.pricing.loss(cost), evaluation.status == "capped"
+        cell = evaluation[:2]
         self.revealed[cell] = evaluation
         self.pending.discard(cell)
         table = self.fresh_losses if evaluation.block < 0 else self.losses
-        table.add(*cell, loss, is_bound=cost.kind == "at least", is_capped=is_capped)
-        others = self.metrics.add(evaluation)
-        if not is_capped:
+        table.enter(evaluation, self.pricing)
+        self.metrics.add(evaluation)
+        if evaluation.status != "capped":
+            loss, others = table.columns[cell[0]][cell[1]], self.metrics.losses_of(evaluation)
             self.repeats.add(evaluation.candidate, evaluation.instance, loss, others)
         if evaluation.status == "rejected":
             self.rejected.add(evaluation.candidate)
@@ -369,7 +390,12 @@ class History:
             self.dropped[elimination.candidate] = elimination
 
     def _end(self, ending: Ending) -> None:
-        """A time budget may end the race while some who came back are still catching up."""
+        """The ranking says who survives. Some who came back may still have been catching up, and
+        the last results may have spoken for one that had left."""
+        for each in ending.ranking:
+            if each not in self.live:
+                self.live[each] = len(self.rounds)
+                self.dropped.pop(each, None)
         self.ending, self.leader = ending, ending.ranking[0]
         for each in sorted(self.live.keys() - ending.ranking):
             del self.live[each]

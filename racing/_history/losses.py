@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from racing._history.costs import average
-from racing._history.records import Cell
+from racing._history.costs import Pricing, average
+from racing._history.records import Cell, Evaluation
 from racing._history.repeats import is_same
 
 _MOST_CUT_OFF = 0.1
@@ -17,7 +17,8 @@ class LossTable:
     """A column for each candidate and a row for each block. Most cells may be empty.
 
     `lower_bounds` are the cells whose loss is only at least so much. They are the `capped` ones,
-    which a higher cap can settle, and the time-outs that have no price.
+    which a higher cap can settle, and the time-outs that have no price. `failed` cells are the
+    failures and time-outs, with or without a price.
     """
 
     def __init__(self, least_stand_in: float = -math.inf) -> None:
@@ -27,12 +28,20 @@ class LossTable:
         self.columns: dict[int, dict[int, float]] = {}
         self.lower_bounds: set[Cell] = set()
         self.capped: set[Cell] = set()
+        self.failed: set[Cell] = set()
         self.cut_off: set[Cell] = set()
         """The verdict's cells that were cancelled, and have not been run since."""
         self._prefixes: dict[int, np.ndarray] = {}
         self._reaches: dict[int, int] = {}
         self._lowest: dict[int, float] = {}
         self._highest: dict[int, float] = {}
+
+    def enter(self, evaluation: Evaluation, pricing: Pricing) -> None:
+        cost, is_capped = pricing.read(evaluation), evaluation.status == "capped"
+        is_bound = is_capped or cost.kind == "at least"
+        self.add(*evaluation[:2], pricing.loss(cost), is_bound=is_bound, is_capped=is_capped)
+        if cost.is_failure:
+            self.failed.add(evaluation[:2])
 
     def add(
         self,
@@ -61,12 +70,19 @@ class LossTable:
     @property
     def varies_within_a_config(self) -> bool:
         """Whether some candidate has had two different losses, apart from failures."""
-        worked = ([*filter(math.isfinite, column.values())] for column in self.columns.values())
+        worked = ([*filter(math.isfinite, self.finished(each).values())] for each in self.columns)
         return any(not is_same(own[0], each) for own in worked for each in own[1:])
 
     def count(self, candidate: int) -> int:
         """How many blocks the candidate has met."""
         return len(self.columns.get(candidate, ()))
+
+    def finished(self, candidate: int) -> dict[int, float]:
+        """Its losses by block, without those of capped runs."""
+        column = self.columns.get(candidate, {})
+        if not self.capped:
+            return column
+        return {at: loss for at, loss in column.items() if (candidate, at) not in self.capped}
 
     def depth(self, candidate: int) -> int:
         """How many blocks, from the first on, the candidate has met without a gap or a cap."""
@@ -138,14 +154,16 @@ class LossTable:
 
     def shortfall(self, candidate: int, rival: int) -> float:
         """Like `gap`, but with stand-ins for failures. It is for ordering candidates only."""
-        blocks = self.shared_blocks(candidate, rival)
+        own, other = self.columns.get(candidate, {}), self.columns.get(rival, {})
+        shared = self.shared_blocks(candidate, rival)
+        blocks = [at for at in shared if min(own[at], other[at]) > -math.inf or not self.capped]
         if not blocks:
             return 0.0
         losses = np.array(
             [[self.columns[each][at] for at in blocks] for each in (candidate, rival)]
         )
-        own, other = self.with_stand_ins(losses, np.array(blocks)).tolist()
-        return average(own) - average(other)
+        ours, theirs = self.with_stand_ins(losses, np.array(blocks)).tolist()
+        return average(ours) - average(theirs)
 
     def _prefix(self, candidate: int) -> np.ndarray:
         column, prefix = self.columns.get(candidate, {}), self._prefixes.get(candidate, np.empty(0))

@@ -14,6 +14,8 @@ _BUDGET_FOR_A_FRESH_BLOCK = 20
 SMALLEST_SEARCH = 10
 SHARE_FOR_A_FRONT = 0.2
 """Of the budget, to measure a front again. It has more configs than a winner and its baseline."""
+_FEWEST_IN_A_SAMPLE = 25
+"""So many instances stand for others, on which the constraints must hold too."""
 _MEMBERS_AN_OBJECTIVE = 10
 """A front of more configs is hardly any better, and is hard to choose from."""
 
@@ -71,6 +73,13 @@ def most_members(spec: Spec, evaluations: int | None) -> int:
     share = SHARE_FOR_A_FRONT * (1 if spec.validation is None else 2)
     affordable = int(share * evaluations) // (spec.validation or FEWEST_FRESH_BLOCKS) - 1
     return min(most, max(affordable, count + 1))
+
+
+def population_of(spec: Spec, plan: Plan) -> int | None:
+    """How many instances a constraint is about. None if those given are a sample of more."""
+    count = len(plan.race_instances)
+    is_a_sample = spec.hold_back and count >= _FEWEST_IN_A_SAMPLE
+    return None if is_a_sample or plan.fresh_data != "new seeds" else count
 
 
 def verdict_field(spec: Spec) -> int:

@@ -41,7 +41,20 @@ class StoredSpec:
 
     @cached_property
     def pricing(self) -> Pricing:
-        return Pricing.of(self.target, self.direction, self.capping)
+        """Of the first objective."""
+        return self.pricings[0]
+
+    @cached_property
+    def pricings(self) -> list[Pricing]:
+        """Of each of the goals' measures."""
+        return [self._pricing(each.metric, each.sign) for each in self.goals.measures]
+
+    @cached_property
+    def resource(self) -> Pricing:
+        """Of the metric that caps, `par` and `total_cost` count."""
+        if self.pricing.is_resource:
+            return self.pricing
+        return self._pricing(self.goals.resource(self.capping), 1)
 
     @cached_property
     def goals(self) -> Goals:
@@ -91,6 +104,9 @@ class StoredSpec:
     @property
     def seed(self) -> int:
         return self.data.get("seed", 0)
+
+    def _pricing(self, metric: str, sign: int) -> Pricing:
+        return Pricing.of(self.target, self.goals, self.capping, metric, sign)
 
 
 def _unchecked(section: type[S], data: Mapping[str, Any]) -> S:

@@ -1,6 +1,5 @@
-"""The strategies over fixed candidates, and the rules that drop them. They know no spaces."""
+"""The race: candidates meet the same blocks, and the losers leave. It knows nothing of spaces."""
 
-from racing._race.capped import CappedRace
-from racing._race.strategy import RaceStrategy
+from racing._race.race import Race
 
-__all__ = ["CappedRace", "RaceStrategy"]
+__all__ = ["Race"]

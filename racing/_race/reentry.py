@@ -1,47 +1,119 @@
-"""Candidates that were dropped for the budget's sake come back when there is budget for them.
+"""Dropped candidates come back when there is budget for them, or a reason to doubt the drop.
 
 They keep their evaluations, and run the blocks that they missed while the others wait.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from racing._history.history import History
-
-
-def choose_returners(
-    history: History, left: int, *, dropped_below: float | None = None
-) -> tuple[int, ...]:
-    """Those that `left` evaluations bring back. The others have the same claim the next time.
-
-    With `dropped_below`, only those who went when fewer evaluations than that seemed to be left.
-    """
-    waiting = [
-        each
-        for each, why in history.dropped.items()
-        if why.reason == "budget"
-        and (dropped_below is None or why.evidence.get("evaluations_left", left) < dropped_below)
-    ]
-    return _within_reach(history, waiting, max(map(history.planned_depth, history.live)), left)
+from racing._engine import Allowance
+from racing._goals.paired import PairedTable
+from racing._goals.protocol import Goal
+from racing._history import History
+from racing._history.records import Elimination, Round
 
 
-def stragglers(history: History, order: Sequence[int], left: int) -> list[int]:
-    """Those of `order`, best first, that came back and can no longer afford to catch up."""
-    behind = [each for each in order if history.planned_depth(each) < history.judged_depth]
-    stay = set(_within_reach(history, behind, history.judged_depth, left))
-    return [each for each in behind if each not in stay]
+@dataclass(frozen=True)
+class Reentry:
+    """If the budget `is_timed`, the number of evaluations that it buys is an estimate."""
+
+    history: History
+    goal: Goal
+    is_timed: bool
+
+    def returners(self, table: PairedTable, room: float, is_idle: bool) -> tuple[int, ...]:
+        """Who joins this field, which may grow to the size `room`.
+
+        Those that left for the budget's sake do if it was raised, would go unused, or was
+        underestimated. Otherwise the likeliest of those that the goal reconsiders does.
+        """
+        history, left = self.history, _affordable(table.allowance)
+        drops = [why for why in history.dropped.values() if why.reason == "budget"]
+        if not history.just_extended and not (is_idle and not history.open_rounds):
+            is_early = [why.evidence.get("evaluations_left", left) < left / 2 for why in drops]
+            drops = [
+                why for why, early in zip(drops, is_early, strict=True) if early and self.is_timed
+            ]
+        depth = max(map(history.planned_depth, table.field))
+        waiting = self._within_reach([why.candidate for why in drops], depth, left)
+        if waiting and room > len(table.field):
+            return tuple(waiting[: int(min(room - len(table.field), len(waiting)))])
+        return self._second_chance(table, left)
+
+    def veterans(self, field: Sequence[int]) -> list[int]:
+        """All but those that came back and have yet to catch up, or have not been run."""
+        reaches = [self.history.losses.reach(each) for each in field]
+        needed = min(max(self.history.judged_depth, 1), max(reaches))
+        return [each for each, reach in zip(field, reaches, strict=True) if reach >= needed]
+
+    def on_a_second_chance(self, table: PairedTable) -> list[int]:
+        """Those of the field that are catching up, and that the goal still has hopes of."""
+        veterans = self.veterans(table.field)
+        behind = [each for each in table.field if each not in veterans]
+        return self.goal.reconsider(table.among(veterans), behind) if behind else []
+
+    def runners_up(self, table: PairedTable) -> list[int]:
+        """Those outside this field that may beat it, and have met half as many blocks."""
+        history, reach = self.history, self.history.losses.reach
+        others = history.losses.columns.keys() - {*table.field} - history.rejected
+        return self.goal.reconsider(table, sorted(x for x in others if 2 * reach(x) >= table.reach))
+
+    def stragglers(
+        self, order: Sequence[int], leader: int, round: Round, allowance: Allowance
+    ) -> dict[int, Elimination]:
+        """Those of `order`, best first, that came back and can no longer afford to catch up."""
+        history, left = self.history, _affordable(allowance)
+        behind = [each for each in order if self._planned_reach(each) < history.judged_depth]
+        stay = {leader, *self._within_reach(behind, history.judged_depth, left)}
+        evidence = {"blocks_to_reach": history.judged_depth, "evaluations_left": left}
+        return {
+            each: Elimination(
+                each, round.number, "budget", leader, history.losses.count(each), evidence
+            )
+            for each in behind
+            if each not in stay
+        }
+
+    def _second_chance(self, table: PairedTable, left: int) -> tuple[int, ...]:
+        """One at a time. It must be able to become a runner-up, unless the field has no feasible member."""
+        history = self.history
+        if len(self.veterans(table.field)) < len(table.field) or not table.reach:
+            return ()
+        doubtful = [
+            each
+            for each, why in history.dropped.items()
+            if why.reason not in ("rejected", "infeasible") and each not in history.rejected
+            if self._planned_reach(each) < table.reach
+        ]
+        is_infeasible = bool(history.metrics.goals.bounds) and table.feasibility[1].all()
+        for each in self.goal.reconsider(table, doubtful):
+            if is_infeasible or self._within_reach([each], (table.reach + 1) // 2, left):
+                return (each,)
+        return ()
+
+    def _within_reach(self, queue: Sequence[int], goal: int, left: int) -> list[int]:
+        """The first must be able to reach `goal` blocks, and each other to double its own.
+
+        Those with the most blocks come first. So twice the budget brings back everybody, and a
+        little more is not spread too thin.
+        """
+        chosen: list[int] = []
+        for each in sorted(queue, key=self._planned_reach, reverse=True):
+            depth = self._planned_reach(each)
+            left -= max(min(depth, goal - depth) if chosen else goal - depth, 1)
+            if left < 0:
+                break
+            chosen.append(each)
+        return chosen
+
+    def _planned_reach(self, candidate: int) -> int:
+        """How many of the first blocks it will have met, capped or not, once all rounds are in."""
+        reach = self.history.losses.reach(candidate)
+        while (candidate, reach) in self.history.planned:
+            reach += 1
+        return reach
 
 
-def _within_reach(history: History, queue: Sequence[int], goal: int, left: int) -> tuple[int, ...]:
-    """The first must be able to reach `goal` blocks, and each other to double its own.
-
-    Those with the most blocks come first. So twice the budget brings back everybody, and a little
-    more is not spread too thin.
-    """
-    chosen: list[int] = []
-    for each in sorted(queue, key=history.planned_depth, reverse=True):
-        depth = history.planned_depth(each)
-        left -= max(min(depth, goal - depth) if chosen else goal - depth, 1)
-        if left < 0:
-            break
-        chosen.append(each)
-    return tuple(chosen)
+def _affordable(allowance: Allowance) -> int:
+    """The evaluations that are left, or under a time budget are expected to be."""
+    return max(min(allowance.left, allowance.total - allowance.spent), 0)

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import stats
+from racing._goals.foregone import mean_ranks_if_certain
 from racing._history import History, Mean
 from racing._history.baseline import best_first
 from racing._history.costs import Cost, average
 from racing._history.records import FRONT, Evaluation
-from racing._race.foregone import mean_ranks_if_certain
 from racing._result.front.member import Front
 
 Columns = dict[int, dict[int, float]]

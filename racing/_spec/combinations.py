@@ -1,4 +1,4 @@
-"""The keys that `objectives` and `constraints` rule out, each with the reason."""
+"""The few features that do not combine, each with the reason. None depends on the budget."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -9,21 +9,38 @@ from racing._evaluation import COST
 if TYPE_CHECKING:
     from racing._spec.spec import Spec
 
-ONLY_ONE_NUMBER = "Remove this key, or keep one objective and no `constraints`."
-_RULE_NAMES = ("bayesian", "t-race")
-_RULE_KEYS = {"name", "alpha", "first_test", "pacing"}
+_RULES_FOR_A_FRONT = ("bayesian", "t-race")
+_OPTIONS_FOR_A_FRONT = {"name", "alpha", "first_test", "pacing"}
 
 
-def conflicts_with_goals(spec: "Spec") -> Iterator[Mistake]:
+def conflicts(spec: "Spec") -> Iterator[Mistake]:
+    """Those within the spec."""
     if spec.goals.is_named:
-        yield from _with_any_metric(spec)
-    if not spec.goals.is_one_number:
-        yield from _with_several_metrics(spec)
+        yield from _with_named_metrics(spec)
     if spec.goals.has_several:
         yield from _with_several_objectives(spec)
+    yield from _with_the_resource(spec)
 
 
-def _with_any_metric(spec: "Spec") -> Iterator[Mistake]:
+def conflicts_with_objects(
+    spec: "Spec", *, has_own_rule: bool, has_warm_start: bool
+) -> Iterator[Mistake]:
+    """Those with the keys that hold Python objects, which a spec does not keep."""
+    if has_own_rule and spec.goals.has_several:
+        yield Mistake(
+            ("rule",),
+            "a rule of your own sees a single cost. Remove it, or turn all objectives but one into "
+            "`constraints`.",
+        )
+    if has_warm_start and not spec.parameters:
+        yield Mistake(
+            ("warm_start",),
+            "earlier runs guide a search, and a race of fixed candidates has none. Remove this "
+            "key, or give `parameters` to tune.",
+        )
+
+
+def _with_named_metrics(spec: "Spec") -> Iterator[Mistake]:
     target, metrics = spec.target, spec.goals.metrics
     if target.table is not None and (metrics != (COST,) or spec.goals.bounds):
         yield Mistake(
@@ -31,11 +48,11 @@ def _with_any_metric(spec: "Spec") -> Iterator[Mistake]:
             "a cell has one number, so a table has no metrics for `objectives` or `constraints`. "
             "Replay several tables with a Python target that returns a mapping.",
         )
-    if target.cost_is_time and metrics[0] != COST:
+    if target.cost_is_time and COST not in metrics:
         yield Mistake(
             ("target", "cost"),
-            f"`{target.cost}` makes time the metric `cost`, which must then be the first of the "
-            "`objectives`. Or remove this key, and name the metric `seconds`.",
+            f"`{target.cost}` makes time the metric `cost`, which no objective or constraint "
+            "names. Name it, or remove this key and name the metric `seconds`.",
         )
     elif target.cost not in ("last-number", "cost-and-time") and COST not in metrics:
         yield Mistake(
@@ -43,45 +60,60 @@ def _with_any_metric(spec: "Spec") -> Iterator[Mistake]:
             "this reads the metric `cost`, which no objective or constraint names. Put a pattern "
             "for each metric under `metrics`.",
         )
-    if spec.capping and spec.goals.is_one_number and metrics != (COST,):
-        yield Mistake(
-            ("capping",),
-            f"a cap is a limit on the `cost`, and the objective is `{metrics[0]}`. Remove "
-            "`objectives`, and make that metric the target's cost.",
-        )
 
 
-def _with_several_metrics(spec: "Spec") -> Iterator[Mistake]:
-    reasons = {
-        "capping": spec.capping and "a run that is stopped at its cap gives no other metric",
-        "search": spec.search != "model" and f"`{spec.search}` ranks configs by a single cost",
-    }
-    for key, reason in reasons.items():
-        if reason:
-            yield Mistake((key,), f"{reason}. {ONLY_ONE_NUMBER}")
-    if spec.rule.name not in _RULE_NAMES:
+def _with_several_objectives(spec: "Spec") -> Iterator[Mistake]:
+    if spec.rule.name not in _RULES_FOR_A_FRONT:
         yield Mistake(
             ("rule",),
-            f"`{spec.rule.name}` compares a single cost, and several metrics have tests of their "
-            "own. Remove the rule's name, or write `t-race` to compare arithmetic means.",
+            f"`{spec.rule.name}` compares a single cost, and several objectives have tests of "
+            "their own. Remove the rule's name, or write `t-race` to compare arithmetic means.",
         )
         return
-    for key in spec.rule.model_dump(exclude_defaults=True, exclude=_RULE_KEYS):
+    for key in spec.rule.model_dump(exclude_defaults=True, exclude=_OPTIONS_FOR_A_FRONT):
         yield Mistake(
             ("rule", key),
-            "this applies to a single cost. With several metrics, the rule takes only `alpha`, "
+            "this applies to a single cost. With several objectives, the rule takes only `alpha`, "
             "`first_test` and `pacing`.",
         )
 
 
-def _with_several_objectives(spec: "Spec") -> Iterator[Mistake]:
-    priced = "this prices a single cost. With several objectives, a failure is worst in each"
-    reasons = {
-        ("target", "par"): spec.target.par and priced,
-        ("target", "on_failure"): hasattr(spec.target.on_failure, "penalty") and priced,
-        ("budget", "total_cost"): spec.budget.total_cost
-        and "this adds up a single cost. With several objectives, limit `evaluations` or time",
-    }
-    for path, reason in reasons.items():
-        if reason:
-            yield Mistake(path, f"{reason}. Remove this key.")
+def _with_the_resource(spec: "Spec") -> Iterator[Mistake]:
+    """Caps and `total_cost` both need a metric that grows while the target runs."""
+    goals, metric = spec.goals, spec.goals.resource(spec.capping)
+    own = [each for each in goals.measures if each.metric == metric]
+    is_maximized = bool(own) and own[0].sign < 0
+    if is_maximized and spec.budget.total_cost:
+        yield Mistake(
+            ("budget", "total_cost"),
+            f"this adds up costs that are time or work, and `{metric}` is maximized. Use "
+            "`evaluations` or `target_seconds`.",
+        )
+    if not spec.capping:
+        return
+    if is_maximized:
+        problem = (
+            f"a run is stopped when its `{metric}` reaches a cap, so that must be time or work "
+            "that you minimize. Remove this key, or `direction: maximize`."
+        )
+    elif not own:
+        problem = (
+            "a cap is a limit on the metric `cost` or `seconds`, and no objective or constraint "
+            "names either. Name one, or remove this key."
+        )
+    elif spec.target.cutoff is None:
+        problem = (
+            "this needs a cut-off, which is the largest cap. Under `target`, set `timeout` if "
+            "the cost is seconds, or `max_cap` or `par` for a count of work."
+        )
+    elif spec.rule.name == "anytime" and not spec.parameters:
+        yield Mistake(
+            ("rule",),
+            "`anytime` bounds the chance of losing the best candidate, and a capped race cannot "
+            "keep that promise: it drops slow candidates before any test has beaten them. Remove "
+            "`capping`, or choose another rule.",
+        )
+        return
+    else:
+        return
+    yield Mistake(("capping",), problem)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from racing._errors import InputError, blame
-from racing._evaluation import COST
+from racing._evaluation import COST, SECONDS
 from racing._space.bounds import Bound, bounds_in
 
 MOST_OBJECTIVES = 4
@@ -65,6 +65,17 @@ class Goals:
     def metrics(self) -> tuple[str, ...]:
         """Those that each evaluation must give. Empty if it gives just a cost."""
         return self.names if self.is_named else ()
+
+    def resource(self, capping: bool) -> str:
+        """The metric that caps, `par` and `total_cost` count.
+
+        >>> goals = Goals.of({"gap": "minimize"}, ["seconds <= 9"], "minimize")
+        >>> goals.resource(capping=True), goals.resource(capping=False)
+        ('seconds', 'gap')
+        """
+        if not capping and not self.has_several:
+            return self.names[0]
+        return COST if COST in self.names else SECONDS
 
     @property
     def has_several(self) -> bool:

@@ -13,7 +13,7 @@ from racing._evaluation import SECONDS, Clock, Config
 from racing._space import Space
 from racing._space.parameters import is_same_config
 from racing._space.space import MissingValueError
-from racing._spec.combinations import conflicts_with_goals
+from racing._spec.combinations import conflicts
 from racing._spec.duration import Seconds, seconds_in
 from racing._spec.goals import MOST_BOUNDS, MOST_OBJECTIVES, Goals
 from racing._spec.parameter import MAX_PARAMETERS, ParameterSpec
@@ -145,8 +145,8 @@ class Spec(Section):
         return [rules] if isinstance(rules, str) else rules
 
     @model_validator(mode="after")
-    def _goals_fit(self) -> Self:
-        if mistakes := list(conflicts_with_goals(self)):
+    def _features_combine(self) -> Self:
+        if mistakes := list(conflicts(self)):
             raise SpecError(*mistakes)
         return self
 
@@ -168,29 +168,6 @@ class Spec(Section):
         if self.space:
             with blame("parameters"):  # meet mixed-up types now, and not in mid-run
                 self.space.realize(np.random.default_rng(0).random((100, len(self.parameters))))
-        return self
-
-    @model_validator(mode="after")
-    def _cost_is_spent(self) -> Self:
-        """Caps and `total_cost` both need a cost that grows while the target runs."""
-        if self.direction == "maximize" and self.capping:
-            raise SpecError.at(
-                ("capping",),
-                "a run is stopped when its cost reaches a cap, so the cost must be time or work "
-                "that you minimize. Remove this key, or `direction: maximize`.",
-            )
-        if self.direction == "maximize" and self.budget.total_cost:
-            raise SpecError.at(
-                ("budget", "total_cost"),
-                "this adds up costs that are time or work, and this cost is maximized. Use "
-                "`evaluations` or `target_seconds`.",
-            )
-        if self.capping and self.target.cutoff is None:
-            raise SpecError.at(
-                ("capping",),
-                "this needs a cut-off, which is the largest cap. Under `target`, set `timeout` if "
-                "the cost is seconds, or `max_cap` or `par` for a count of work.",
-            )
         return self
 
     @model_validator(mode="after")
@@ -221,6 +198,11 @@ class Spec(Section):
     def measures_speed(self) -> bool:
         """Whether the cost is known to be time or work."""
         return self.capping or self.target.cost_is_time
+
+    @property
+    def caps_seconds(self) -> bool:
+        """Whether caps apply to the metric `seconds`, and not to the `cost`."""
+        return self.capping and self.goals.resource(capping=True) == SECONDS
 
     @property
     def clock(self) -> Clock | None:

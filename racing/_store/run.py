@@ -41,11 +41,8 @@ class Header:
 
     def new_history(self) -> History:
         spec = self.spec
-        count, metrics = (
-            len(self.plan.race_instances),
-            MetricTables(spec.goals, spec.target.timeout),
-        )
-        history = History(spec.pricing, count, spec.target.repeats_itself, metrics)
+        count, metrics = len(self.plan.race_instances), MetricTables(spec.goals, spec.pricings[1:])
+        history = History(spec.pricing, count, spec.target.repeats_itself, metrics, spec.resource)
         history.currency = spec.currency
         return history
 

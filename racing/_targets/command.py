@@ -4,7 +4,7 @@ import contextlib
 import math
 import shlex
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -93,7 +93,8 @@ class CommandTarget:
         if "cap" not in self.line.placeholders:
             return None
         with contextlib.suppress(ValueError):
-            attempt, reached = self._read(ran), cap or self.limits.cutoff or math.inf
+            reader = self._of_the_resource_alone() if self.metrics else self
+            attempt, reached = reader._read(ran), cap or self.limits.cutoff or math.inf
             if not self.limits.clock and reached <= (attempt.cost or 0) < math.inf:
                 if self.limits.is_below_cutoff(cap):
                     return attempt._replace(status="capped")
@@ -103,6 +104,12 @@ class CommandTarget:
             return None
         kill_marked(ran.mark)  # a wrapper that gives up may leave its solver running
         return self.limits.stopped(cap, ran.seconds, **details)
+
+    def _of_the_resource_alone(self) -> "CommandTarget":
+        """A command that stops at its cap need not print its other metrics."""
+        name = self.limits.resource
+        patterns = {name: self.patterns[name]} if name in self.patterns else {}
+        return replace(self, metrics=(name,), patterns=patterns)
 
     def _advice_on(self, cap: float | None) -> str:
         told = self.limits.told(cap)
@@ -124,7 +131,7 @@ class CommandTarget:
         found: dict[str, Any] = {"output": stdout[-TAIL_BYTES:]}
         if self.metrics or self.patterns:
             found["figures"] = self._printed(stdout).figures
-        elif not (self.limits.clock or self.prints_cost_and_time):
+        elif not (self.limits.measures_the_cost or self.prints_cost_and_time):
             found["read"] = self._reading(stdout).figure
             is_named = self.regex or named_cost(stdout)
             found["others"] = [] if is_named else printed_cost.other_numbers(stdout)
@@ -153,7 +160,7 @@ class CommandTarget:
 
     @property
     def _says_where_the_cost_is(self) -> bool:
-        return bool(self.limits.clock or self.regex or self.prints_cost_and_time)
+        return bool(self.limits.measures_the_cost or self.regex or self.prints_cost_and_time)
 
     def _printed(self, stdout: str) -> Printed:
         wanted = list(self.metrics or (COST,))
@@ -163,7 +170,7 @@ class CommandTarget:
 
     def _read_cost(self, ran: Ran) -> Attempt:
         seconds = ran.seconds
-        if self.limits.clock:
+        if self.limits.measures_the_cost:
             return Attempt("ok", ran.spent, seconds)
         if self.prints_cost_and_time:
             cost, reported = printed_cost.cost_and_time(ran.stdout, ran.stderr)

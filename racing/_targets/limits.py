@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from racing._evaluation import Attempt, Clock, rounded_cap
+from racing._evaluation import COST, Attempt, Clock, rounded_cap
 from racing._targets.memory import describe_bytes, held_by
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _WEIGHING_SECONDS = 0.05
 
 @dataclass(frozen=True)
 class Limits:
-    """`clock` is set where we measure the cost ourselves. Only then can we enforce a cap.
+    """`clock` is set where we measure the `resource` ourselves. Only then can we enforce a cap.
 
     `cutoff` is the largest cap, and `cap_digits` the decimals that a command's `{cap}` may have.
     `memory` is the most that an evaluation may hold, in bytes.
@@ -37,6 +37,11 @@ class Limits:
     cost_is_seconds: bool = False
     cap_digits: int | None = None
     memory: int | None = None
+    resource: str = COST
+
+    @property
+    def measures_the_cost(self) -> bool:
+        return self.clock is not None and self.resource == COST
 
     @property
     def is_timed(self) -> bool:
@@ -54,6 +59,10 @@ class Limits:
     def has_lasted_its_cap(self, cap: float | None, spent: float) -> bool:
         """Whether a run that ended after `spent` seconds without an answer gave up at its cap."""
         return self.cost_is_seconds and spent >= _NEAR_ITS_CAP * (self.told(cap) or math.inf)
+
+    def has_reported_its_cap(self, cap: float | None, used: float) -> bool:
+        """Whether a run says that it used up its cap. It then need not give any other metric."""
+        return (cap or math.inf) <= used < math.inf
 
     def is_past_its_cap(self, cap: float | None, spent: float) -> bool:
         """A run can pass its cap and end between two readings of our clock. It is still capped."""

@@ -16,7 +16,7 @@ from racing._targets.interruption import CapReached, call_until
 from racing._targets.limits import Deadline, Limits
 from racing._targets.process_tree import kill_processes
 from racing._targets.reference import Reference, user_traceback
-from racing._targets.returned import attempt_from
+from racing._targets.returned import attempt_from, reported
 from racing._targets.tree_clock import TreeClock
 
 
@@ -76,13 +76,16 @@ class PythonTarget:
             return self.limits.stopped(task.cap, seconds)
         if self.limits.timeout is not None and spent > self.limits.timeout:
             return Attempt.timed_out(seconds, self.limits.timeout)
-        if self.limits.clock:
+        if self.limits.measures_the_cost:
             given = returned if self.metrics and isinstance(returned, Mapping) else {}
             outcome = returned if isinstance(returned, Outcome) else Outcome(0, metrics=given)
             cost = spent if outcome.seconds is None else outcome.seconds
             returned = Outcome(cost, seconds=outcome.seconds, metrics=outcome.metrics)
         attempt = attempt_from(returned, seconds, self.metrics)
-        if attempt.has_failed and self._gave_up(task, seconds):
+        has_stopped = self.limits.has_reported_its_cap(
+            task.cap, reported(returned, self.limits.resource)
+        )
+        if attempt.has_failed and (has_stopped or self._gave_up(task, seconds)):
             return self.limits.stopped(task.cap, seconds)
         return attempt
 

@@ -32,6 +32,13 @@ def attempt_from(returned: Any, seconds: float | None, metrics: Sequence[str] = 
     return Attempt("ok", cost, seconds or 0.0, {"metrics": plain(given)} if given else None)
 
 
+def reported(returned: Any, metric: str) -> float:
+    """One metric of what a Python function returned, or NaN."""
+    if isinstance(returned, Outcome):
+        returned = {COST: returned.cost, SECONDS: returned.seconds, **returned.metrics}
+    return as_number((returned if isinstance(returned, Mapping) else {COST: returned}).get(metric))
+
+
 def _needed(metrics: Sequence[str]) -> str:
     if set(metrics) <= {COST, SECONDS}:
         return "a number or an Outcome"

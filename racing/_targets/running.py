@@ -36,7 +36,7 @@ def run_command(
     mark, counts_cpu = new_mark(), limits.clock == "cpu-time"
     strangers = all_processes() if counts_cpu or limits.memory else ()
     with (
-        Capture(TAIL_BYTES if limits.clock else SEARCHED_BYTES) as stdout,
+        Capture(TAIL_BYTES if limits.measures_the_cost else SEARCHED_BYTES) as stdout,
         Capture(TAIL_BYTES) as stderr,
     ):
         deadline = Deadline(limits, cap, lambda: tree.seconds(), processes=lambda: tree.members())

@@ -1,6 +1,5 @@
-"""Strategies over a space: they propose configs, and spend the budget on telling them apart."""
+"""The search over a space, and `assemble`, which builds any run's strategy from its parts."""
 
-from racing._tuning.iterated import IteratedRacing
-from racing._tuning.strategy import TuningStrategy
+from racing._tuning.assemble import assemble
 
-__all__ = ["IteratedRacing", "TuningStrategy"]
+__all__ = ["assemble"]

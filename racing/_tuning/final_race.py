@@ -1,97 +1,164 @@
-"""The race among the leaders that ends a tuning, and the budget that is kept for it."""
+"""The race among the leaders that ends a search, and the budget that is kept for it."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from racing._allocation.full import SMALLEST_START
+from racing._allocation.protocol import Requests, SearchAllocator, SearchState, round_of
 from racing._engine import Allowance
 from racing._history import History
-from racing._history.records import Candidate, Cell, Decision, Round
-from racing._race import RaceStrategy
-from racing._tuning.assessor import Assessor
-from racing._tuning.heat import Heat, spent_before
-from racing._tuning.incumbent import best_without_noise
-from racing._tuning.settings import SETTINGS
+from racing._history.plan import SHARE_FOR_A_FRONT
+from racing._history.records import Candidate, Decision, Elimination, Round
+from racing._model.model import Model
+from racing._race import Race
+from racing._tuning.suspects import suspect_blocks
 
-_LEAST_CHANCE_OF_KNOWN = 0.05
+_MOST_FINALISTS, _BLOCKS_A_FINALIST = 6, 5
+"""A finalist with fewer blocks than this cannot be told from the others."""
+_NEGLIGIBLE_SHARE = 0.03
+"""If a final race ends with more of the budget left than this, the search goes on."""
+_MOST_SUSPECTS = 3
 
 
-class FinalRace:
-    def __init__(self, race: RaceStrategy, history: History, assessor: Assessor) -> None:
-        self._race, self._history, self._assessor = race, history, assessor
+@dataclass(frozen=True)
+class Heat:
+    """A race within a tuning, among the entrants of its `opening` round and on its own budget."""
+
+    race: Race
+    opening: Round
 
     @property
-    def criterion(self) -> str:
-        return self._assessor.criterion
+    def survivors(self) -> list[int]:
+        return [each for each in self.opening.entrants if each in self.race.history.live]
+
+    def own(self, allowance: Allowance) -> Allowance:
+        before = self.race.history.spent_before(self.opening.number)
+        return allowance._replace(spent=allowance.spent - before, total=allowance.total - before)
+
+    def requests(self, allowance: Allowance) -> Requests:
+        return self.race.requests(self.survivors, self.own(allowance)) if self.survivors else {}
+
+    def decide(self, round: Round, allowance: Allowance, passed_over_as: str) -> Decision:
+        """Live candidates that did not enter leave with the given reason."""
+        history, entrants = self.race.history, self.opening.entrants
+        live = history.field(round)
+        field = [each for each in entrants if each in live] or live
+        decision = self.race.judge(field, round, self.own(allowance), len(entrants))
+        leader = field[0] if decision.leader is None else decision.leader
+        passed_over = tuple(
+            Elimination(each, round.number, passed_over_as, leader, history.losses.count(each), {})
+            for each in live
+            if each not in field
+        )
+        return replace(decision, eliminations=passed_over + decision.eliminations, leader=leader)
+
+
+@dataclass(frozen=True)
+class FinalRace:
+    """It guards against a wrong model. It finds no new config, so it gets a small `share`.
+
+    If it `reopens`, the finalists are chosen again whenever its results put a new config first.
+    """
+
+    history: History
+    race: Race
+    model: Model
+    allocator: SearchAllocator
+    share: float
+    reopens: bool
 
     def room_to_search(self, allowance: Allowance) -> int:
         """The evaluations that the search may still plan."""
-        history, rest = self._history, allowance.total - allowance.spent
-        if self._is_on():
-            worth = (
-                1.5 * self._share(allowance)
-                if self._cells(allowance)
-                else SETTINGS.negligible_share
+        history, allocator, share = self.history, self.allocator, self._share(allowance)
+        if heat := self._heat():
+            worth = 1.5 * share if heat.requests(allowance) else _NEGLIGIBLE_SHARE
+            least = max(SMALLEST_START, 3 * len(history.live) * (self._front_size(allowance) > 1))
+            is_worth_it = (
+                allocator.room(allowance, worth) > 0 and allocator.room(allowance, 0) >= least
             )
-            if history.open_rounds or rest < max(worth * allowance.total, self._least_to_go_on()):
+            if history.open_rounds or not is_worth_it:
                 return 0
         last = max((round.number for round in history.rounds if round.stage == "final"), default=0)
-        since_a_final = allowance.total - spent_before(history, last + 1)
-        reserve = min(self._share(allowance) * allowance.total, since_a_final / 3)
-        return min(int(rest - reserve), allowance.left)
+        since_a_final = 1 - allocator.progress(allowance, through=last) if last else 1.0
+        return allocator.room(allowance, min(share, since_a_final / 3))
 
-    def plan(self, allowance: Allowance) -> list[Candidate | Round]:
-        history = self._history
-        number = len(history.rounds) + 1
-        if self._is_on():
-            cells = self._cells(allowance)
-            return [Round(number, "final", cells)] if cells else []
-        if history.open_rounds or not history.losses.columns:
+    def has_left_much(self, allowance: Allowance) -> bool:
+        return self.room_to_search(allowance) > SMALLEST_START
+
+    def plan(self, state: SearchState) -> list[Candidate | Round]:
+        history, heat = self.history, self._heat()
+        allowance, cap = self.allocator.for_full_runs(state)
+        if not heat and (history.open_rounds or not history.losses.columns):
             return []
-        finalists = self._finalists(allowance)
-        return [Round(number, "final", self._race.next_cells(finalists, allowance.left), finalists)]
+        entrants = self._entrants(heat, allowance)
+        field = entrants or (heat.survivors if heat else [])
+        requests = self._on_suspect_blocks(field, allowance)
+        rest = allowance._replace(left=allowance.left - len(requests))
+        if entrants:
+            requests |= self.race.allocator.paired(entrants, rest)
+        elif heat:
+            requests |= heat.requests(rest)
+        is_new = bool(entrants and not heat)
+        round = round_of(history, "final", dict.fromkeys(requests, cap), entrants)
+        return [round] if requests or is_new else []
 
-    def decide(self, round: Round, allowance: Allowance) -> Decision:
-        return self._heat().decide(round, allowance, passed_over_as="screened")
+    def decide(self, round: Round, state: SearchState) -> Decision:
+        heat = self._heat()
+        assert heat is not None
+        return heat.decide(round, self.allocator.for_full_runs(state)[0], passed_over_as="screened")
 
-    def recommendation(self, field: list[int]) -> list[int]:
-        """Among the survivors the model chooses, since the best raw score is also the luckiest."""
-        return self._assessor.unaided.recommendation(field)
+    def reconsidered(self, allowance: Allowance) -> list[int]:
+        """The finalists that have left, and that later results make better than the survivors."""
+        history = self.history
+        finals = (round for round in history.rounds if round.stage == "final")
+        gone = {each for round in finals for each in round.entrants} - history.live.keys()
+        table = self.race.table(sorted(history.live), allowance)
+        return self.race.goal.reconsider(table, sorted(gone - history.rejected))
+
+    def _entrants(self, heat: Heat | None, allowance: Allowance) -> list[int]:
+        """The finalists, if a race among them is to begin now."""
+        history, affordable = self.history, min(allowance.left, allowance.total - allowance.spent)
+        if heat and (history.open_rounds or not self.reopens):
+            return []
+        eligible = self.model.predictions(filter(history.may_return, history.losses.columns))
+        if not eligible.field:
+            return [] if heat else list(history.live)
+        count = min(max(affordable // _BLOCKS_A_FINALIST, 2), _MOST_FINALISTS)
+        finalists = self.race.goal.finalists(eligible, count, self._front_size(allowance))
+        if not heat:
+            return finalists
+        finalists = list(dict.fromkeys([*self.reconsidered(allowance)[:1], *finalists]))
+        depth = min(map(history.losses.depth, heat.survivors), default=0)
+        missing = sum(max(depth + 1 - history.losses.depth(each), 0) for each in finalists)
+        return finalists if finalists[0] not in history.live and missing <= affordable else []
+
+    def _on_suspect_blocks(self, field: Sequence[int], allowance: Allowance) -> Requests:
+        """The finalists meet the blocks on which they or their relatives had disasters."""
+        history, requests = self.history, Requests()
+        affordable = min(allowance.left, allowance.total - allowance.spent)
+        for block in (
+            suspect_blocks(history, self.model, field)[:_MOST_SUSPECTS] if field[1:] else ()
+        ):
+            row = [(each, block) for each in field if history.may_plan((each, block))]
+            if len(requests) + len(row) <= affordable // 2:
+                requests |= dict.fromkeys(row)
+        return requests
 
     def _share(self, allowance: Allowance) -> float:
-        return SETTINGS.final_share
+        """A front needs a block for each member. With a single block there is nothing to race."""
+        if self.history.block_limit == 1:
+            return 0.0
+        return max(self.share, (self._front_size(allowance) - 1) / allowance.total)
 
-    def _least_to_go_on(self) -> int:
-        """The evaluations for which a search that has had its final race is taken up again."""
-        return SETTINGS.start_limits[0]
+    def _front_size(self, allowance: Allowance) -> int:
+        most, affordable = self.race.front_size(allowance), int(SHARE_FOR_A_FRONT * allowance.total)
+        return most if self.history.block_limit == 1 else min(most, max(affordable, 4))
 
-    def _finalists(self, allowance: Allowance) -> tuple[int, ...]:
-        """As many leaders as can be told apart, and the configs that the user has already.
-
-        Those join if they may be as good, since a leader can owe its place to one lucky run.
-        Without noise, so does the best config that was measured, which a model can overlook.
-        """
-        assessor = self._assessor
-        affordable = min(allowance.left, allowance.total - allowance.spent)
-        count = min(max(affordable // SETTINGS.blocks_a_finalist, 2), SETTINGS.most_finalists)
-        finalists = assessor.leaders(count)
-        if not any(map(assessor.has_worked, finalists)):
-            everyone = assessor.leaders(len(self._history.candidates))
-            finalists = [*filter(assessor.has_worked, everyone)][:count] or finalists
-        for known in (assessor.default, assessor.earlier_best):
-            if known is not None and known not in finalists and assessor.may_return(known):
-                chance = assessor.beliefs().chance_to_beat(known, finalists[0])
-                finalists += [known] * (chance > _LEAST_CHANCE_OF_KNOWN)
-        losses = self._history.losses
-        best = best_without_noise(
-            filter(assessor.may_return, [*finalists, *losses.columns]), losses
-        )
-        return tuple(finalists) if best is None or best in finalists else (*finalists, best)
-
-    def _cells(self, allowance: Allowance) -> tuple[Cell, ...]:
-        return self._heat().next_cells(allowance.left)
-
-    def _is_on(self) -> bool:
-        stages = (round.stage for round in reversed(self._history.rounds))
-        return next((stage for stage in stages if stage != "validation"), None) == "final"
-
-    def _heat(self) -> Heat:
-        rounds = reversed(self._history.rounds)
-        opening = next(round for round in rounds if round.stage == "final" and round.entrants)
-        return Heat(self._race, self._history, opening)
+    def _heat(self) -> Heat | None:
+        """The final race, if the search has not gone on since."""
+        for round in reversed(self.history.rounds):
+            if round.stage == "search":
+                return None
+            if round.stage == "final" and round.entrants:
+                return Heat(self.race, round)
+        return None

@@ -3,7 +3,9 @@
 import numpy as np
 
 from racing._space import Choice, Parameter, Sample, Space
-from racing._tuning.settings import SETTINGS
+
+_STEP = 0.45
+"""The largest usual step, as a share of the range."""
 
 
 def mutate(
@@ -25,7 +27,7 @@ def mutate(
     priority = np.where(np.isnan(first), np.inf, rng.random(shape))
     share = shape[1] ** -rng.random((count, 1))
     changed = (priority < share) | (priority == priority.min(axis=1, keepdims=True))
-    steps = rng.standard_normal(shape) * SETTINGS.step * 10 ** -rng.random((count, 1))
+    steps = rng.standard_normal(shape) * _STEP * 10 ** -rng.random((count, 1))
     cells = np.array([_cell(parameter) for parameter in space.parameters])
     steps += np.sign(steps) * cells * 0.51  # far enough to reach the next whole value
     moved = np.where(_is_unordered(space), rng.random(shape), _inside(points + steps, rng))

@@ -1,80 +1,230 @@
-"""Which configs to run next."""
+"""Which configs to run next: a spread at the start, and then those that a proposer picks."""
 
+import math
 from collections.abc import Sequence
-from typing import Protocol
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
+from racing._engine.blocks import stream
+from racing._engine.planning import new_name
+from racing._goals.protocol import Acquisition, Goal
+from racing._history.records import Candidate
+from racing._model.model import Model, located
+from racing._model.protocol import one_thread
 from racing._space import Sample, Space
-from racing._tuning.model import Beliefs, one_thread
+from racing._spec import Spec
 from racing._tuning.mutation import mutate
-from racing._tuning.settings import SETTINGS
+
+if TYPE_CHECKING:
+    from racing._model.beliefs import Beliefs
 
 _FEWEST_CHANGES = 3
-_LARGEST_SHORTLIST = 1_500
+_SHARE_OF_FAVOURITES, _MOST_FAVOURITES = 0.5, 10
+"""Of a warm start's first round. The rest is spread out, which shows whether they are better."""
+_MILESTONES = (0.0, 0.72, 0.86)
+"""The shares of the budget at which the next two take their values."""
+_INFLATION = (2.2, 1.5, 0.05)
+"""Thompson draws stray this many times as far as the model says. Under noise, a search that settles
+early learns little, since its configs hardly differ. The last ones are best guesses."""
+_OPTIMISM = (1.3, 0.9, 0.0)
+"""The shortlist is chosen by the mean less this many deviations. It is less bold than the draws,
+since the least known configs lie in the corners of the space."""
+_PARENTS, _CHILDREN, _GENERATIONS = 12, 250, 3
+_SHORTLIST = (120, 1_500)
 
 
-class Taste(Protocol):
-    """What the search is after: the least score, or the best front."""
+@dataclass(frozen=True)
+class Valuation:
+    """What configs are worth to the goal, whose `front` is the one to improve on.
 
-    parent_count: int
+    Scores have a column for each objective and then for each of the beliefs' limits.
+    """
 
-    @property
+    beliefs: "Beliefs"
+    acquisition: Acquisition
+    front: Sequence[int]
+
     def standings(self) -> np.ndarray:
-        """A number for each candidate, of which less is better. Without evidence it is infinite."""
+        """The merit of each candidate. Without evidence it is infinite."""
+        is_known, merits = self.beliefs.is_known, np.full(len(self.beliefs.is_known), np.inf)
+        means = np.array([each.means for each in self.beliefs.searched]).T
+        merits[is_known] = self.merits(means[is_known])
+        return merits
 
-    def hopes(self, points: np.ndarray, optimism: float) -> np.ndarray:
-        """A row for each untried config: its mean, less so many deviations."""
+    def lower_bounds(self, points: np.ndarray, optimism: float) -> np.ndarray:
+        predictions = (each.predict(points) for each in self.beliefs.searched)
+        return np.array([means - optimism * deviations for means, deviations in predictions]).T
 
-    def merits(self, hopes: np.ndarray) -> np.ndarray:
-        """A number for each row, of which less is better."""
-
-    def pick(
-        self,
-        points: np.ndarray,
-        candidates: Sequence[int],
-        boldness: float,
-        count: int,
-        rng: np.random.Generator,
-    ) -> np.ndarray:
-        """A flag for each untried point and then each candidate, with one set for each draw."""
-
-
-class LeastScore:
-    parent_count = SETTINGS.parents
-
-    def __init__(self, beliefs: Beliefs) -> None:
-        self._beliefs, self.standings = beliefs, beliefs.means
-
-    def hopes(self, points: np.ndarray, optimism: float) -> np.ndarray:
-        means, deviations = self._beliefs.predict(points)
-        return means - optimism * deviations
-
-    def merits(self, hopes: np.ndarray) -> np.ndarray:
-        return hopes
+    def merits(self, scores: np.ndarray) -> np.ndarray:
+        """Less is better. Those beyond a limit come last."""
+        objectives, excess = self._split(scores)
+        merits, is_within = 1e6 + excess, excess == 0
+        if is_within.any():
+            merits[is_within] = self.acquisition.merits(objectives[is_within])
+        return merits
 
     def pick(
         self,
         points: np.ndarray,
         candidates: Sequence[int],
-        boldness: float,
+        inflation: float,
         count: int,
         rng: np.random.Generator,
     ) -> np.ndarray:
-        draws = self._beliefs.draw(points, candidates, boldness, count, rng)
-        picked = np.zeros(draws.shape[1], dtype=bool)
-        for draw in draws[: len(picked)]:
-            picked[np.where(picked, np.inf, draw).argmin()] = True
-        return picked
+        """Thompson sampling: a flag for each untried point and then each candidate.
+
+        Each draw picks what adds most to the front and to the earlier picks, as it sees them all.
+        """
+        size = len(points) + len(candidates)
+        everyone = [*candidates, *(each for each in self.front if each not in candidates)]
+        draws = [
+            each.draw(points, everyone, inflation, count, rng) for each in self.beliefs.searched
+        ]
+        is_member = np.r_[np.zeros(len(points), dtype=bool), np.isin(everyone, self.front)]
+        is_picked = np.arange(len(is_member)) >= size
+        for draw in np.stack(draws, axis=2)[:size]:
+            objectives, excess = self._split(draw)
+            rows = np.flatnonzero(~is_picked & (excess == excess[~is_picked].min()))
+            chosen = objectives[(is_member | is_picked) & (excess == 0)]
+            is_picked[rows[self.acquisition.best_addition(objectives[rows], chosen, rng)]] = True
+        return is_picked[:size]
+
+    def _split(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The objectives, and how far each row is beyond the limits."""
+        count, thresholds = len(self.beliefs.objectives), [x.threshold for x in self.beliefs.limits]
+        return scores[:, :count], (scores[:, count:] - thresholds).clip(0).sum(axis=1)
 
 
-def starting_sample(
-    space: Space, anchors: np.ndarray, count: int, rng: np.random.Generator
-) -> Sample:
+@dataclass(frozen=True)
+class Territory:
+    """The space, the points of all `known` candidates, and the `anchors` among them."""
+
+    space: Space
+    known: np.ndarray
+    anchors: np.ndarray
+
+    def parents(self, standings: np.ndarray, count: int) -> np.ndarray:
+        tried = np.flatnonzero(np.isfinite(standings))
+        return self.known[tried[_fair_order(self.known[tried], standings[tried])[:count]]]
+
+
+class Proposer(Protocol):
+    def __call__(
+        self,
+        territory: Territory,
+        valuation: Valuation,
+        repeatable: Sequence[int],
+        count: int,
+        progress: float,
+        rng: np.random.Generator,
+    ) -> tuple[list[int], Sample]:
+        """Some of the `repeatable` candidates and some untried configs, `count` in all."""
+
+
+def by_thompson_sampling(
+    territory: Territory,
+    valuation: Valuation,
+    repeatable: Sequence[int],
+    count: int,
+    progress: float,
+    rng: np.random.Generator,
+) -> tuple[list[int], Sample]:
+    """Each draw picks its best among the leaders and a shortlist of untried configs. So a config
+    is repeated about as often as it might be the best."""
+    size = max(_SHORTLIST[0], min(2 * count, _SHORTLIST[1]))
+    optimism = float(np.interp(progress, _MILESTONES, _OPTIMISM))
+    shortlist = _bred(territory, valuation, size, optimism, rng)
+    if len(shortlist) < count:  # nearly everything is forbidden, or has been tried
+        shortlist = shortlist.joined(territory.space.sample(count, rng)).without(territory.known)
+    if not len(shortlist):
+        return [], shortlist
+    inflation = float(np.interp(progress, _MILESTONES, _INFLATION))
+    picked = valuation.pick(shortlist.located, repeatable, inflation, count, rng)
+    repeats = [repeatable[at] for at in np.flatnonzero(picked[len(shortlist) :]).tolist()]
+    return repeats, shortlist.take(np.flatnonzero(picked[: len(shortlist)]))
+
+
+def by_local_sampling(
+    territory: Territory,
+    valuation: Valuation,
+    repeatable: Sequence[int],
+    count: int,
+    progress: float,
+    rng: np.random.Generator,
+) -> tuple[list[int], Sample]:
+    """For a surrogate that has no opinion of untried configs. A third of the runs repeat leaders,
+    and the others go to mutations of the best few, ever nearer to them."""
+    space, no_points = territory.space, territory.known[:0]
+    parents = territory.parents(valuation.standings(), max(4, len(valuation.front)))
+    pool = mutate(space, parents, territory.anchors, max(_CHILDREN, 4 * count), rng)
+    pool = pool.joined(space.sample(max(_CHILDREN // 4, count), rng)).without(territory.known)
+    if not len(pool):
+        return [], pool
+    picked = valuation.pick(no_points, repeatable, 1.0, count // 3, rng) if repeatable else []
+    repeats = [each for each, is_picked in zip(repeatable, picked, strict=True) if is_picked]
+    offsets = np.nan_to_num(pool.located, nan=0.5)[:, None] - np.nan_to_num(parents, nan=0.5)
+    distances = np.linalg.norm(offsets, axis=2).min(axis=1)
+    is_far = distances > np.quantile(distances, np.interp(progress, _MILESTONES, (0.95, 0.75, 0.3)))
+    return repeats, pool.take(np.argsort(is_far + rng.random(len(pool)))[: count - len(repeats)])
+
+
+@dataclass
+class Proposals:
+    """It gives the `proposer` what it needs, and names the new candidates."""
+
+    spec: Spec
+    model: Model
+    goal: Goal
+    proposer: Proposer
+    rng: np.random.Generator = field(init=False)
+
+    def unentered(self) -> list[Candidate]:
+        """The user's own candidates, until they have entered. It begins the plan of a round."""
+        history = self.model.history
+        self.rng = stream(self.spec.seed, "search", len(history.rounds) + 1)
+        given = () if history.candidates else self.spec.starting_candidates.items()
+        return [Candidate(*each) for each in given]
+
+    def start(self, count: int) -> Sample:
+        """Up to `count` untried configs. Those that did well in earlier runs come first."""
+        territory, warm_start = self._territory(), self.model.warm_start
+        if not warm_start:
+            return _spread(territory, count, self.rng).without(territory.known)
+        wanted = min(math.ceil(_SHARE_OF_FAVOURITES * count), _MOST_FAVOURITES)
+        favourites = warm_start.favourites(wanted, territory.anchors, territory.known, self.rng)
+        spread = _spread(territory, count - len(favourites), self.rng)
+        return favourites.joined(spread).without(territory.known)
+
+    def propose(
+        self, front: Sequence[int], repeatable: Sequence[int], count: int, progress: float
+    ) -> tuple[list[int], Sample]:
+        beliefs = self.model.beliefs()
+        valuation = Valuation(beliefs, self.goal.acquisition(beliefs, front), front)
+        with one_thread():
+            return self.proposer(
+                self._territory(), valuation, repeatable, count, progress, self.rng
+            )
+
+    def named(self, sample: Sample, after: int) -> list[Candidate]:
+        """As candidates that follow the run's and so many more."""
+        first = len(self.model.history.candidates) + after
+        rows = range(len(sample))
+        return [Candidate(new_name(first + row, self.spec), sample.config(row)) for row in rows]
+
+    def _territory(self) -> Territory:
+        model, given = self.model, list(self.spec.starting_candidates.values())
+        known = model.points if len(model.points) else located(model.space, given)
+        return Territory(model.space, known, model.anchors)
+
+
+def _spread(territory: Territory, count: int, rng: np.random.Generator) -> Sample:
     """A Latin hypercube. With anchors, each config takes only some of its values from that.
 
     The share runs from a few parameters to all, so good defaults are refined and bad ones left.
     """
+    space, anchors = territory.space, territory.anchors
     spread = space.sample(max(count, 1), rng).take(slice(count))
     if not len(anchors) or not len(spread):
         return spread
@@ -86,60 +236,25 @@ def starting_sample(
     return near.joined(spread).without(anchors).take(slice(count))
 
 
-def propose(
-    space: Space,
-    taste: Taste,
-    known: np.ndarray,
-    anchors: np.ndarray,
-    repeatable: Sequence[int],
-    count: int,
-    progress: float,
-    rng: np.random.Generator,
-) -> tuple[list[int], Sample]:
-    """Candidates to run again and new configs, `count` in all, by Thompson sampling.
-
-    Each draw from the model picks its best among the leaders and a shortlist of untried configs.
-    So a config is repeated about as often as it might be the best.
-    """
-    boldness = float(np.interp(progress, SETTINGS.milestones, SETTINGS.boldness))
-    optimism = float(np.interp(progress, SETTINGS.milestones, SETTINGS.optimism))
-    size = max(SETTINGS.shortlist, min(2 * count, _LARGEST_SHORTLIST))
-    with one_thread():
-        shortlist = _breed(space, taste, known, anchors, size, optimism, rng)
-        if len(shortlist) < count:  # nearly everything is forbidden, or has been tried
-            shortlist = shortlist.joined(space.sample(count, rng)).without(known)
-        if not len(shortlist):
-            return [], shortlist
-        picked = taste.pick(shortlist.located, repeatable, boldness, count, rng)
-    repeats = [repeatable[at] for at in np.flatnonzero(picked[len(shortlist) :]).tolist()]
-    return repeats, shortlist.take(np.flatnonzero(picked[: len(shortlist)]))
-
-
-def _breed(
-    space: Space,
-    taste: Taste,
-    known: np.ndarray,
-    anchors: np.ndarray,
-    size: int,
-    optimism: float,
-    rng: np.random.Generator,
+def _bred(
+    territory: Territory, valuation: Valuation, size: int, optimism: float, rng: np.random.Generator
 ) -> Sample:
-    """Untried configs with the best optimistic scores, from a few generations of mutations."""
-    tried = np.flatnonzero(np.isfinite(taste.standings))
-    parents = known[tried[_fair_order(known[tried], taste.standings[tried])[: taste.parent_count]]]
-    pool = space.realize(rng.random((SETTINGS.children // 4, len(space.names))))
-    hopes = np.empty(0)
-    for _ in range(SETTINGS.generations):
-        children = mutate(space, parents, anchors, max(SETTINGS.children, size), rng)
-        pool = pool.joined(children).without(known)
+    """Untried configs with the best lower bounds, from a few generations of mutations."""
+    space = territory.space
+    parents = territory.parents(valuation.standings(), max(_PARENTS, 2 * len(valuation.front)))
+    pool = space.realize(rng.random((_CHILDREN // 4, len(space.names))))
+    bounds = np.empty(0)
+    for _ in range(_GENERATIONS):
+        children = mutate(space, parents, territory.anchors, max(_CHILDREN, size), rng)
+        pool = pool.joined(children).without(territory.known)
         if not len(pool):
             continue
-        if len(pool) > len(hopes):
-            new = taste.hopes(pool.located[len(hopes) :], optimism)
-            hopes = np.concatenate([hopes, new]) if len(hopes) else new
-        best = _fair_order(pool.located, taste.merits(hopes))[:size]
-        pool, hopes = pool.take(best), hopes[best]
-        parents = pool.located[: 4 * SETTINGS.parents]
+        if len(pool) > len(bounds):
+            new = valuation.lower_bounds(pool.located[len(bounds) :], optimism)
+            bounds = np.concatenate([bounds, new]) if len(bounds) else new
+        best = _fair_order(pool.located, valuation.merits(bounds))[:size]
+        pool, bounds = pool.take(best), bounds[best]
+        parents = pool.located[: 4 * _PARENTS]
     return pool
 
 

@@ -11,9 +11,9 @@ import racing
 from racing._controller.strategies import build_engine
 from racing._engine import make_plan
 from racing._evaluation import Attempt
+from racing._goals.rules import build_rule
 from racing._history import History, Pricing
 from racing._history.records import Decision, Extension, Round
-from racing._race.rules import build_rule
 from racing._spec import parse_spec
 from tests.scenes import DropsNobody, field, noisy
 

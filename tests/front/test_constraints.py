@@ -9,7 +9,7 @@ import pytest
 from scipy import stats as scipy_stats
 
 import racing
-from racing._race.front.means import means_of
+from racing._model.means import means_of
 from racing._space.bounds import Bound
 from tests.front.scenes import BOTH, SPACE, alike, grid, names, truth
 

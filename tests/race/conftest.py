@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from racing import RaceView
+from racing._goals.rules import build_rule
 from racing._history.losses import LossTable
-from racing._race.rules import build_rule
 from racing._spec import RuleSpec
 
 

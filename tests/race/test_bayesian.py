@@ -3,7 +3,7 @@ import pytest
 
 import racing
 import stats
-from racing._race.rules import bayesian
+from racing._goals.rules import bayesian
 from tests.scenes import field, noisy
 
 PLAIN = {"cautious": False, "pacing": False}

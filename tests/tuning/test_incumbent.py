@@ -3,10 +3,10 @@
 import math
 
 import pytest
+from racing._tuning.incumbent import incumbent
 
 import racing
 from racing._history.losses import LossTable
-from racing._tuning.incumbent import incumbent
 from tests.scenes import bowl, cube
 
 

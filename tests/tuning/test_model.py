@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
+from racing._tuning.model import Observations, build_model
+from racing._tuning.settings import SETTINGS
 from scipy import optimize
 
+from racing._model.effects import estimate_effects
+from racing._model.features import Features
+from racing._model.kernel import Kernel, fit_kernel, prior_settings
 from racing._spec.space import parse_space
-from racing._tuning.model import Observations, build_model
-from racing._tuning.model.effects import estimate_effects
-from racing._tuning.model.features import Features
-from racing._tuning.model.kernel import Kernel, fit_kernel, prior_settings
-from racing._tuning.settings import SETTINGS
 
 SPACE = parse_space(
     {

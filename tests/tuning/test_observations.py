@@ -1,6 +1,7 @@
+from racing._tuning.observations import observe
+
 from racing._api.setups import setup_from_arguments
 from racing._history.records import Candidate
-from racing._tuning.observations import observe
 from tests.scenes import bowl, cube
 
 

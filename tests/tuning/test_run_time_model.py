@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
+from racing._model.stalls import fit_stall_rate
+from racing._tuning.model import Observations, build_model
 from scipy import optimize, stats
 
+from racing._model.features import Features
+from racing._model.kernel import Kernel, fit_kernel, prior_settings
+from racing._model.run_times import RunTimes, mean_above
 from racing._spec.space import parse_space
-from racing._tuning.model import Observations, build_model
-from racing._tuning.model.features import Features
-from racing._tuning.model.kernel import Kernel, fit_kernel, prior_settings
-from racing._tuning.model.run_times import RunTimes, mean_above
-from racing._tuning.model.stalls import fit_stall_rate
 
 SPACE = parse_space({name: {"range": [0, 1]} for name in ("x", "y", "idle")}, [])
 NO_ANCHORS = np.empty((0, 3))

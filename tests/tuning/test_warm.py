@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import racing
+from racing._model.bridge import Bridge
 from racing._spec.space import parse_space
-from racing._tuning.warm.bridge import Bridge
 from tests.scenes import bowl, cube, play_capped, work
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from racing._model.protocol import one_thread
 from racing._result.command import command_of
 from racing._result.explain.explanation import Explanation, explain
 from racing._result.explain.failing import always_failing, most_failing
@@ -16,7 +17,6 @@ from racing._result.explain.words import change_text, place_text, region_text
 from racing._result.verdict import Verdict
 from racing._result.wording import clip, counted, number, per_cent
 from racing._store import Run
-from racing._tuning.model import one_thread
 
 _MOST_OF_A_KIND, _MOST_NAMED = 3, 4
 _NEAR_THE_END, _INWARDS = 0.15, 0.19

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from racing._model.run_times import mean_above
 from racing._result.explain.axes import Axis
 from racing._result.explain.regression import Layout, Model, Posterior, Regression
 from racing._result.explain.trials import Trials
-from racing._tuning.model.run_times import mean_above
 
 _PASSES, _PASSES_WITH_BOUNDS = 2, 5
 _LARGEST, _FARTHEST, _FARTHEST_LOG = 1e100, 1e4, 12.0

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from racing._history import History
+from racing._model.protocol import one_thread
 from racing._result.explain.axes import Axis
 from racing._result.explain.costs import Costs, fit_costs, plain_values
 from racing._result.explain.importance import Findings, Importance, find_importance
@@ -20,7 +21,6 @@ from racing._result.standings import best_so_far
 from racing._result.wording import clip
 from racing._spec import Goals
 from racing._store import Run
-from racing._tuning.model import one_thread
 
 _SIZE_OF_A_CURVE = 1.5
 """Each parameter that matters gets a curve of its own, beside any interactions."""

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from racing._model.scores import robust_scores
 from racing._result.explain.axes import Axis
 from racing._result.explain.costs import Costs, fit_costs, plain_values
 from racing._result.explain.failing import most_failing
 from racing._result.explain.regression import Model, Posterior, Regression
 from racing._result.explain.selection import Scored, Selection
 from racing._result.explain.trials import Trials
-from racing._tuning.model.scores import robust_scores
 
 FEWEST_CONFIGS = 6
 _SURE = 0.9

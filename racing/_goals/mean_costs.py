@@ -1,0 +1,184 @@
+"""The arithmetic mean of each candidate's cost, from every one of its evaluations.
+
+Candidates are compared on the blocks that they share. A time-out, a crash or another disaster
+counts wherever it happened: in the search, on a block that a rival never met, or in the last run.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from racing._goals.paired import CAPPED_FACTOR
+from racing._history import History
+
+if TYPE_CHECKING:
+    from racing._model.belief import Belief
+
+_DISASTER = 10.0
+"""A run is one if it is this many times further behind a rival's than runs usually are."""
+_MODEL_ERROR = 0.17
+"""How far a finalist's mean usually is from what the model implies, in scores."""
+_MOST_SHIFT = 1.5
+"""The model moves a measured mean by at most so many standard errors (Efron and Morris 1972)."""
+_LARGEST = 1e100
+
+
+class Estimate(NamedTuple):
+    """Means on the scale of a belief's curve, and about the standard error of each."""
+
+    values: np.ndarray
+    error: float
+
+
+class MeanCosts:
+    """The field's losses, with stand-ins for failures and guesses for capped runs."""
+
+    def __init__(self, history: History, field: Sequence[int]) -> None:
+        self._history, self._table, self.field = history, history.losses, list(field)
+        self._columns = {each: self._guessed(each) for each in field}
+
+    def gap(self, candidate: int, rival: int) -> float:
+        """How much more it costs on the blocks of both. It is infinite if there are none."""
+        own, other = self.shared(candidate, rival)
+        return float((own - other).mean()) if len(own) else np.inf
+
+    def shared(self, candidate: int, rival: int) -> np.ndarray:
+        """The losses of the two, as two rows."""
+        own, other = self._columns[candidate], self._columns[rival]
+        blocks = sorted(own.keys() & other.keys())
+        return np.array([[own[at] for at in blocks], [other[at] for at in blocks]])
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """For each of the field, its paired mean and what its other disasters add."""
+        return self._paired_means + self._surcharges
+
+    def with_model(self, belief: "Belief") -> Estimate:
+        """A few noisy runs say less than the model, so the paired means are drawn towards it.
+
+        Disasters are not. A candidate is charged for its own, or if that is more, for those that
+        its relatives make likely on the instances that it has not met.
+        """
+        curve, field = belief.curve, self.field
+        means = self._paired_means.clip(1 / _LARGEST) if curve.sign > 0 else self._paired_means
+        measured = np.log(means) if curve.sign > 0 else means
+        unit = curve.unit if curve.sign >= 0 else curve.unit * np.abs(means).mean()
+        error = self._error(belief, unit)
+        surprises = measured - unit * belief.posterior.means[field]
+        luck = (
+            (surprises - np.median(surprises)) * error**2 / (error**2 + (_MODEL_ERROR * unit) ** 2)
+        )
+        own = np.log1p(self._surcharges / means) if curve.sign > 0 else self._surcharges
+        suspected = unit * belief.risks(belief.data.points[field]) * (self._unseen_share > 0)
+        shift = luck.clip(-_MOST_SHIFT * error, _MOST_SHIFT * error)
+        return Estimate(measured - shift + np.maximum(own, suspected), error)
+
+    @cached_property
+    def _paired(self) -> np.ndarray:
+        """A row for each of the first blocks that all of the field have met."""
+        columns, reach = self._columns.values(), min(map(self._table.reach, self.field))
+        rows = [
+            [each[at] for each in columns] for at in range(reach) if all(at in x for x in columns)
+        ]
+        return np.array(rows).reshape(-1, len(self.field))
+
+    @cached_property
+    def _paired_means(self) -> np.ndarray:
+        """Without shared blocks, all get the median of the field's runs."""
+        if len(self._paired):
+            return self._paired.mean(axis=0)
+        losses = [loss for column in self._columns.values() for loss in column.values()]
+        return np.full(len(self.field), np.median(losses) if losses else 0.0)
+
+    @cached_property
+    def _surcharges(self) -> np.ndarray:
+        """What each one's disasters outside the paired blocks add to the mean of its runs.
+
+        A disaster is measured from the best of the field on its block, or else from the candidate's
+        own mean.
+        """
+        table, reach = self._table, min(map(self._table.reach, self.field))
+        others = defaultdict(list)
+        for each in self.field:
+            for block in table.finished(each).keys() & self._columns[each].keys():
+                others[block].append(self._columns[each][block])
+        behind = self._paired - self._paired.min(axis=1, keepdims=True)
+        usual = np.median(behind[behind > 0]) if behind.any() else np.inf
+        surcharges = np.zeros(len(self.field))
+        for at, (each, column) in enumerate(self._columns.items()):
+            finished = sorted(table.finished(each).keys() & column.keys())
+            for block in (block for block in finished if block >= reach):
+                is_alone, has_failed = len(others[block]) == 1, (each, block) in table.failed
+                excess = column[block] - (
+                    self._paired_means[at] if is_alone else min(others[block])
+                )
+                if has_failed and not self._is_too_hard(each, block):
+                    surcharges[at] += max(excess, 0) / len(finished)
+                elif not is_alone and not has_failed and excess > _DISASTER * usual:
+                    surcharges[at] += excess / len(finished)
+        return surcharges
+
+    def _is_too_hard(self, candidate: int, block: int) -> bool:
+        """Whether other configs have tried its instance too, and none has finished."""
+        tried, has_finished = self._attempts[self._history.revealed[candidate, block].instance]
+        return len(tried) > 1 and not has_finished
+
+    @cached_property
+    def _attempts(self) -> dict[int, tuple[set[int], set[int]]]:
+        """For each instance, the candidates that have tried it and those that have finished."""
+        attempts = defaultdict[int, tuple[set[int], set[int]]](lambda: (set(), set()))
+        for cell, run in self._history.revealed.items():
+            if run.block >= 0:
+                attempts[run.instance][0].add(run.candidate)
+                if cell not in self._table.failed and cell not in self._table.capped:
+                    attempts[run.instance][1].add(run.candidate)
+        return attempts
+
+    @property
+    def _unseen_share(self) -> float:
+        return 1 - len(self._paired) / (self._history.block_limit or np.inf)
+
+    def _error(self, belief: "Belief", unit: float) -> float:
+        """The standard error of a paired mean.
+
+        With run times, a block weighs as much as it costs, and the blocks may have missed the dear
+        instances. Then the differences within the field are in doubt as far as fidelity is low.
+        """
+        costs, timing = self._paired.clip(1 / _LARGEST), belief.timing
+        if not len(costs):
+            return 1e6 * unit
+        if timing is None:
+            return unit * np.sqrt(
+                self._unseen_share * belief.surrogate.variances.noise / len(costs)
+            )
+        runs, sizes = self._history.revealed, np.median(costs, axis=1)
+        instances = [runs[self.field[0], block].instance for block in range(len(costs))]
+        shares = sizes / sizes.sum()
+        fidelity = shares @ timing.fidelity[np.searchsorted(timing.instances, instances)]
+        doubt = 2 * np.log(costs.mean(axis=0)).var() * (1 / fidelity - 1)
+        return float(np.sqrt(self._unseen_share * (timing.noise**2 * shares @ shares + doubt)))
+
+    def _guessed(self, candidate: int) -> dict[int, float]:
+        """A capped run counts as a multiple of its cap, and as no better than any that finished."""
+        table, limit = self._table, self._history.block_limit or np.inf
+        is_missing = table is not self._history.resource_losses
+        column = table.finished(candidate) if is_missing else table.columns.get(candidate, {})
+        blocks = [at for at in column if at < limit]
+        losses = table.with_stand_ins(np.array([column[at] for at in blocks]), np.array(blocks))
+        guessed = dict(zip(blocks, losses.clip(-_LARGEST, _LARGEST).tolist(), strict=True))
+        for block in blocks if table.capped else ():
+            if (candidate, block) in table.capped:
+                guessed[block] = max(CAPPED_FACTOR * guessed[block], self._worst.get(block, 0.0))
+        return guessed
+
+    @cached_property
+    def _worst(self) -> dict[int, float]:
+        worst: dict[int, float] = {}
+        for each in self.field:
+            for block, loss in self._table.finished(each).items():
+                if worst.get(block, -np.inf) < loss < _LARGEST:
+                    worst[block] = loss
+        return worst

@@ -1,1 +1,0 @@
-"""A tuning by several metrics: a model for each, and a search for the best front."""

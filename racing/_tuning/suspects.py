@@ -1,0 +1,109 @@
+"""Where the user pays for the mean: the runs that find out whether a config has disasters."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from racing._history import History
+from racing._history.records import Cell, Evaluation
+from racing._model.model import Model
+
+_FIRST_CONFIGS = 12
+"""The first configs of a search are unlike each other, and unlike those that it settles on."""
+_MOST_CONTRASTS = 2
+_SUSPICION = 0.1
+"""In scores. A config that would gain less by being cleared is not worth a run."""
+_FAR_BEYOND = 1.5
+"""An instance looks too hard once a run is capped at this multiple of the leaders' dearest."""
+
+
+def checks(history: History, model: Model) -> list[Cell]:
+    """For the next round of a search."""
+    if not history.losses.columns:
+        return []
+    return [*_contrast(history, model.points), *_acquittal(history, model)]
+
+
+def _acquittal(history: History, model: Model) -> list[Cell]:
+    """A run of the config that would lead if it is wrongly suspected, where its relatives failed."""
+    beliefs = model.beliefs()
+    belief = beliefs.objectives[0]
+    if belief.risk is None:
+        return []
+    hopes = belief.posterior.means + belief.risk_weight * belief.risk.at_best(belief.data.points)
+    hopes[belief.risk.disasters[:, 0]] = np.inf
+    for limit in beliefs.limits:
+        hopes[limit.belief.means > limit.threshold] = np.inf
+    suspect, leader = int(hopes.argmin()), int(belief.means.argmin())
+    is_held_back = belief.means[suspect] - hopes[suspect] > _SUSPICION
+    if (
+        not is_held_back
+        or hopes[suspect] >= belief.means[leader]
+        or not history.may_return(suspect)
+    ):
+        return []
+    met = {history.revealed[suspect, at].instance for at in history.losses.columns[suspect]}
+    for block in suspect_blocks(history, model, [suspect]):
+        instance = next(run.instance for run in history.revealed.values() if run.block == block)
+        if instance not in met and history.may_plan((suspect, block)):
+            return [(suspect, block)]
+    return []
+
+
+def _contrast(history: History, points: np.ndarray) -> list[Cell]:
+    """A run of an unlike config, on an instance on which every config so far has failed.
+
+    A search tries similar configs. If they all fail on an instance, it looks too hard for any, and
+    nobody is blamed. The default is tried first, and then the most unlike of the first configs.
+    """
+    table, runs = history.resource_losses, defaultdict[int, list[Evaluation]](list)
+    if not table.failed and not table.capped:
+        return []
+    solved: dict[int, float] = {}
+    for cell, run in history.revealed.items():
+        if run.block >= 0:
+            runs[run.instance].append(run)
+            if cell not in table.failed and cell not in table.capped:
+                loss = table.columns[run.candidate][run.block]
+                solved[run.instance] = min(loss, solved.get(run.instance, np.inf))
+    dearest = _FAR_BEYOND * max(solved.values(), default=np.inf)
+    waiting = {block for _, block in history.pending}
+    firsts = [each for each in range(min(_FIRST_CONFIGS, len(points))) if history.has_worked(each)]
+    firsts = [each for each in firsts if history.may_return(each)]
+    for instance, own in runs.items():
+        lost = [run for run in own if run[:2] in table.failed or (run.cap or 0) > dearest]
+        tried = {run.candidate for run in lost}
+        untried = [each for each in firsts if each not in tried]
+        if instance in solved or not lost or lost[-1].block in waiting or not untried:
+            continue
+        if len(tried.intersection(firsts)) < _MOST_CONTRASTS:
+            distances = _distances(points[untried], points[sorted(tried)])
+            farthest = untried[int(distances.argmax())]
+            cell = (history.default if history.default in untried else farthest, lost[-1].block)
+            if history.may_plan(cell):
+                return [cell]
+    return []
+
+
+def suspect_blocks(history: History, model: Model, field: Sequence[int]) -> list[int]:
+    """A block of each instance on which a config had a disaster while others had none.
+
+    Those of the field come first, and then those of its nearest relatives.
+    """
+    risks = [each.risk for each in model.beliefs().objectives if each.risk]
+    if not risks:
+        return []
+    cells = np.vstack([each.disasters for each in risks])
+    distances = _distances(model.points[cells[:, 0]], model.points[list(field)])
+    blocks: dict[int, int] = {}
+    for candidate, block in cells[np.argsort(distances, kind="stable")].tolist():
+        if run := history.revealed.get((candidate, block)):
+            blocks.setdefault(run.instance, block)
+    return list(blocks.values())
+
+
+def _distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """From each point to the nearest of the others."""
+    offsets = np.nan_to_num(points, nan=0.5)[:, None] - np.nan_to_num(others, nan=0.5)
+    return np.abs(offsets).sum(axis=2).min(axis=1)
