@@ -4,9 +4,11 @@ import math
 import random
 import time
 
+import numpy as np
 import psutil
 
 import racing
+from racing._model.protocol import Observations
 
 
 class DropsNobody:
@@ -100,3 +102,10 @@ STUBBORN_TREE = """
     if __name__ == "__main__":
         linger(sys.argv[1])
 """
+
+
+def observed(space, points, candidates, blocks, losses, caps=None):
+    """What a model is shown, if each block is an instance of its own and nothing failed."""
+    caps = np.full(len(losses), np.inf) if caps is None else caps
+    failed = np.zeros(len(losses), dtype=bool)
+    return Observations(space, points, candidates, blocks, blocks, blocks, losses, failed, caps)

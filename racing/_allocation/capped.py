@@ -12,6 +12,7 @@ from itertools import count, cycle, islice
 import numpy as np
 
 from racing._allocation.full import (
+    FINAL_SHARE,
     LARGEST_POOL,
     START_SHARE,
     blocks_each,
@@ -87,7 +88,7 @@ class CappedRuns:
         allowance, prices = state.allowance, self._prices(state)
         most = (allowance.spent + allowance.left) // _FEWEST_ROUNDS
         if funds := self._in_cost(allowance.funds):
-            share = min(_ROUND_SHARE, 0.9 - allowance.progress)
+            share = min(_ROUND_SHARE, 1 - FINAL_SHARE - allowance.progress)
             most = int(min(most, share * funds / (prices.usual if prices else self._cutoff)))
         size = min(round_size(self._schedule, allowance), max(most, _FEWEST_RUNS), state.room)
         return math.ceil(size / self._runs_each())
@@ -111,9 +112,8 @@ class CappedRuns:
             for candidate in dict.fromkeys(
                 [*new, *repeats, *self._ready(self._owed_a_run(prices))]
             ):
-                order, wanted = prices.order(candidate not in new, rng), self._runs_each()
-                runs = (cells.take(candidate, at, prices.cap(at)) for at in order * wanted)
-                list(islice(filter(None, runs), wanted))
+                order = prices.order(candidate not in new, rng)
+                cells.take_first(candidate, order, prices.cap, self._runs_each())
             if cells.caps:
                 self._check(cells, picks.checks, prices, state)
                 self._probe_with_the_leader(cells, prices, state)
@@ -270,13 +270,12 @@ class CappedRuns:
 
     def _owed_a_run(self, prices: Prices) -> list[int]:
         """The user's configs that have had only one capped probe, and those that have just been
-        much faster than the price. The model would take one fast config among slow ones for luck."""
+        much faster than the price. A model takes one fast config among slow ones for luck."""
         losses, news = self._history.losses, self._finished(self._history.newly_revealed)
         given = range(self._given_count)
         unjudged = [each for each in given if losses.count(each) < 2 and not losses.finished(each)]
-        is_the_cost = losses is self._history.resource_losses and not self._history.metrics.tables
         fast = [run.candidate for run, cost in news if prices.is_surprising(run.instance, cost)]
-        return unjudged + fast * is_the_cost
+        return unjudged if self._history.metrics.tables else unjudged + fast
 
     def _cut_short(self, cap: Callable[[int], float]) -> list[int]:
         """Those whose every run was stopped at under half of the cap that its instance has now.
@@ -325,6 +324,15 @@ class _Cells:
         self._history, self._index = history, index
         self._uses = Counter(block for _, block in history.planned)
         self._full = Counter[int]()
+
+    def take_first(
+        self, candidate: int, order: list[int], cap: Callable[[int], float], wanted: int
+    ) -> None:
+        """So many runs, on the first instances of the `order` that have a cell left for it."""
+        for instance in order * wanted:
+            wanted -= self.take(candidate, instance, cap(instance))
+            if not wanted:
+                break
 
     def take(self, candidate: int, instance: int, cap: float) -> bool:
         if cell := self.find(candidate, instance, cap):

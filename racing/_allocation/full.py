@@ -16,6 +16,8 @@ START_SHARE = 0.16
 """Of the budget. The model needs a spread of configs before its advice is worth following."""
 SMALLEST_START, _LARGEST_START = 8, 150
 """Past the second, even a poor model proposes better configs than chance does."""
+FINAL_SHARE = 0.1
+"""The final race guards against a wrong model. It finds no new config, so it stays short."""
 LARGEST_POOL = 400
 _SEARCH_GROWTH = 0.05
 """A round of a search has this share of the evaluations so far, as the model's cost grows too."""

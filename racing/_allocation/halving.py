@@ -90,7 +90,7 @@ class _Round:
         is_late = allocator.share_spent(allowance) >= _FULL_RUNS_FROM
         self._is_final = is_late and not self._is_blind and not self._is_catching_up
         noted = history.decisions[-1].notes.get(FRONT, ()) if history.decisions else ()
-        front = [each for each in (history.leader, *noted) if each in field] or field[:1]
+        front = [each for each in field if each == history.leader or each in noted] or field[:1]
         self._pacer = max(front, key=lambda each: history.ledger.mean("cost", each))
         self._usual = history.ledger.mean("cost", self._pacer)
         self._highest = self._rounded(self._highest_cap())

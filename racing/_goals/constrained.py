@@ -46,7 +46,7 @@ class Constrained:
     is_bounded: bool = False
 
     def rank(self, estimates: Estimates, most: int, rows: np.ndarray | None = None) -> Ranking:
-        """After the front come all that are likely to be feasible, since they may yet be shown so."""
+        """After the front come all that are likely to be feasible, which may yet be shown."""
         safe, criterion = self._safe_rows(estimates, CONFIDENCE)
         best = self.inner.rank(estimates, most, safe) if len(safe) else None
         likely = np.flatnonzero(self._chances(estimates) >= 0.5)
@@ -69,12 +69,12 @@ class Constrained:
     ) -> list[Drop]:
         """A rival must be sure to meet the constraints, or be the safer of the two."""
         chances, count = table.feasibility[0], table.objective_count
-        is_known = ~table.is_capped.any(axis=0) & (table.depth >= FEWEST_TO_BE_CERTAIN)
+        is_known = (table.capped_runs == 0) & (table.depth >= FEWEST_TO_BE_CERTAIN)
 
         @cache
         def is_no_safer(rival: int) -> np.ndarray:
             sides, p_values = table.tests_against(rival)
-            return ((sides >= 0) & (p_values < self.alpha))[count:].all(axis=0)
+            return np.asarray(((sides >= 0) & (p_values < self.alpha))[count:].all(axis=0))
 
         def may_oust_safely(rival: int) -> np.ndarray:
             return is_no_safer(rival) | (is_known[rival] and chances[rival] >= _CERTAINTY)

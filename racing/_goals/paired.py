@@ -63,6 +63,10 @@ class PairedTable:
     def is_capped(self) -> np.ndarray:
         return self._capped[self.blocks]
 
+    @cached_property
+    def capped_runs(self) -> np.ndarray:
+        return self.is_capped.sum(axis=0)
+
     @property
     def depth(self) -> int:
         return len(self.blocks)
@@ -131,7 +135,7 @@ class PairedTable:
         sides = np.where(differences.mean(axis=1) > 0, 1, -1) * differences.any(axis=1)
         p_values = [stats.control_p_values(each, rival, test="t") for each in self.scores]
         luck = np.where(self._events, _LEAST_SHARE_OF_TIES**self.depth, 0.0)
-        has_capped = self.is_capped.any(axis=0)
+        has_capped = self.capped_runs > 0
         is_resource = [[each is self.history.resource_losses] for each in self.history.tables]
         is_open = has_capped[rival] | (has_capped & ~(np.array(is_resource) & (sides > 0)))
         return sides, np.where(is_open, 1.0, np.where(sides, p_values, luck[:, None]))

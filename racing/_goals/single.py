@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from racing._goals.foregone import mean_ranks_if_certain
 from racing._goals.mean_costs import MeanCosts
 from racing._goals.paired import PairedTable
 from racing._goals.protocol import Acquisition, Estimates, MayOust, Ranking
-from racing._goals.rules import Drop, RaceView, Rule
+from racing._goals.rules import Criterion, Drop, RaceView, Rule
 from racing._history import History
 from racing._history.records import Ending
 from racing._history.repeats import is_same
@@ -70,9 +70,8 @@ class Single:
             return _ranking(self._by_all_evaluations(order), criterion)
         belief = estimates.beliefs.objectives[0]
         if (exact := self._exactly_best(order)) is not None:
-            is_overruled = exact != order[0]
-            order = sorted(order, key=lambda each: each != exact)  # type: ignore[assignment]
-            return _ranking(order, "measured cost" if is_overruled else criterion)
+            rest = [each for each in order if each != exact]
+            return _ranking([exact, *rest], criterion if exact == order[0] else "measured cost")
         if self.by_mean and any(map(self.history.has_worked, order)):
             return self._by_mean_and_model(order, belief)
         ranked = sorted(order, key=self.history.has_worked, reverse=True)
@@ -139,9 +138,7 @@ class Single:
             if has_failed and pair.values[0] < pair.values[1]:
                 leads[each] = pair.values[1] - pair.values[0]
             elif 2 * losses.count(each) <= losses.count(leader):
-                leads[each] = _lead_but_for_one_run(
-                    *pair.shared(each, leader), losses.count(leader)
-                )
+                leads[each] = _lead_but_for_one_run(pair.shared(each, leader), losses.count(leader))
         return sorted((each for each in leads if leads[each] > 0), key=lambda each: -leads[each])
 
     def finalists(self, estimates: "Predictions", count: int, most: int) -> list[int]:
@@ -175,7 +172,7 @@ class Single:
             )
             has_capped_runs = any(each in field for each, _ in history.losses.capped)
             return _ranking(order, "mean cost under caps" if has_capped_runs else "mean cost")
-        criterion: Any = "mean cost" if self.by_mean else "mean rank"
+        criterion: Criterion = "mean cost" if self.by_mean else "mean rank"
         columns = table.view.order(criterion) if field[1:] and table.depth else range(len(field))
         return _ranking([field[column] for column in columns], criterion)
 
@@ -190,7 +187,8 @@ class Single:
         estimate = MeanCosts(self.history, order).with_model(belief)
         values = dict(zip(order, estimate.values, strict=True))
         ranked = sorted(order, key=lambda each: (not self.history.has_worked(each), values[each]))
-        lead = values.get(self.history.default, 0.0) - values[ranked[0]]  # type: ignore[arg-type]
+        default = self.history.default
+        lead = values[default] - values[ranked[0]] if default in values else 0.0
         is_beaten = self._is_likely(belief, ranked) or lead > _CLEAR_LEAD * estimate.error
         criterion = "mean cost, drawn towards the model's estimate"
         return _ranking(self._default_first_unless(ranked, is_beaten), criterion)
@@ -242,13 +240,12 @@ class Single:
 
     def _ask_the_rule(self, view: RaceView) -> list[Drop]:
         answer = self.rule.decide(view)
-        drops = list(answer) if isinstance(answer, Iterable) else [answer]
+        if not isinstance(answer, Iterable):
+            raise _wrong_answer(answer)
+        drops = list(answer)
         for drop in drops:
-            if drop is answer or not isinstance(drop, Drop) or drop.candidate not in view.names:
-                raise RunError(
-                    f"The rule returned {drop!r}. It must return a racing.Drop for each loser, in "
-                    "a list that may be empty, with one of the names in view.names."
-                )
+            if not isinstance(drop, Drop) or drop.candidate not in view.names:
+                raise _wrong_answer(drop)
         return drops
 
     def _stands(self, table: PairedTable, loser: int, rival: int) -> bool:
@@ -256,7 +253,7 @@ class Single:
 
         To a rank test, a time-out is no worse than a run that is a little slow.
         """
-        history, has_capped = self.history, table.is_capped.any(axis=0)
+        history, has_capped = self.history, table.capped_runs > 0
         if has_capped[rival] or (
             has_capped[loser] and history.losses is not history.resource_losses
         ):
@@ -314,9 +311,10 @@ def _ranking(order: Sequence[int], criterion: str) -> Ranking:
     return Ranking(tuple(order), tuple(order[:1]), criterion)
 
 
-def _lead_but_for_one_run(own: np.ndarray, other: np.ndarray, block_count: int) -> float:
+def _lead_but_for_one_run(losses: np.ndarray, block_count: int) -> float:
     """The lead that it would have after so many blocks, if its worst run was an exception. It is 0
     unless it was clearly the cheaper on the others."""
+    own, other = losses
     if len(own) < 2:
         return 0.0
     usual = np.arange(len(own)) != (own - other).argmax()
@@ -327,7 +325,14 @@ def _lead_but_for_one_run(own: np.ndarray, other: np.ndarray, block_count: int) 
 
 def _noting_capped_runs(drop: Drop, table: PairedTable, column: int) -> Drop:
     """A difference of means that has caps in it is no figure to show."""
-    if not (count := int(table.is_capped[:, column].sum())):
+    if not (count := int(table.capped_runs[column])):
         return drop
     evidence = {key: value for key, value in drop.evidence.items() if key != "mean_difference"}
     return replace(drop, evidence=evidence | {"capped_runs": count})
+
+
+def _wrong_answer(answer: object) -> RunError:
+    return RunError(
+        f"The rule returned {answer!r}. It must return a racing.Drop for each loser, in a list "
+        "that may be empty, with one of the names in view.names."
+    )

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
-from racing._evaluation import SECONDS, Attempt, Status
+from racing._evaluation import COST, SECONDS, Attempt, Status
 from racing._history.records import Evaluation
 from racing._spec import Goals, TargetSpec
 
@@ -35,7 +35,8 @@ class Pricing:
     reads the same.
 
     `metric` is None for the first objective, which is stored as the cost. Only the metric that
-    `is_resource` has caps and `par`, and only the first objective has a `penalty`.
+    `is_resource` has caps and `par`, and only the first objective has a `penalty`. In another
+    metric that is time, a failure stands in as no less than `least_failure`.
     """
 
     sign: int = 1
@@ -58,9 +59,12 @@ class Pricing:
             metric=None if is_first else metric,
             is_resource=False,
         )
+        is_clocked = metric == COST and target.cost_is_time
         if metric != goals.resource(capping) or (sign < 0 and not is_first):
-            return replace(own, least_failure=target.timeout if metric == SECONDS else None)
-        is_time = target.cost_is_time or (metric == SECONDS and (capping or goals.has_several))
+            return replace(
+                own, least_failure=target.timeout if is_clocked or metric == SECONDS else None
+            )
+        is_time = is_clocked or (metric == SECONDS and (capping or goals.has_several))
         par, is_seconds = target.par, is_time or (capping and target.cost_is_seconds)
         return replace(
             own,

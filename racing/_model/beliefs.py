@@ -102,7 +102,7 @@ class Beliefs:
     @cached_property
     def is_known(self) -> np.ndarray:
         """For each candidate, whether every measure has evidence of it."""
-        return np.isfinite([each.means for each in self._all]).all(axis=0)
+        return np.isfinite(np.sum([each.means for each in self._all], axis=0))
 
     def predictions(self, field: Iterable[int]) -> "Predictions":
         """Of those of the field that every measure has evidence of."""

@@ -22,7 +22,7 @@ _NOTE = "model"
 
 
 class Makeup(NamedTuple):
-    """What is modelled, and how to make an untrained surrogate from a space, anchors and a prior."""
+    """What is modelled, and how to make a surrogate from a space, anchors and a prior."""
 
     measures: Sequence["Measure"]
     surrogate: Callable[[Space, np.ndarray, Prior | None], Surrogate]
@@ -107,7 +107,9 @@ class Model:
     def _stored_notes(self) -> list[dict[str, Any]]:
         """Earlier releases stored those of a single measure bare."""
         decisions = reversed(self.history.decisions if self.is_aided else [])
-        stored = next((each.notes[_NOTE] for each in decisions if _NOTE in each.notes), {})
+        stored: dict[str, Any] = next(
+            (each.notes[_NOTE] for each in decisions if _NOTE in each.notes), {}
+        )
         return stored.get("metrics", [stored])
 
 

@@ -1,7 +1,7 @@
 """The interface of a surrogate, which predicts the scores of configs in one measure."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self
 
@@ -38,9 +38,8 @@ class Observations:
     awaited: np.ndarray | None = None
 
     def take(self, rows: np.ndarray) -> "Observations":
-        columns = (self.candidates, self.blocks, self.instances, self.groups)
-        taken: list[Any] = [each[rows] for each in (*columns, self.losses, self.failed, self.caps)]
-        return Observations(self.space, self.points, *[*taken, self.block_limit, self.awaited])
+        names = ("candidates", "blocks", "instances", "groups", "losses", "failed", "caps")
+        return replace(self, **{name: getattr(self, name)[rows] for name in names})
 
 
 class LeaveOneOut(NamedTuple):
@@ -94,8 +93,9 @@ class Variances(NamedTuple):
 class Surrogate(Protocol):
     """A regression model with its hyperparameters. `notes` hold those as plain data to store."""
 
-    criterion: str
-    """What its means are, in words that "cost" or "score" can follow."""
+    @property
+    def criterion(self) -> str:
+        """What its means are, in words that "cost" or "score" can follow."""
 
     @property
     def notes(self) -> dict[str, Any]: ...

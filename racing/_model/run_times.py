@@ -25,6 +25,8 @@ _OUTLIER = 3.5
 """No run counts as more deviations above its expected time. The model of risk covers the rest."""
 _STALL_DEVIATIONS, _STALL_FACTOR = 2.3, 3.0
 """A stall is so many deviations above its expected time, and at least this multiple of it."""
+_JUST_BAD = 1.0
+"""The slow runs of a config with a worse score than this are no surprise."""
 _CAPPED_STALL = 40.0
 """The multiple that a stall counts as if it never ended. Under PAR10, most become time-outs."""
 _PASSES = 3
@@ -118,7 +120,7 @@ class RunTimes:
         usual = fitted + offsets[self.places]
         expected = np.where(finished, means, np.fmin(means, usual))
         margin = np.maximum(_STALL_DEVIATIONS * deviations, np.log(_STALL_FACTOR) / self.unit)
-        was = np.where(self._has_crashed, fitted < 1, self.bounds > expected + margin)
+        was = (self._has_crashed | (self.bounds > expected + margin)) & (fitted < _JUST_BAD)
         factors = np.exp(self.unit * (self.bounds - expected))
         factors = np.where(finished, factors, np.maximum(factors, _CAPPED_STALL))
         priced = data.losses / np.exp(self.levels).mean()

@@ -112,7 +112,9 @@ class _Source:
         draws = np.array([each.draw(there, [], _INFLATION, count, rng) for each in objectives])
         weighted = np.einsum("dm,mdp->dp", rng.dirichlet(np.ones(len(objectives)), count), draws)
         picks: list[int] = []
-        for draw in [sum(each.expect(there) for each in objectives), *weighted][: len(pool)]:
+        for draw in [np.sum([each.expect(there) for each in objectives], axis=0), *weighted][
+            : len(pool)
+        ]:
             draw[picks] = np.inf
             picks.append(int(draw.argmin()))
         return pool.take(np.array(picks[:count], dtype=int))
@@ -142,7 +144,9 @@ class _Source:
         space, points = self._bridge.space, self._bridge.points
         candidates = _numbered([repr(each.config) for each in rows])
         instances = _numbered([each.instance for each in rows])
-        data = Observations(space, points, candidates, *[instances] * 3, losses, failed, caps)
+        data = Observations(
+            space, points, candidates, instances, instances, instances, losses, failed, caps
+        )
         surrogate = GaussianProcess.over(space, points[:0], None)
         surrogate = surrogate.trained(data, scale(data, surrogate).effects)  # once is too few steps
         return fit_belief(data, scale, surrogate, surrogate.notes, scale is run_time_scale)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from racing._allocation.protocol import RaceAllocator, Requests, round_of
 from racing._engine import Allowance
@@ -18,13 +18,14 @@ from racing._race.reentry import Reentry
 
 Tabulate = Callable[[Sequence[int], Allowance, int, int], PairedTable]
 """From a field, the race's allowance, its number of entrants and a round's number."""
+Eliminations = dict[int, Elimination]
 
 
 @dataclass(frozen=True)
 class Race:
     """The `allocator` buys blocks for the field, and the `goal` orders it and drops the losers.
 
-    `front_size` is the most that the answer may have.
+    `front_size` is the most that the answer may have. A search brings `entrants` of its own.
     """
 
     history: History
@@ -33,100 +34,90 @@ class Race:
     reentry: Reentry
     tabulate: Tabulate
     front_size: Callable[[Allowance], int]
-    entrants: Mapping[str, Config] = field(default_factory=dict)
+    entrants: Mapping[str, Config]
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
         history = self.history
-        if not history.candidates:
-            everyone = range(len(self.entrants))
-            first = round_of(history, "race", self.allocator.paired(everyone, allowance), everyone)
-            return [*(Candidate(*each) for each in self.entrants.items()), first]
-        table = self.table(list(history.live), allowance)
-        room = self.allocator.room(allowance, len(history.candidates))
-        returners = self.reentry.returners(table, room, is_idle=bool(self._why_idle(table)))
-        requests = self.requests([*history.live, *returners], allowance)
-        return [round_of(history, "race", requests, returners)] if requests else []
+        new = [] if history.candidates else [Candidate(*each) for each in self.entrants.items()]
+        joiners = range(len(new)) or self._returners(allowance)
+        requests = self.requests([*history.live, *joiners], allowance)
+        return [*new, round_of(history, "race", requests, joiners)] if requests else []
 
     def decide(self, round: Round, allowance: Allowance) -> Decision:
         history = self.history
         return self.judge(history.field(round), round, allowance, len(history.candidates))
 
+    def judge(
+        self, field: Sequence[int], round: Round, allowance: Allowance, entrant_count: int
+    ) -> Decision:
+        """Drop those that the evidence rules out, and then those that the budget cannot keep."""
+        table = self.tabulate(field, allowance, entrant_count, round.number)
+        if not table.reach and not self.history.losses.capped:
+            return Decision(round.number)
+        ranking = self.goal.rank(table, self.front_size(allowance))
+        spared = self.reentry.on_a_second_chance(table)
+        out = self._by_the_evidence(table, ranking, round)
+        out |= self._by_the_budget(table, ranking, round, {*out, *spared})
+        out = {
+            each: why for each, why in out.items() if self._is_judged_in_full(each, table, round)
+        }
+        stayers = self._ranking_without(out, table, ranking)
+        out.pop(stayers.leader, None)
+        if stayers.front:
+            rest = [each for each in ranking.order if each not in out and each not in spared]
+            out |= self.reentry.stragglers(rest, stayers.leader, round, allowance)
+        return Decision(round.number, tuple(out.values()), stayers.leader, self.goal.notes(stayers))
+
     def conclude(self, allowance: Allowance) -> Ending:
         live, most = list(self.history.live), self.front_size(allowance)
-        if (
-            not (finalists := self.reentry.veterans(live))
-            or not self.table(finalists, allowance).reach
-        ):
+        table = self.table(self.reentry.veterans(live), allowance)
+        if not table.reach:
             raise RunError(
                 "The budget ended before every candidate had been run once, so none can be "
                 "named the best. Run again with a larger budget: finished work is kept."
             )
-        finalists += self.reentry.runners_up(self.table(finalists, allowance))
-        ranking = self.goal.choose(self.table(finalists, allowance), most)
-        if not ranking.front:  # one that came back may meet the constraints
-            ranking = self.goal.choose(self.table(live, allowance), most)
-        return self.goal.ending(ranking, self.stop_reason(allowance))
+        answer = self.goal.choose(table.among(table.field + self.reentry.runners_up(table)), most)
+        if not answer.front:  # one that is still catching up may meet the constraints
+            answer = self.goal.choose(table.among([*filter(self.history.losses.reach, live)]), most)
+        return self.goal.ending(answer, self.stop_reason(allowance))
 
     def is_foregone(self) -> bool:
         return self.goal.is_bounded and mean_ranks_if_certain(self.history) is not None
 
     def requests(self, field: Sequence[int], allowance: Allowance) -> Requests:
         """The field's next blocks, unless its race is settled."""
-        table = self.table(field, allowance)
-        is_settled = (table.reach or not field[1:]) and self.goal.why_settled(table)
-        return {} if is_settled else self.allocator.paired(field, allowance)
-
-    def judge(
-        self, field: Sequence[int], round: Round, allowance: Allowance, entrant_count: int
-    ) -> Decision:
-        """Drop those that the evidence rules out, and then those that the budget cannot keep."""
-        history, goal, most = self.history, self.goal, self.front_size(allowance)
-        table = self.tabulate(field, allowance, entrant_count, round.number)
-        if not table.reach and not history.losses.capped:
-            return Decision(round.number)
-        ranking, spared = goal.rank(table, most), self.reentry.on_a_second_chance(table)
-        order = ranking.order
-        out = self._by_the_evidence(table, ranking, round) if field[1:] else {}
-        out |= self._by_the_budget(table, ranking, round, {*out, *spared})
-        # Nobody is judged on a part of their evidence while others are catching up.
-        enough = history.judged_depth if round.stage == "race" else math.inf
-        reach = history.losses.reach
-        out = {each: why for each, why in out.items() if table.reach >= min(reach(each), enough)}
-        veterans = self.reentry.veterans(ranking.order)
-        stayers = [each for each in veterans if each not in out] or veterans[:1]
-        if len(stayers) < len(field):
-            ranking = goal.rank(table.among(stayers), most) if history.metrics.tables else ranking
-        leader = next(each for each in ranking.order if each in stayers)
-        out.pop(leader, None)
-        if ranking.front and len(veterans) < len(field):
-            rest = [each for each in order if each not in out and each not in spared]
-            out |= self.reentry.stragglers(rest, leader, round, allowance)
-        notes = goal.notes(ranking)
-        return Decision(round.number, tuple(out.values()), leader, notes)
+        return {} if self._why_idle(field, allowance) else self.allocator.paired(field, allowance)
 
     def table(self, field: Sequence[int], allowance: Allowance) -> PairedTable:
         return self.tabulate(field, allowance, len(field), 0)
 
     def stop_reason(self, allowance: Allowance) -> str:
         live = list(self.history.live)
-        if reason := self._why_idle(self.table(live, allowance)):
+        if reason := self._why_idle(live, allowance):
             return reason
         if allowance.left <= 0:
             return "the budget is spent"
         return f"the rest of the budget cannot pay for a block for each of {len(live)} survivors"
 
-    def _why_idle(self, table: PairedTable) -> str | None:
+    def _why_idle(self, field: Sequence[int], allowance: Allowance) -> str | None:
         """Why more budget would tell nothing more about this field."""
-        history = self.history
-        if (table.reach or not table.field[1:]) and (reason := self.goal.why_settled(table)):
+        history, table = self.history, self.table(field, allowance)
+        has_begun = table.reach or (not field[1:] and history.rounds)
+        if has_begun and (reason := self.goal.why_settled(table)):
             return reason
-        if all(history.losses.depth(each) == history.block_limit for each in table.field):
+        if all(history.losses.depth(each) == history.block_limit for each in field):
             return "every instance has been run, and another seed would give the same cost"
         return None
 
-    def _by_the_evidence(
-        self, table: PairedTable, ranking: Ranking, round: Round
-    ) -> dict[int, Elimination]:
+    def _returners(self, allowance: Allowance) -> Sequence[int]:
+        live = list(self.history.live)
+        room = self.allocator.room(allowance, len(self.history.candidates))
+        is_idle = bool(self._why_idle(live, allowance))
+        return self.reentry.returners(self.table(live, allowance), room, is_idle)
+
+    def _by_the_evidence(self, table: PairedTable, ranking: Ranking, round: Round) -> Eliminations:
+        if not table.field[1:] or not table.depth:
+            return {}
         named, out = dict(zip(table.view.names, table.field, strict=True)), {}
         for drop in self.goal.eliminate(table, ranking):
             loser, rival = named[drop.candidate], named.get(drop.rival or "")
@@ -136,24 +127,32 @@ class Race:
 
     def _by_the_budget(
         self, table: PairedTable, ranking: Ranking, round: Round, spared: Set[int]
-    ) -> dict[int, Elimination]:
+    ) -> Eliminations:
         """The `spared` are leaving anyway, or stay on top of the field's size."""
-        allowance = table.allowance
-        rest, finalists = (
-            [each for each in ranking.order if each not in spared],
-            self.goal.finalist_count(ranking),
-        )
-        if not rest:
+        allowance, rest = table.allowance, [each for each in ranking.order if each not in spared]
+        least = self.goal.finalist_count(ranking)
+        if len(rest) <= least:
             return {}
-        kept = self.allocator.field_size(rest, allowance, table.entrant_count, finalists)
-        if kept >= len(rest):
+        kept = self.allocator.field_size(rest, allowance, table.entrant_count, least)
+        if len(rest) <= kept:
             return {}
         rest = [each for each in self.goal.by_promise(table, ranking) if each not in spared]
         figures = {"kept": kept, "evaluations_left": allowance.total - allowance.spent}
-        count = self.history.losses.count
-        return {
-            each: Elimination(
-                each, round.number, "budget", rest[0], count(each), {"place": at, **figures}
-            )
-            for at, each in enumerate(rest[kept:], kept + 1)
-        }
+        out = {}
+        for place, each in enumerate(rest[kept:], kept + 1):
+            blocks, evidence = self.history.losses.count(each), {"place": place, **figures}
+            out[each] = Elimination(each, round.number, "budget", rest[0], blocks, evidence)
+        return out
+
+    def _is_judged_in_full(self, candidate: int, table: PairedTable, round: Round) -> bool:
+        """Nobody is dropped on a part of their blocks while others are catching up on the rest."""
+        enough = self.history.judged_depth if round.stage == "race" else math.inf
+        return table.reach >= min(self.history.losses.reach(candidate), enough)
+
+    def _ranking_without(self, out: Eliminations, table: PairedTable, ranking: Ranking) -> Ranking:
+        """Of those that stay and are not catching up. The best stays, whatever a rule says."""
+        veterans = self.reentry.veterans(ranking.order)
+        stayers = [each for each in veterans if each not in out] or veterans[:1]
+        if len(veterans) == len(table.field) and {*ranking.front, ranking.leader} <= {*stayers}:
+            return ranking
+        return self.goal.rank(table.among(sorted(stayers)), self.front_size(table.allowance))

@@ -75,7 +75,7 @@ class Reentry:
         }
 
     def _second_chance(self, table: PairedTable, left: int) -> tuple[int, ...]:
-        """One at a time. It must be able to become a runner-up, unless the field has no feasible member."""
+        """One at a time. It must be able to become a runner-up, unless nobody is feasible."""
         history = self.history
         if len(self.veterans(table.field)) < len(table.field) or not table.reach:
             return ()

@@ -1,17 +1,18 @@
 """Choosing the parts of a run. No other code of a race or a search reads the spec's flags."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from racing._allocation.capped import CappedRuns
-from racing._allocation.full import PairedRuns, PooledRuns
+from racing._allocation.full import FINAL_SHARE, PairedRuns, PooledRuns
 from racing._allocation.halving import CappedHalving
 from racing._allocation.protocol import RaceAllocator, SearchAllocator
 from racing._engine import Allowance, Schedule, Strategy
 from racing._engine.blocks import Blocks, race_blocks, stream
 from racing._engine.planning import entrants
+from racing._evaluation import Config
 from racing._goals.paired import PairedTable
 from racing._goals.protocol import Goal
 from racing._goals.rules import Rule, criterion_of
@@ -27,9 +28,11 @@ from racing._race import Race
 from racing._race.reentry import Reentry
 from racing._spec import DEFAULT, Spec
 from racing._spec.margin import Margin
+from racing._tuning import suspects
 from racing._tuning.final_race import FinalRace
 from racing._tuning.iterated import IteratedRacing
-from racing._tuning.proposer import Proposals, by_local_sampling, by_thompson_sampling
+from racing._tuning.proposals import Proposals
+from racing._tuning.proposer import by_local_sampling, by_thompson_sampling
 from racing._tuning.search import Search
 
 if TYPE_CHECKING:
@@ -37,7 +40,7 @@ if TYPE_CHECKING:
     from racing._model.model import Makeup
 
 _MOST_ANCHORS = 8
-_FINAL_SHARE, _FINAL_SHARE_UNDER_CONSTRAINTS = 0.1, 0.25
+_FINAL_SHARE_UNDER_CONSTRAINTS = 0.25
 """The better a finalist is known, the closer to a bound it may lie."""
 _POOL_EXPONENT, _POOL_EXPONENT_FOR_MEANS = 0.55, 0.75
 """It takes more instances to know a mean over them, and to meet those on which a config fails."""
@@ -46,28 +49,26 @@ _FIRST_SHARE = 0.3
 
 
 def assemble(spec: Spec, plan: Plan, rule: Rule, history: History, schedule: Schedule) -> Strategy:
-    parts = _Parts(spec, plan, rule, history, schedule)
+    parts = _Parts(spec, plan, rule, history)
     if not plan.searches:
-        return replace(parts.race(parts.race_allocator()), entrants=entrants(spec, plan))
-    model, goal = parts.model(), parts.goal
+        return parts.race(parts.race_allocator(schedule), entrants(spec, plan))
+    model, goal = parts.model(partial(parts.overdue, schedule)), parts.goal
     proposer = by_local_sampling if spec.search == "sampling" else by_thompson_sampling
     proposals = Proposals(spec, model, goal, proposer)
     if spec.search == "iterated":
-        return IteratedRacing(
-            history, model, proposals, parts.race(parts.race_allocator()), spec.rule.first_test
-        )
-    race, allocator = parts.race(parts.paired_runs(paces=False)), parts.search_allocator()
-    is_ladder = bool(spec.goals.bounds) and not spec.goals.has_several
-    share = _FINAL_SHARE_UNDER_CONSTRAINTS if is_ladder else _FINAL_SHARE
-    reopens = not spec.goals.has_several and (is_ladder or parts.by_mean)
-    final = FinalRace(history, race, model, allocator, share, reopens)
-    return Search(history, model, goal, proposals, allocator, final, race, parts.by_mean)
+        race = parts.race(parts.race_allocator(schedule), {})
+        return IteratedRacing(history, model, proposals, race, spec.rule.first_test)
+    race = parts.race(parts.paired_runs(schedule, paces=False), {})
+    allocator = parts.search_allocator(schedule)
+    final = FinalRace(history, race, model, allocator, parts.final_share, parts.final_reopens)
+    checks = partial(suspects.checks, model) if parts.by_mean else list
+    return Search(history, model, goal, proposals, allocator, race, final, checks)
 
 
 def model_of_the_mean(spec: Spec, plan: Plan, history: History) -> Model:
     """The default model of a finished run's arithmetic means, whatever steered its search."""
     spec = spec.model_copy(update={"search": "model"})
-    return _Parts(spec, plan, TRace(spec.rule.alpha), history, None).model()
+    return _Parts(spec, plan, TRace(spec.rule.alpha), history).model(overdue=list)
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,6 @@ class _Parts:
     plan: Plan
     rule: Rule
     history: History
-    schedule: Schedule
 
     @cached_property
     def is_linear(self) -> bool:
@@ -113,30 +113,40 @@ class _Parts:
             goal = Constrained(goal, history, spec.rule.alpha)
         return goal
 
-    def race(self, allocator: RaceAllocator) -> Race:
+    @property
+    def final_share(self) -> float:
+        is_near_a_bound = self.spec.goals.bounds and not self.spec.goals.has_several
+        return _FINAL_SHARE_UNDER_CONSTRAINTS if is_near_a_bound else FINAL_SHARE
+
+    @property
+    def final_reopens(self) -> bool:
+        """A final race for one objective may find that its finalists are unsafe."""
+        return not self.spec.goals.has_several and bool(self.spec.goals.bounds or self.by_mean)
+
+    def race(self, allocator: RaceAllocator, entrants: Mapping[str, Config]) -> Race:
         history, goal = self.history, self.goal
         reentry = Reentry(history, goal, self.spec.budget.is_timed)
-        return Race(history, goal, allocator, reentry, self._tabulate, self._front_size)
+        return Race(history, goal, allocator, reentry, self._tabulate, self._front_size, entrants)
 
-    def race_allocator(self) -> RaceAllocator:
+    def race_allocator(self, schedule: Schedule) -> RaceAllocator:
         spec = self.spec
         if spec.capping and spec.rule.name != "anytime":  # halving would break its guarantee
-            return CappedHalving(self.history, self.schedule, spec.group_size, 2 * self._time_limit)
+            return CappedHalving(self.history, schedule, spec.group_size, 2 * self._time_limit)
         is_ours = isinstance(self.rule, BayesianRace)
         may_pace = is_ours or (not spec.goals.is_one_number and spec.rule.name != "anytime")
-        return self.paired_runs(paces=may_pace and spec.rule.pacing)
+        return self.paired_runs(schedule, paces=may_pace and spec.rule.pacing)
 
-    def paired_runs(self, paces: bool) -> PairedRuns:
+    def paired_runs(self, schedule: Schedule, paces: bool) -> PairedRuns:
         spec, first_look = self.spec, self.spec.rule.first_test
         if not spec.goals.is_one_number and paces:
             size = len(entrants(spec, self.plan)) or 1
             first_look = min(
                 max(int(_FIRST_SHARE * (spec.budget.evaluations or 0) / size), 1), first_look
             )
-        return PairedRuns(self.history, self.schedule, spec.group_size, first_look, paces)
+        return PairedRuns(self.history, schedule, spec.group_size, first_look, paces)
 
-    def search_allocator(self) -> SearchAllocator:
-        spec, history, schedule = self.spec, self.history, self.schedule
+    def search_allocator(self, schedule: Schedule) -> SearchAllocator:
+        spec, history = self.spec, self.history
         if spec.capping:
             counts = len(self.plan.race_instances), len(spec.starting_candidates)
             return CappedRuns(
@@ -148,7 +158,7 @@ class _Parts:
             history, schedule, spec.group_size, spec.budget.is_timed, exponent, fewest
         )
 
-    def model(self) -> Model:
+    def model(self, overdue: Callable[[], list[Evaluation]]) -> Model:
         spec = self.spec
         assert spec.space is not None
         own = spec.starting_candidates  # a long list is no advice on where to start
@@ -160,7 +170,7 @@ class _Parts:
             located(spec.space, anchors),
             self._makeup,
             population,
-            self._overdue,
+            overdue,
         )
 
     def _makeup(self) -> "Makeup":
@@ -232,12 +242,12 @@ class _Parts:
             spec, allowance.total if spec.budget.is_timed else spec.budget.evaluations
         )
 
-    def _overdue(self) -> list[Evaluation]:
+    def overdue(self, schedule: Schedule) -> list[Evaluation]:
         """Only time on the clock is known to have been spent by a run that has not ended."""
         spec = self.spec
         if spec.clock != "time" or spec.direction == "maximize" or not spec.goals.is_one_number:
             return []
-        if not (running := self.schedule.running_seconds()):
+        if not (running := schedule.running_seconds()):
             return []
         return overdue_runs(self.history, self._blocks, running)
 

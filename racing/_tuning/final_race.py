@@ -55,7 +55,7 @@ class Heat:
 
 @dataclass(frozen=True)
 class FinalRace:
-    """It guards against a wrong model. It finds no new config, so it gets a small `share`.
+    """It gets this `share` of the budget.
 
     If it `reopens`, the finalists are chosen again whenever its results put a new config first.
     """

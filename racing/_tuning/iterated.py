@@ -16,7 +16,7 @@ from racing._model.model import Model
 from racing._race import Race
 from racing._space import Sample
 from racing._tuning.final_race import Heat
-from racing._tuning.proposer import Proposals
+from racing._tuning.proposals import Proposals
 
 _MOST_FURTHER_BLOCKS = 5
 """Race j plans for `first_test` + min(j, this) blocks a candidate."""
@@ -96,13 +96,13 @@ class IteratedRacing:
         return ranking.order[: max(self._race_count, len(ranking.front))]
 
     def _sample(self, count: int, allowance: Allowance) -> Sample:
-        history = self.history
+        history, rng = self.history, self.proposals.stream()
         known = self.model.predictions(history.losses.columns) if history.losses.columns else None
         if not known or not known.field:
-            return self.proposals.start(count)
+            return self.proposals.start(count, rng)
         ranking = self.race.goal.rank(known, self.race.front_size(allowance))
         front = ranking.front or ranking.order[:1]
-        return self.proposals.propose(front, [], count, allowance.spent / allowance.total)[1]
+        return self.proposals.propose(front, [], count, allowance.spent / allowance.total, rng)[1]
 
     def _openings(self) -> list[Round]:
         return [round for round in self.history.rounds if round.entrants]

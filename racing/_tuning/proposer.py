@@ -1,28 +1,18 @@
-"""Which configs to run next: a spread at the start, and then those that a proposer picks."""
+"""Proposers pick the configs that a search runs next, by what the model expects of them."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from racing._engine.blocks import stream
-from racing._engine.planning import new_name
-from racing._goals.protocol import Acquisition, Goal
-from racing._history.records import Candidate
-from racing._model.model import Model, located
-from racing._model.protocol import one_thread
+from racing._goals.protocol import Acquisition
 from racing._space import Sample, Space
-from racing._spec import Spec
 from racing._tuning.mutation import mutate
 
 if TYPE_CHECKING:
     from racing._model.beliefs import Beliefs
 
-_FEWEST_CHANGES = 3
-_SHARE_OF_FAVOURITES, _MOST_FAVOURITES = 0.5, 10
-"""Of a warm start's first round. The rest is spread out, which shows whether they are better."""
 _MILESTONES = (0.0, 0.72, 0.86)
 """The shares of the budget at which the next two take their values."""
 _INFLATION = (2.2, 1.5, 0.05)
@@ -98,7 +88,7 @@ class Valuation:
 
 
 @dataclass(frozen=True)
-class Territory:
+class Scope:
     """The space, the points of all `known` candidates, and the `anchors` among them."""
 
     space: Space
@@ -113,7 +103,7 @@ class Territory:
 class Proposer(Protocol):
     def __call__(
         self,
-        territory: Territory,
+        scope: Scope,
         valuation: Valuation,
         repeatable: Sequence[int],
         count: int,
@@ -124,7 +114,7 @@ class Proposer(Protocol):
 
 
 def by_thompson_sampling(
-    territory: Territory,
+    scope: Scope,
     valuation: Valuation,
     repeatable: Sequence[int],
     count: int,
@@ -135,9 +125,9 @@ def by_thompson_sampling(
     is repeated about as often as it might be the best."""
     size = max(_SHORTLIST[0], min(2 * count, _SHORTLIST[1]))
     optimism = float(np.interp(progress, _MILESTONES, _OPTIMISM))
-    shortlist = _bred(territory, valuation, size, optimism, rng)
+    shortlist = _bred(scope, valuation, size, optimism, rng)
     if len(shortlist) < count:  # nearly everything is forbidden, or has been tried
-        shortlist = shortlist.joined(territory.space.sample(count, rng)).without(territory.known)
+        shortlist = shortlist.joined(scope.space.sample(count, rng)).without(scope.known)
     if not len(shortlist):
         return [], shortlist
     inflation = float(np.interp(progress, _MILESTONES, _INFLATION))
@@ -147,7 +137,7 @@ def by_thompson_sampling(
 
 
 def by_local_sampling(
-    territory: Territory,
+    scope: Scope,
     valuation: Valuation,
     repeatable: Sequence[int],
     count: int,
@@ -156,13 +146,13 @@ def by_local_sampling(
 ) -> tuple[list[int], Sample]:
     """For a surrogate that has no opinion of untried configs. A third of the runs repeat leaders,
     and the others go to mutations of the best few, ever nearer to them."""
-    space, no_points = territory.space, territory.known[:0]
-    parents = territory.parents(valuation.standings(), max(4, len(valuation.front)))
-    pool = mutate(space, parents, territory.anchors, max(_CHILDREN, 4 * count), rng)
-    pool = pool.joined(space.sample(max(_CHILDREN // 4, count), rng)).without(territory.known)
+    space, no_points = scope.space, scope.known[:0]
+    parents = scope.parents(valuation.standings(), max(4, len(valuation.front)))
+    pool = mutate(space, parents, scope.anchors, max(_CHILDREN, 4 * count), rng)
+    pool = pool.joined(space.sample(max(_CHILDREN // 4, count), rng)).without(scope.known)
     if not len(pool):
         return [], pool
-    picked = valuation.pick(no_points, repeatable, 1.0, count // 3, rng) if repeatable else []
+    picked = valuation.pick(no_points, repeatable, 1.0, count // 3, rng)
     repeats = [each for each, is_picked in zip(repeatable, picked, strict=True) if is_picked]
     offsets = np.nan_to_num(pool.located, nan=0.5)[:, None] - np.nan_to_num(parents, nan=0.5)
     distances = np.linalg.norm(offsets, axis=2).min(axis=1)
@@ -170,83 +160,17 @@ def by_local_sampling(
     return repeats, pool.take(np.argsort(is_far + rng.random(len(pool)))[: count - len(repeats)])
 
 
-@dataclass
-class Proposals:
-    """It gives the `proposer` what it needs, and names the new candidates."""
-
-    spec: Spec
-    model: Model
-    goal: Goal
-    proposer: Proposer
-    rng: np.random.Generator = field(init=False)
-
-    def unentered(self) -> list[Candidate]:
-        """The user's own candidates, until they have entered. It begins the plan of a round."""
-        history = self.model.history
-        self.rng = stream(self.spec.seed, "search", len(history.rounds) + 1)
-        given = () if history.candidates else self.spec.starting_candidates.items()
-        return [Candidate(*each) for each in given]
-
-    def start(self, count: int) -> Sample:
-        """Up to `count` untried configs. Those that did well in earlier runs come first."""
-        territory, warm_start = self._territory(), self.model.warm_start
-        if not warm_start:
-            return _spread(territory, count, self.rng).without(territory.known)
-        wanted = min(math.ceil(_SHARE_OF_FAVOURITES * count), _MOST_FAVOURITES)
-        favourites = warm_start.favourites(wanted, territory.anchors, territory.known, self.rng)
-        spread = _spread(territory, count - len(favourites), self.rng)
-        return favourites.joined(spread).without(territory.known)
-
-    def propose(
-        self, front: Sequence[int], repeatable: Sequence[int], count: int, progress: float
-    ) -> tuple[list[int], Sample]:
-        beliefs = self.model.beliefs()
-        valuation = Valuation(beliefs, self.goal.acquisition(beliefs, front), front)
-        with one_thread():
-            return self.proposer(
-                self._territory(), valuation, repeatable, count, progress, self.rng
-            )
-
-    def named(self, sample: Sample, after: int) -> list[Candidate]:
-        """As candidates that follow the run's and so many more."""
-        first = len(self.model.history.candidates) + after
-        rows = range(len(sample))
-        return [Candidate(new_name(first + row, self.spec), sample.config(row)) for row in rows]
-
-    def _territory(self) -> Territory:
-        model, given = self.model, list(self.spec.starting_candidates.values())
-        known = model.points if len(model.points) else located(model.space, given)
-        return Territory(model.space, known, model.anchors)
-
-
-def _spread(territory: Territory, count: int, rng: np.random.Generator) -> Sample:
-    """A Latin hypercube. With anchors, each config takes only some of its values from that.
-
-    The share runs from a few parameters to all, so good defaults are refined and bad ones left.
-    """
-    space, anchors = territory.space, territory.anchors
-    spread = space.sample(max(count, 1), rng).take(slice(count))
-    if not len(anchors) or not len(spread):
-        return spread
-    size = len(space.names)
-    shares = min(_FEWEST_CHANGES / size, 0.5) ** np.linspace(1, 0, len(spread))[:, None]
-    own = anchors[np.arange(len(spread)) % len(anchors)]
-    changes = (rng.random(own.shape) < shares) | np.isnan(own)
-    near = space.realize(np.where(changes, spread.points, own)).without(anchors)
-    return near.joined(spread).without(anchors).take(slice(count))
-
-
 def _bred(
-    territory: Territory, valuation: Valuation, size: int, optimism: float, rng: np.random.Generator
+    scope: Scope, valuation: Valuation, size: int, optimism: float, rng: np.random.Generator
 ) -> Sample:
     """Untried configs with the best lower bounds, from a few generations of mutations."""
-    space = territory.space
-    parents = territory.parents(valuation.standings(), max(_PARENTS, 2 * len(valuation.front)))
+    space = scope.space
+    parents = scope.parents(valuation.standings(), max(_PARENTS, 2 * len(valuation.front)))
     pool = space.realize(rng.random((_CHILDREN // 4, len(space.names))))
     bounds = np.empty(0)
     for _ in range(_GENERATIONS):
-        children = mutate(space, parents, territory.anchors, max(_CHILDREN, size), rng)
-        pool = pool.joined(children).without(territory.known)
+        children = mutate(space, parents, scope.anchors, max(_CHILDREN, size), rng)
+        pool = pool.joined(children).without(scope.known)
         if not len(pool):
             continue
         if len(pool) > len(bounds):

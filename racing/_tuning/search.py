@@ -2,20 +2,21 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from racing._allocation.protocol import Picks, SearchAllocator, SearchState, round_of
 from racing._engine import Allowance
 from racing._goals.protocol import Goal, Ranking
 from racing._history import History
-from racing._history.records import Candidate, Decision, Elimination, Ending, Round
+from racing._history.records import Candidate, Cell, Decision, Elimination, Ending, Round
 from racing._model.model import Model
 from racing._race import Race
 from racing._space import Sample
 from racing._tuning.final_race import FinalRace
-from racing._tuning.proposer import Proposals
-from racing._tuning.suspects import checks
+from racing._tuning.proposals import Proposals
 
 _CONTENDERS = 8
 """So many configs stay live between rounds. The model keeps what it learnt from the others."""
@@ -27,33 +28,34 @@ standard error. An eager final race does not wait for so few."""
 @dataclass
 class Search:
     """The `model` predicts, the `goal` orders, `proposals` pick configs and the `allocator` buys
-    their runs. If the `final` race leaves much of the budget, the search goes on after it."""
+    their runs. `checks` adds the runs that look for disasters."""
 
     history: History
     model: Model
     goal: Goal
     proposals: Proposals
     allocator: SearchAllocator
-    final: FinalRace
     race: Race
-    by_mean: bool
+    final: FinalRace
+    checks: Callable[[], list[Cell]]
     _ranked: tuple[tuple, Ranking | None] = field(default=((), None), init=False)
 
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
-        state = self._state(allowance)
+        """If the final race leaves much of the budget, or that is raised, the search goes on."""
+        allocator, proposals = self.allocator, self.proposals
+        state, given, rng = self._state(allowance), proposals.unentered(), proposals.stream()
         if state.room <= 0:
             return self.final.plan(state)
-        allocator, proposals = self.allocator, self.proposals
-        given = proposals.unentered()
-        if (count := allocator.start_size(state, len(given))) is not None:
-            if records := self._round(state, given, proposals.start(count)):
-                return records
+        count = allocator.start_size(state, len(given))
+        if count is not None and (
+            start := self._round(state, rng, proposals.start(count, rng), given)
+        ):
+            return start
         if state.leaders:
             count, progress = allocator.batch_size(state), allocator.progress(allowance)
-            repeats, new = proposals.propose(
-                state.front, allocator.repeatable(state), count, progress
-            )
-            if records := self._round(state, [], new, repeats):
+            repeatable = allocator.repeatable(state)
+            repeats, new = proposals.propose(state.front, repeatable, count, progress, rng)
+            if records := self._round(state, rng, new, repeats=repeats):
                 return records
         return [] if self.history.pending else self.final.plan(state)
 
@@ -66,20 +68,17 @@ class Search:
             decision = self.final.decide(round, state)
         else:
             decision = Decision(round.number, self._screened(round, allowance))
-        out = {each.candidate for each in decision.eliminations}
-        answer = self._choose(
-            self.model, [x for x in history.field(round) if x not in out], allowance
-        )
+        stayers = {*history.field(round)} - {each.candidate for each in decision.eliminations}
+        answer = self._answer(self.model, sorted(stayers), allowance)
         notes = self.model.new_notes() | self.goal.notes(answer)
-        return replace(
-            decision, leader=answer.leader, notes=notes | self.allocator.notes(state, answer.leader)
-        )
+        notes |= self.allocator.notes(state, answer.leader)
+        return replace(decision, leader=answer.leader, notes=notes)
 
     def conclude(self, allowance: Allowance) -> Ending:
         if not self.history.losses.columns:
             return self.race.conclude(allowance)
-        field = [*sorted(self.history.live), *self.final.reconsidered(allowance)]
-        answer = self._choose(self.model.unaided, field, allowance)
+        finalists = [*sorted(self.history.live), *self.final.reconsidered(allowance)]
+        answer = self._answer(self.model.unaided, finalists, allowance)
         reason = self.race.stop_reason(allowance)
         if self.final.has_left_much(allowance):
             reason = f"the search found no untried config, and {reason}"
@@ -98,51 +97,49 @@ class Search:
         )
 
     def _state(self, allowance: Allowance) -> SearchState:
-        history, room = self.history, self.final.room_to_search(allowance)
-        if not history.losses.columns:
+        room = self.final.room_to_search(allowance)
+        if not self.history.losses.columns:
             return SearchState(allowance, room)
-        key = (history.ledger.count, len(history.decisions), self.race.front_size(allowance))
-        if self._ranked[0] != key:
-            eligible = self.model.predictions(filter(history.may_return, history.losses.columns))
-            self._ranked = (
-                key,
-                self.goal.rank(eligible, 2 * key[2] - 1) if eligible.field else None,
-            )
-        ranking, timing = self._ranked[1], self.model.beliefs().timing
+        ranking, timing = self._ranking(allowance), self.model.beliefs().timing
         if ranking is None:
             return SearchState(allowance, room, timing=timing)
         front = ranking.front or ranking.order[:1]
-        return SearchState(
-            allowance, room, ranking.order[: len(front) - 1 + 2 * _CONTENDERS], front, timing
-        )
+        leaders = ranking.order[: len(front) - 1 + 2 * _CONTENDERS]
+        return SearchState(allowance, room, leaders, front, timing)
+
+    def _ranking(self, allowance: Allowance) -> Ranking | None:
+        """Of all that may be run again, with a fuller front than the answer's. It is cached."""
+        history, most = self.history, 2 * self.race.front_size(allowance) - 1
+        key = (history.ledger.count, len(history.decisions), most)
+        if self._ranked[0] != key:
+            eligible = self.model.predictions(filter(history.may_return, history.losses.columns))
+            self._ranked = (key, self.goal.rank(eligible, most) if eligible.field else None)
+        return self._ranked[1]
 
     def _round(
         self,
         state: SearchState,
-        given: Sequence[Candidate],
+        rng: np.random.Generator,
         sample: Sample,
+        given: Sequence[Candidate] = (),
         repeats: Sequence[int] = (),
     ) -> list[Candidate | Round]:
         """A round of the picks, after as many of the new candidates as the allocator runs."""
         history, new = self.history, [*given, *self.proposals.named(sample, len(given))]
         numbers = range(len(history.candidates), len(history.candidates) + len(new))
-        extra = checks(history, self.model) if self.by_mean else []
-        picks = Picks(numbers[: len(given)], numbers[len(given) :], repeats, extra)
-        requests = self.allocator.explore(picks, state, self.proposals.rng)
+        picks = Picks(numbers[: len(given)], numbers[len(given) :], repeats, self.checks())
+        if not (requests := self.allocator.explore(picks, state, rng)):
+            return []
         running = dict.fromkeys(candidate for candidate, _ in requests)
         entrants = [each for each in running if each not in history.live]
-        started = new[: max((numbers.index(x) + 1 for x in running if x in numbers), default=0)]
-        return [*started, round_of(history, "search", requests, entrants)] if requests else []
+        started = new[: sum(each in running for each in numbers)]
+        return [*started, round_of(history, "search", requests, entrants)]
 
     def _screened(self, round: Round, allowance: Allowance) -> tuple[Elimination, ...]:
-        history, live = self.history, self.history.field(round)
-        known = self.model.predictions(live)
-        if not known.field:
-            known, order, kept = known, list(live), _CONTENDERS
-        else:
+        history, order, kept = self.history, self.history.field(round), _CONTENDERS
+        if (known := self.model.predictions(order)).field:
             ranking = self.goal.rank(known, self.race.front_size(allowance))
-            order = list(dict.fromkeys((*ranking.order, *live)))
-            kept = max(len(ranking.front) - 1, 0) + _CONTENDERS
+            order, kept = [*dict.fromkeys((*ranking.order, *order))], kept + len(ranking.front[1:])
         count, awaited = history.losses.count, {each for each, _ in history.late}
         return tuple(
             Elimination(each, round.number, "screened", order[0], count(each), {"place": at})
@@ -150,8 +147,8 @@ class Search:
             if each not in awaited
         )
 
-    def _choose(self, model: Model, field: Sequence[int], allowance: Allowance) -> Ranking:
-        """By the model, unless the field has run all that there is to run."""
+    def _answer(self, model: Model, field: Sequence[int], allowance: Allowance) -> Ranking:
+        """With the model's estimates, unless the field has run all that there is to run."""
         losses, known = self.history.losses, model.predictions(field)
         is_measured = all(losses.depth(each) == losses.block_limit for each in field)
         estimates = self.race.table(field, allowance) if is_measured or not known.field else known

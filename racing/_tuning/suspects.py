@@ -18,15 +18,16 @@ _FAR_BEYOND = 1.5
 """An instance looks too hard once a run is capped at this multiple of the leaders' dearest."""
 
 
-def checks(history: History, model: Model) -> list[Cell]:
+def checks(model: Model) -> list[Cell]:
     """For the next round of a search."""
+    history = model.history
     if not history.losses.columns:
         return []
     return [*_contrast(history, model.points), *_acquittal(history, model)]
 
 
 def _acquittal(history: History, model: Model) -> list[Cell]:
-    """A run of the config that would lead if it is wrongly suspected, where its relatives failed."""
+    """A run of the config that would lead if it were cleared, where its relatives failed."""
     beliefs = model.beliefs()
     belief = beliefs.objectives[0]
     if belief.risk is None:

@@ -11,10 +11,10 @@ from racing._api.setups import setup_from_arguments
 from racing._controller.callback import Callback
 from racing._engine.blocks import race_blocks
 from racing._history.records import Decision, Evaluation
+from racing._model import model
 from racing._result import summarize
 from racing._result.standings import standings
 from racing._store import read_run
-from racing._tuning import assessor
 from tests.engine.eager_runs import (
     Cluster,
     Killed,
@@ -175,8 +175,8 @@ def test_a_running_evaluation_is_a_lower_bound_where_the_cost_is_time(monkeypatc
         ]
         return seen
 
-    overdue, real_observe = [], assessor.observe
-    monkeypatch.setattr(assessor, "observe", observe)
+    overdue, real_observe = [], model.observe
+    monkeypatch.setattr(model, "observe", observe)
     options = {"parameters": cube(2), "budget": 150, "search": "sampling"}
     drive(Cluster(work, 12, as_long_as_it_costs), **options)
     assert not overdue

@@ -12,7 +12,7 @@ import pytest
 import racing
 from racing._api.warm_start import sources_of
 from racing._controller.evidence import choose_evidence
-from racing._spec import Goals, parse_spec
+from racing._spec import parse_spec
 from racing._store import read_run
 
 PARAMETERS = {
@@ -139,8 +139,7 @@ def measure(config, instance, seed):
 
 def evidence(source, **keys):
     spec = parse_spec({"target": {"command": "a"}, "parameters": RATE, "budget": 99} | keys)
-    with_one_cost = spec.model_copy(update={"goals": Goals()})
-    (found,) = sources_of(source, with_one_cost, Path())
+    (found,) = sources_of(source, Path())
     return choose_evidence(found.read(spec)[0], spec, ())
 
 

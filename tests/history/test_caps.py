@@ -6,13 +6,13 @@ import pytest
 
 from racing._history import History, Pricing
 from racing._history.records import Candidate, Decision, Evaluation, Round
-from racing._spec import TargetSpec
+from racing._spec import Goals, TargetSpec
 
 WORK = {"par": {"bound": 100, "factor": 10}}
 
 
 def pricing(**keys):
-    return Pricing.of(TargetSpec(python="a:b", **keys), "minimize", capping=True)
+    return Pricing.of(TargetSpec(python="a:b", **keys), Goals(), True, "cost", 1)
 
 
 def run(cell, round, status, cost, cap=100, seconds=1.0):

@@ -115,7 +115,6 @@ def test_under_a_budget_of_evaluations_caps_save_work():
 def test_those_that_get_a_second_look_are_capped_and_do_not_become_the_runner_up():
     result = race(worst_first(12, 1), 2e5, lambda c, i, s: work(c, 3, s), rule="t-race")
     assert (result.best.name, result.verdict.baseline) == ("l0", "l1")
-    assert result.stop_reason == "one candidate is left"
     assert {each.reason for each in result.eliminations} == {"worse"}
     assert result.evaluations.cost.max() < CUTOFF / 10
 

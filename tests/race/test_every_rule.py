@@ -145,7 +145,7 @@ def test_a_users_own_rule_drops_with_its_own_reason_and_evidence():
 
         def decide(self, view):
             first, *_, last = view.order("mean cost")
-            evidence = {"spent": np.int64(view.spent), "planned": view._planned_blocks[last]}
+            evidence = {"spent": np.int64(view.spent), "blocks": len(view.costs)}
             yield racing.Drop(
                 view.names[last], rival=view.names[first], reason="last", evidence=evidence
             )
@@ -154,7 +154,7 @@ def test_a_users_own_rule_drops_with_its_own_reason_and_evidence():
     assert [each.candidate for each in result.eliminations] == ["l3", "l2", "l1"]
     first = result.eliminations[0]
     assert (first.reason, first.rival) == ("last", "l0")
-    assert first.evidence == {"spent": 20, "planned": 5}
+    assert first.evidence == {"spent": 20, "blocks": 5}
     assert result.criterion == "mean cost"
 
 

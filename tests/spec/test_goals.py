@@ -90,9 +90,6 @@ def test_only_a_strict_limit_excludes_itself():
         ([TWO, "direction: maximize"], "direction: each objective has its own"),
         ([TWO, "  cost: cpu-time"], "target.cost: `cpu-time` makes time the metric `cost`"),
         ([TWO, "  cost: {regex: a}"], "target.cost: this reads the metric `cost`"),
-        ([TWO, "  timeout: 9", "  par: 10"], "target.par: this prices a single cost"),
-        ([TWO, "  on_failure: {penalty: 9}"], "target.on_failure: this prices a single cost"),
-        ([TWO, "budget: {total_cost: 9}"], "budget.total_cost: this adds up a single cost"),
         (["objectives: {size: minimize}", "capping: true"], "capping: a cap is a limit on the"),
     ],
 )
@@ -102,21 +99,16 @@ def test_a_mistake_is_refused_at_its_line(check, lines, message):
     assert done.place + message in done.err
 
 
-@pytest.mark.parametrize("goals", [TWO, LIMIT])
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("capping: true", "capping: a run that is stopped at its cap gives no other metric"),
-        ("warm_start: a.csv", "warm_start: earlier runs guide the search for a single cost"),
-        ("search: iterated", "search: `iterated` ranks configs by a single cost"),
-        ("search: sampling", "search: `sampling` ranks configs by a single cost"),
         ("rule: anytime", "rule: `anytime` compares a single cost"),
         ("rule: {name: f-race, exact: false}", "rule: `f-race` compares a single cost"),
         ("rule:\n  alpha: 0.1\n  margin: 1%", "rule.margin: this applies to a single cost"),
     ],
 )
-def test_what_needs_a_single_cost_is_refused_with_the_reason(check, goals, line, message):
-    done = check(goals, line)
+def test_what_needs_a_single_cost_is_refused_with_the_reason(check, line, message):
+    done = check(TWO, line)
     assert (done.status, done.place + message in done.err) == (2, True), done.err
 
 
@@ -131,6 +123,10 @@ def test_a_table_has_no_metrics(check, goals):
     [
         [TWO, "rule: {name: t-race, alpha: 0.1, first_test: 3}"],
         [TWO, "rule: {name: bayesian, pacing: false}"],
+        [TWO, "target: {command: a, on_failure: {penalty: 9}, par: 2, timeout: 1}"],
+        [TWO, "budget: {total_cost: 9}", "search: iterated"],
+        [LIMIT, "rule: {margin: 1%}", "search: sampling"],
+        [LIMIT, "rule: f-race", "capping: true", "target: {command: a, max_cap: 9}"],
         [LIMIT, "target: {command: a, on_failure: {penalty: 9}, par: 2, timeout: 1}"],
         ["objectives: {quality: maximize}", "ablation: 50", "rule: anytime", "search: sampling"],
     ],

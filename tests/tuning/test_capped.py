@@ -213,9 +213,10 @@ def test_a_budget_below_one_run_of_the_default_gives_an_answer():
     assert result.best.name == "default"
 
 
-def test_iterated_racing_is_refused_with_the_reason():
-    with pytest.raises(racing.InputError, match="needs full runs"):
-        tune(pytest.fail, space(3), runs=100, search="iterated")
+def test_iterated_racing_caps_its_runs_and_finds_a_faster_config():
+    result = tune(usual, space(3), runs=300, search="iterated")
+    assert (result.evaluations.status == "capped").sum() > 10
+    assert slowness(result.best.config) < 1.5
 
 
 def test_the_report_finds_the_parameters_that_matter_across_seeds(tuned, folder):

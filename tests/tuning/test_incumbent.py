@@ -1,12 +1,8 @@
 """`best` of a tuning where measurements say more than the model."""
 
-import math
-
 import pytest
-from racing._tuning.incumbent import incumbent
 
 import racing
-from racing._history.losses import LossTable
 from tests.scenes import bowl, cube
 
 
@@ -43,26 +39,3 @@ def test_without_noise_so_is_the_leader_halfway(direction, sign):
 def test_the_default_is_kept_until_a_rival_is_likely_to_beat_it():
     default = {"default": dict.fromkeys(cube(3), 0.3)}
     assert halfway(bowl, seed=0, candidates=default).best.name == "default"
-
-
-TESTED = dict(enumerate([0.5, 1.5, 2.5, 3.5, 4.5]))
-
-
-@pytest.mark.parametrize(
-    ("favourite", "rival", "chosen"),
-    [
-        ({0: 0.576, 1: 1.576}, TESTED, 1),
-        ({0: 0.576, 1: 1.4}, TESTED, 0),
-        ({0: 0.576, 9: 9.0}, TESTED, 0),
-        ({0: 0.576}, {0: 0.5, 1: 1.5}, 0),
-        ({0: 0.576}, {1: 0.5, 2: 0.5}, 1),
-        ({0: 0.576}, {1: 0.5}, 0),
-        ({0: 0.576}, {1: math.inf, 2: math.inf}, 0),
-    ],
-)
-def test_only_plain_evidence_overrules_the_model(favourite, rival, chosen):
-    losses = LossTable()
-    for candidate, column in enumerate([favourite, rival]):
-        for block, loss in column.items():
-            losses.add(candidate, block, loss)
-    assert incumbent([0, 1], losses) == chosen

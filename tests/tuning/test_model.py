@@ -1,13 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from racing._tuning.model import Observations, build_model
-from racing._tuning.settings import SETTINGS
 from scipy import optimize
 
-from racing._model.effects import estimate_effects
+from racing._model.belief import fit_belief, robust_scale
 from racing._model.features import Features
 from racing._model.kernel import Kernel, fit_kernel, prior_settings
+from racing._model.process import GaussianProcess
 from racing._spec.space import parse_space
+from tests.scenes import observed
 
 SPACE = parse_space(
     {
@@ -34,11 +36,13 @@ def observations(count=120, blocks=12, repeats=10, tastes=0.0, noise=0.2):
     taste = tastes * rng.normal(size=blocks)[met] * np.cos(np.pi * points[candidates, 0])
     costs = truth(points)[candidates] + taste + rng.normal(0, noise, len(met))
     losses = rng.normal(0, 1000, blocks)[met] + 100 ** rng.random(blocks)[met] * costs
-    return Observations(points, candidates, met, losses, False, None)
+    return observed(SPACE, points, candidates, met, losses)
 
 
 def assess(seen, notes=None):
-    return build_model("model", SPACE, NO_ANCHORS).assess(seen, notes or {})
+    return fit_belief(
+        seen, robust_scale, GaussianProcess.over(SPACE, NO_ANCHORS, None), notes or {}, False
+    )
 
 
 def test_the_gradient_of_the_fit_is_that_of_its_objective(monkeypatch):
@@ -50,7 +54,7 @@ def test_the_gradient_of_the_fit_is_that_of_its_objective(monkeypatch):
 
     monkeypatch.setattr(optimize, "minimize", check)
     seen = observations(60)
-    features, effects = Features(SPACE, seen.points[:1]), estimate_effects(seen)
+    features, effects = Features(SPACE, seen.points[:1]), assess(seen).effects
     start = Kernel(features, prior_settings(features)[0])
     fit_kernel(start, features(seen.points), effects.values, effects.errors(np.arange(60)), 1)
 
@@ -83,9 +87,10 @@ def test_the_chance_to_beat_is_the_share_of_draws_that_do():
     )
 
 
-def test_the_model_sees_a_bounded_part_of_a_long_history_with_the_best_in_it():
+def test_the_model_sees_a_bounded_part_of_a_long_history_and_predicts_the_rest():
     points = SPACE.sample(2_000, np.random.default_rng(0)).located
-    seen = Observations(points, np.arange(2_000), np.zeros(2_000, int), truth(points), False, 1)
-    means = assess(seen).means
-    assert np.isfinite(means).sum() == SETTINGS.most_configs[0]
-    assert np.argmin(means) in np.argsort(truth(points))[:3]
+    seen = observed(SPACE, points, np.arange(2_000), np.zeros(2_000, int), truth(points))
+    belief = assess(replace(seen, block_limit=1))
+    assert len(belief.posterior._chosen) == 450
+    assert np.corrcoef(belief.means, truth(points))[0, 1] > 0.95
+    assert truth(points)[np.argmin(belief.means)] < np.quantile(truth(points), 0.005)

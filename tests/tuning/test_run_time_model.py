@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
-from racing._model.stalls import fit_stall_rate
-from racing._tuning.model import Observations, build_model
 from scipy import optimize, stats
 
+from racing._model.belief import fit_belief
 from racing._model.features import Features
 from racing._model.kernel import Kernel, fit_kernel, prior_settings
-from racing._model.run_times import RunTimes, mean_above
+from racing._model.process import GaussianProcess
+from racing._model.risk import Disasters, fit_risk
+from racing._model.run_times import RunTimes, mean_above, run_time_scale
 from racing._spec.space import parse_space
+from tests.scenes import observed
 
 SPACE = parse_space({name: {"range": [0, 1]} for name in ("x", "y", "idle")}, [])
 NO_ANCHORS = np.empty((0, 3))
@@ -22,13 +24,13 @@ def observations(slack, count=300, twist=0.0):
     logs = LEVELS[met] + 2 * points[:, 0] + rng.normal(0, 0.4, count)
     logs += twist * np.maximum(5 - LEVELS[met], 0) * (points[:, 1] - 0.5)
     caps = slack * np.exp(LEVELS[met])
-    return Observations(
-        points, np.arange(count), met, np.minimum(np.exp(logs), caps), False, None, caps
-    )
+    return observed(SPACE, points, np.arange(count), met, np.minimum(np.exp(logs), caps), caps)
 
 
 def assess(seen, notes=None):
-    return build_model("model", SPACE, NO_ANCHORS, capping=True).assess(seen, notes or {})
+    return fit_belief(
+        seen, run_time_scale, GaussianProcess.over(SPACE, NO_ANCHORS, None), notes or {}, True
+    )
 
 
 def settled(seen):
@@ -53,7 +55,8 @@ def test_the_effect_and_the_noise_are_found_though_half_the_runs_are_capped():
     fast, slow = beliefs.predict(ENDS)[0] * beliefs.timing.unit
     assert slow - fast == pytest.approx(1.6, abs=0.3)
     assert beliefs.timing.noise == pytest.approx(0.4, abs=0.08)
-    np.testing.assert_allclose(beliefs.timing.levels, LEVELS, atol=0.35)
+    fastest = beliefs.timing.unit * beliefs.timing.scores.min()
+    np.testing.assert_allclose(beliefs.timing.levels + fastest, LEVELS, atol=0.35)
 
 
 def test_cheap_instances_are_trusted_as_far_as_they_agree_with_dear_ones():
@@ -81,12 +84,25 @@ def test_stored_notes_give_the_same_beliefs_again():
     np.testing.assert_array_equal(assess(observations(3), first.notes).means, first.means)
 
 
-@pytest.mark.parametrize(("slope", "ratios"), [(0, (0.5, 2)), (4, (12, 50))])
-def test_the_rate_of_stalls_follows_a_parameter_only_if_it_depends_on_it(slope, ratios):
+def rates_at(places, rate, instances=40):
+    """The rate of disasters that is found, if `rate` gives the true one from x and the instance."""
     rng = np.random.default_rng(1)
-    coordinates, runs = rng.random((400, 3)), np.full(400, 3)
-    stalls = rng.binomial(runs, 0.02 * np.exp(slope * (coordinates[:, 0] - 0.5)))
-    rate = fit_stall_rate(coordinates, np.ones(3), runs, stalls)
-    low, high = rate(ENDS)
+    points, who = rng.random((400, 3)), np.arange(1_200) % 400
+    met = rng.integers(instances, size=len(who))
+    sizes = 1.0 * (rng.random(len(who)) < rate(points[who, 0], met))
+    seen = observed(SPACE, points, who, met, np.ones(len(who)))
+    risk = fit_risk(seen, Disasters(sizes, np.ones(len(who), dtype=bool)), np.zeros(3))
+    assert np.expm1(risk(points[who])).sum() == pytest.approx(sizes.sum(), rel=0.1)
+    return np.expm1(risk(np.array([[x, 0.5, 0.5] for x in places])))
+
+
+@pytest.mark.parametrize(("slope", "ratios"), [(0, (0.5, 2)), (4, (12, 80))])
+def test_the_rate_of_disasters_follows_a_parameter_only_if_it_depends_on_it(slope, ratios):
+    low, high = rates_at([0.1, 0.9], lambda x, _: 0.02 * np.exp(slope * (x - 0.5)))
     assert ratios[0] < high / low < ratios[1]
-    assert rate(coordinates) @ runs == pytest.approx(stalls.sum(), rel=0.1)
+
+
+def test_the_edge_of_a_region_that_fails_on_a_few_instances_is_found():
+    inside, beyond = rates_at([0.6, 0.72], lambda x, met: (x > 0.67) & (met % 10 == 0))
+    assert inside < 0.005
+    assert beyond == pytest.approx(0.1, abs=0.04)
