@@ -68,6 +68,8 @@ class Constrained:
         self, table: PairedTable, ranking: Ranking, may_oust: MayOust | None = None
     ) -> list[Drop]:
         """A rival must be sure to meet the constraints, or be the safer of the two."""
+        if not table.is_due:
+            return []
         chances, count = table.feasibility[0], table.objective_count
         is_known = (table.capped_runs == 0) & (table.depth >= FEWEST_TO_BE_CERTAIN)
 

@@ -84,7 +84,7 @@ class Pareto:
     ) -> list[Drop]:
         """Only a better candidate that stays can put one out."""
         order, out = rows_of(table, ranking.order).tolist(), dict[int, Drop]()
-        for place, rival in enumerate(order[: _MOST_RIVALS * table.is_due]):
+        for place, rival in enumerate(order[:_MOST_RIVALS] if table.is_due else ()):
             if rival not in out:
                 for column, drop in self._dominated_by(table, rival):
                     if column not in order[: place + 1] and (
