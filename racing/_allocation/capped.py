@@ -108,7 +108,8 @@ class CappedRuns:
         new, repeats = [*picks.given, *picks.new], picks.repeats
         if prices := self._prices(state):
             if not new and not repeats:  # the space has no untried config
-                repeats = self._ready(self._cut_short(prices.cap))[: self.batch_size(state)]
+                unjudged = self._ready(self._cut_short(prices.cap))[: self.batch_size(state)]
+                repeats = [*state.leaders[: _FEWEST_RUNS * bool(unjudged)], *unjudged]
             for candidate in dict.fromkeys(
                 [*new, *repeats, *self._ready(self._owed_a_run(prices))]
             ):

@@ -27,9 +27,11 @@ _LARGEST = 1e100
 
 
 class Estimate(NamedTuple):
-    """Means on the scale of a belief's curve, and about the standard error of each."""
+    """Means on the scale of a belief's curve, before and after the model has drawn them towards its
+    own, and about the standard error of each."""
 
-    values: np.ndarray
+    measured: np.ndarray
+    shrunk: np.ndarray
     error: float
 
 
@@ -72,9 +74,16 @@ class MeanCosts:
             (surprises - np.median(surprises)) * error**2 / (error**2 + (_MODEL_ERROR * unit) ** 2)
         )
         own = np.log1p(self._surcharges / means) if curve.sign > 0 else self._surcharges
-        suspected = unit * belief.risks(belief.data.points[field]) * (self._unseen_share > 0)
+        suspected = unit * belief.risks(belief.data.points[field]) * self._is_suspect(belief)
+        measured = measured + np.maximum(own, suspected)
         shift = luck.clip(-_MOST_SHIFT * error, _MOST_SHIFT * error)
-        return Estimate(measured - shift + np.maximum(own, suspected), error)
+        return Estimate(measured, measured - shift, error)
+
+    def _is_suspect(self, belief: "Belief") -> np.ndarray:
+        """Not those whose paired mean has a disaster in it already, or covers every instance."""
+        cells = belief.risk.disasters if belief.risk else np.empty((0, 2), dtype=int)
+        charged = cells[cells[:, 1] < len(self._paired), 0]
+        return ~np.isin(self.field, charged) & (self._unseen_share > 0)
 
     @cached_property
     def _paired(self) -> np.ndarray:
@@ -167,7 +176,9 @@ class MeanCosts:
         is_missing = table is not self._history.resource_losses
         column = table.finished(candidate) if is_missing else table.columns.get(candidate, {})
         blocks = [at for at in column if at < limit]
-        losses = table.with_stand_ins(np.array([column[at] for at in blocks]), np.array(blocks))
+        losses = table.with_stand_ins(
+            np.array([column[at] for at in blocks]), np.array(blocks), for_a_mean=True
+        )
         guessed = dict(zip(blocks, losses.clip(-_LARGEST, _LARGEST).tolist(), strict=True))
         for block in blocks if table.capped else ():
             if (candidate, block) in table.capped:
@@ -182,3 +193,17 @@ class MeanCosts:
                 if worst.get(block, -np.inf) < loss < _LARGEST:
                     worst[block] = loss
         return worst
+
+
+def cannot_catch_up(history: History, candidate: int, leader: int) -> bool:
+    """Whether, under caps, its unfinished runs have cost more than the leader's on all blocks."""
+    losses, limit = history.losses, history.block_limit
+    if not history.pricing.cutoff or limit is None:
+        return False
+    if losses.depth(leader) != limit or losses.depth(candidate) == limit:
+        return False
+    own, other = (
+        sum(min(loss, history.pricing.least_stand_in) for at, loss in column.items() if at < limit)
+        for column in (losses.columns.get(candidate, {}), losses.columns[leader])
+    )
+    return own > other

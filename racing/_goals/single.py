@@ -9,7 +9,7 @@ import numpy as np
 
 from racing._errors import RunError
 from racing._goals.foregone import mean_ranks_if_certain
-from racing._goals.mean_costs import MeanCosts
+from racing._goals.mean_costs import MeanCosts, cannot_catch_up
 from racing._goals.paired import PairedTable
 from racing._goals.protocol import Acquisition, Estimates, MayOust, Ranking
 from racing._goals.rules import Criterion, Drop, RaceView, Rule
@@ -185,10 +185,11 @@ class Single:
 
     def _by_mean_and_model(self, order: Sequence[int], belief: "Belief") -> Ranking:
         estimate = MeanCosts(self.history, order).with_model(belief)
-        values = dict(zip(order, estimate.values, strict=True))
+        values = dict(zip(order, estimate.shrunk, strict=True))
+        measured = dict(zip(order, estimate.measured, strict=True))
         ranked = sorted(order, key=lambda each: (not self.history.has_worked(each), values[each]))
         default = self.history.default
-        lead = values[default] - values[ranked[0]] if default in values else 0.0
+        lead = measured[default] - measured[ranked[0]] if default in measured else 0.0
         is_beaten = self._is_likely(belief, ranked) or lead > _CLEAR_LEAD * estimate.error
         criterion = "mean cost, drawn towards the model's estimate"
         return _ranking(self._default_first_unless(ranked, is_beaten), criterion)
@@ -264,23 +265,12 @@ class Single:
         return bool(own >= other)
 
     def _beyond_reach(self, table: PairedTable, leader: int) -> list[Drop]:
-        """Under caps, those that have already cost more than the leader did on all instances."""
-        history, losses = self.history, self.history.losses
-        if not history.pricing.cutoff or losses.depth(leader) != history.block_limit:
-            return []
-
-        def total(candidate: int) -> float:
-            column = losses.columns.get(candidate, {})
-            costs = (min(loss, history.pricing.least_stand_in) for loss in column.values())
-            return sum(
-                cost for at, cost in zip(column, costs, strict=True) if at < losses.depth(leader)
-            )
-
-        evidence, name = {"test": "total cost over all instances"}, history.candidates[leader].name
+        history, name = self.history, self.history.candidates[leader].name
+        evidence = {"test": "total cost over all instances"}
         return [
             Drop(history.candidates[each].name, rival=name, evidence=evidence)
             for each in table.field
-            if losses.depth(each) != history.block_limit and total(each) > total(leader)
+            if cannot_catch_up(history, each, leader)
         ]
 
     def _may_be_lucky(self, leader: int, rival: int) -> bool:

@@ -102,12 +102,15 @@ class LossTable:
         depth = min(map(len, prefixes))
         return np.array([prefix[:depth] for prefix in prefixes]).T
 
-    def with_stand_ins(self, losses: np.ndarray, blocks: np.ndarray) -> np.ndarray:
+    def with_stand_ins(
+        self, losses: np.ndarray, blocks: np.ndarray, *, for_a_mean: bool = False
+    ) -> np.ndarray:
         """The losses, with a number for each infinite one. `blocks` broadcasts against them.
 
-        A failure becomes its block's worst finite loss, made worse by the block's range, or by
-        the run's if that is zero. Minus infinity becomes the mirror image of that. These numbers
-        may steer a test, but they are no costs, and must never be shown.
+        A failure becomes its block's worst finite loss, made worse by the block's range. It is the
+        run's range if that is zero, or `for_a_mean`, since only similar configs may have finished
+        the block. Minus infinity becomes the mirror image of that. These numbers may steer a test,
+        but they are no costs, and must never be shown.
         """
         infinite = np.isinf(losses)
         if not infinite.any():
@@ -121,7 +124,7 @@ class LossTable:
         high = np.array([self._highest.get(block, run_high) for block in affected.tolist()])
         with np.errstate(over="ignore"):
             spare = run_high - run_low or max(abs(run_high), 1.0)
-            margin = np.where(high > low, high - low, spare)
+            margin = np.where((high > low) & (not for_a_mean), high - low, spare)
             worst, best = np.maximum(high + margin, self._least_stand_in), low - margin
         stand_ins = np.where(losses[infinite] > 0, worst[places], best[places])
         numbers = losses.copy()

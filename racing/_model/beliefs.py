@@ -47,7 +47,9 @@ class Measure:
             worked = np.abs(data.losses) < _ABSURD
             return data.take(worked) if worked.any() else replace(data, losses=0.0 * data.blocks)
         if self.by_mean and np.isinf(data.caps).all():
-            return replace(data, losses=self.table.with_stand_ins(data.losses, data.blocks))
+            return replace(
+                data, losses=self.table.with_stand_ins(data.losses, data.blocks, for_a_mean=True)
+            )
         return data
 
 

@@ -64,6 +64,7 @@ class Risk:
     _explanations: _Explanations
     _chances: np.ndarray
     _factors: np.ndarray
+    _highest: np.ndarray
     _size: float
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
@@ -79,8 +80,9 @@ class Risk:
         return np.log1p(self._size * rates[rows, order[rows, kindest]])
 
     def _rates(self, points: np.ndarray) -> np.ndarray:
+        """No explanation puts a rate above the highest at which a disaster was seen."""
         logs = self._explanations.log_rates(self._encoding.coordinates(points))
-        return np.minimum(np.exp(logs) * self._factors, 1)
+        return np.minimum(np.exp(np.minimum(logs, self._highest)) * self._factors, 1)
 
 
 def fit_risk(data: Observations, disasters: Disasters, relevance: np.ndarray) -> Risk | None:
@@ -112,7 +114,8 @@ def fit_risk(data: Observations, disasters: Disasters, relevance: np.ndarray) ->
     rate = (_PRIOR_DISASTERS + counts.sum()) / (_PRIOR_RUNS + runs.sum())
     order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(counts > _NEGLIGIBLE)]
     cells = np.c_[who, data.blocks][order]
-    return Risk(cells, encoding, explanations.take(kept), chances, rate / average[kept], size)
+    factors, highest = rate / average[kept], logs[who[order]].max(axis=0)[kept]
+    return Risk(cells, encoding, explanations.take(kept), chances, factors, highest, size)
 
 
 def _explanations(encoding: Encoding, relevance: np.ndarray) -> tuple[_Explanations, np.ndarray]:

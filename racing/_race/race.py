@@ -1,4 +1,8 @@
-"""The one race. It runs fixed candidates, the final of a search, and each of iterated racing."""
+"""The one race. It runs fixed candidates, the final of a search, and each of iterated racing.
+
+The engine calls `plan`, runs that round and calls `decide`, until there is nothing more to plan.
+Then it calls `conclude`. `_tuning/assemble.py` chooses the parts.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence, Set
@@ -39,7 +43,7 @@ class Race:
     def plan(self, allowance: Allowance) -> list[Candidate | Round]:
         history = self.history
         new = [] if history.candidates else [Candidate(*each) for each in self.entrants.items()]
-        joiners = range(len(new)) or self._returners(allowance)
+        joiners = range(len(new)) if new else self._returners(allowance)
         requests = self.requests([*history.live, *joiners], allowance)
         return [*new, round_of(history, "race", requests, joiners)] if requests else []
 
@@ -63,7 +67,7 @@ class Race:
         }
         stayers = self._ranking_without(out, table, ranking)
         out.pop(stayers.leader, None)
-        if stayers.front:
+        if stayers.front:  # otherwise nobody is feasible, and any who came back may be
             rest = [each for each in ranking.order if each not in out and each not in spared]
             out |= self.reentry.stragglers(rest, stayers.leader, round, allowance)
         return Decision(round.number, tuple(out.values()), stayers.leader, self.goal.notes(stayers))

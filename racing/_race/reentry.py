@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from racing._engine import Allowance
+from racing._goals.mean_costs import cannot_catch_up
 from racing._goals.paired import PairedTable
 from racing._goals.protocol import Goal
 from racing._history import History
@@ -29,6 +30,8 @@ class Reentry:
         """
         history, left = self.history, _affordable(table.allowance)
         drops = [why for why in history.dropped.values() if why.reason == "budget"]
+        if history.leader is not None and not history.metrics.tables:
+            drops = [x for x in drops if not cannot_catch_up(history, x.candidate, history.leader)]
         if not history.just_extended and not (is_idle and not history.open_rounds):
             is_early = [why.evidence.get("evaluations_left", left) < left / 2 for why in drops]
             drops = [

@@ -1,4 +1,8 @@
-"""The one search: spread out, follow the model, and end with a race among the leaders."""
+"""The one search: spread out, follow the model, and end with a race among the leaders.
+
+The engine calls `plan`, runs that round and calls `decide`, until there is nothing more to plan.
+Then it calls `conclude`. `assemble.py` chooses the parts.
+"""
 
 import math
 from collections import Counter

@@ -242,7 +242,8 @@ def test_any_order_of_completion_gives_one_answer_and_repeats_only_capped_runs(
     shuffled = race(field(count), budget, rng=random.Random(order), **options)
     assert outcome_of(shuffled) == outcome_of(result)
     table = result.evaluations
-    assert (len(table) if isinstance(budget, int) else table.cost[:-1].sum()) <= budget
+    on_top = 2 if table.stage.iloc[-1] == "validation" else 1  # the verdict finishes its block
+    assert (len(table) if isinstance(budget, int) else table.cost[:-on_top].sum()) <= budget
     for _, runs in table.groupby(["candidate", "instance", "seed"]):
         assert set(runs.status[:-1]) <= {"capped"}
         assert (runs.cap.diff()[1:] > 0).all()

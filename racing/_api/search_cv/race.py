@@ -45,7 +45,10 @@ def all_failed(trials: Sequence[Trial]) -> bool:
 
 
 def _tuning(parameters: Any, fold_count: int, budget: int, seed: int) -> Tuning:
-    """Folds share their rows, so none is held back for the tuning's own verdict."""
+    """Folds share their rows, so none is held back for the tuning's own verdict.
+
+    The rule asks for the best mean score, in which one terrible fold counts in full.
+    """
     try:
         return Tuning(
             space_of(parameters),
@@ -54,6 +57,7 @@ def _tuning(parameters: Any, fold_count: int, budget: int, seed: int) -> Tuning:
             seed=seed,
             direction="maximize",
             deterministic=True,
+            rule="t-race",
             validation=0,
         )
     except InputError as error:
