@@ -42,12 +42,15 @@ _BLIND_WORTH = 0.005
 _RUNS_A_SEED = 8
 """Configs that differ only in idle parameters repeat each other's luck under one seed. A few shared
 runs show which parameters are idle, while many would fit the seed."""
-_FIRST_PROBES, _PROBE_SHARE = 12, 0.1
-"""So many probes begin the run, and so many join a round for each of its other runs."""
+_FIRST_PROBES = 12
+_PROBE_SHARE = 0.1
+"""A round gets this many probes for each of its other runs."""
 _POOL_EXPONENT = 0.7
 """The probes cover runs ** exponent instances."""
-_PATIENCE, _ESCALATION = 2.5, 3
-"""A probe's cap is this multiple of what a run is worth, or that of the caps that were too low."""
+_PROBE_SLACK = 2.5
+"""A probe's cap is this multiple of what a run is worth."""
+_ESCALATION = 3
+"""While no probe finishes, their caps grow by this factor."""
 _TRIVIAL_SHARE = 0.05
 """A trivial instance has been solved for this share of what a run is worth."""
 
@@ -80,7 +83,7 @@ class CappedRuns:
             return 0 if given else self._first_probes(allowance)
         if len(self._history.losses.failed) == self._history.ledger.count:
             return self._first_probes(allowance)
-        if prices or self._patience(state) >= self._cutoff:
+        if prices or self._probe_cap(state) >= self._cutoff:
             return self.batch_size(state)
         return _FEWEST_RUNS // 2
 
@@ -174,18 +177,18 @@ class CappedRuns:
     ) -> None:
         for candidate, block in checks:
             instance = self._index.instance_of(block)
-            cap = prices.cap(instance) if instance in prices.solved else self._patience(state)
+            cap = prices.cap(instance) if instance in prices.solved else self._probe_cap(state)
             cells.take(candidate, instance, cap)
 
     def _probe_with_the_leader(self, cells: "_Cells", prices: Prices, state: SearchState) -> None:
         """An instance is tried again once the cap is twice what its probes have taken so far."""
-        patience, solved = self._patience(state), set(prices.solved)
+        probe_cap, solved = self._probe_cap(state), set(prices.solved)
         outlays = {at: outlay for at, outlay in self._pool().items() if at not in solved}
         if outlays and self._has_only_trivial_instances(state.allowance):
-            patience = max(patience, _ESCALATION * min(max(outlays.values()), self._cutoff))
-        due = [instance for instance, outlay in outlays.items() if 2 * outlay < patience]
+            probe_cap = max(probe_cap, _ESCALATION * min(max(outlays.values()), self._cutoff))
+        due = [instance for instance, outlay in outlays.items() if 2 * outlay < probe_cap]
         for instance in due[: math.ceil(_PROBE_SHARE * len(cells.caps))] if state.leaders else ():
-            cells.take(state.leaders[0], instance, min(patience, self._cutoff))
+            cells.take(state.leaders[0], instance, min(probe_cap, self._cutoff))
 
     def _has_only_trivial_instances(self, allowance: Allowance) -> bool:
         """Runs on them spend next to nothing, so the probes' cap would take for ever to rise."""
@@ -198,7 +201,7 @@ class CappedRuns:
 
     def _probe_blindly(self, cells: "_Cells", new: list[int], state: SearchState) -> None:
         """The default shares the probes with new configs, since it may be the one that is slow."""
-        cap, default = min(self._patience(state), self._cutoff), self._history.default
+        cap, default = min(self._probe_cap(state), self._cutoff), self._history.default
         candidates = new or self._ready(self._cut_short(lambda _: cap))[: _FEWEST_RUNS // 2]
         if not self._history.rounds:
             candidates = [*islice(cycle(new), max(len(new), self._first_probes(state.allowance)))]
@@ -221,16 +224,16 @@ class CappedRuns:
     def _first_probes(self, allowance: Allowance) -> int:
         return max(min(_FIRST_PROBES, allowance.left // _FEWEST_ROUNDS), 2)
 
-    def _patience(self, state: SearchState) -> float:
+    def _probe_cap(self, state: SearchState) -> float:
         """What finding out an instance's price may take."""
-        rounds, patience = self._history.rounds, _PATIENCE * self._worth(state.allowance)
-        if patience == math.inf:  # unsolvable instances must not take a probe in every round
-            return self._cutoff * max(state.allowance.spent / _RUNS_TO_DOUBLE, _PATIENCE)
+        rounds, probe_cap = self._history.rounds, _PROBE_SLACK * self._worth(state.allowance)
+        if probe_cap == math.inf:  # unsolvable instances must not take a probe in every round
+            return self._cutoff * max(state.allowance.spent / _RUNS_TO_DOUBLE, _PROBE_SLACK)
         if prices := self._prices(state):
-            return max(patience, _PATIENCE * prices.lowest)
+            return max(probe_cap, _PROBE_SLACK * prices.lowest)
         if latest := next((round for round in reversed(rounds) if round.cells), None):
-            return max(patience, _ESCALATION * max(latest.caps, default=self._cutoff))
-        return patience * _FIRST_PROBES / max(self._given_count, _FIRST_PROBES)
+            return max(probe_cap, _ESCALATION * max(latest.caps, default=self._cutoff))
+        return probe_cap * _FIRST_PROBES / max(self._given_count, _FIRST_PROBES)
 
     def _worth(self, allowance: Allowance) -> float:
         """Where only evaluations are counted, a cheap one is worth no more than a dear one."""

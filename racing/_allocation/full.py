@@ -13,9 +13,10 @@ from racing._engine import Allowance, Schedule
 from racing._history import History
 
 START_SHARE = 0.16
-"""Of the budget. The model needs a spread of configs before its advice is worth following."""
-SMALLEST_START, _LARGEST_START = 8, 150
-"""Past the second, even a poor model proposes better configs than chance does."""
+"""The model needs a spread of configs before its advice is worth following."""
+SMALLEST_START = 8
+_LARGEST_START = 150
+"""After this many evaluations, even a poor model proposes better configs than chance does."""
 FINAL_SHARE = 0.1
 """The final race guards against a wrong model. It finds no new config, so it stays short."""
 LARGEST_POOL = 400
@@ -24,7 +25,7 @@ _SEARCH_GROWTH = 0.05
 _RACE_GROWTH = 0.02
 """The same for a race, whose tests cost time in proportion to the blocks so far."""
 _LONG_RUN, _REPEATS_EXPONENT = 200, 0.6
-"""A new config gets (spent / the first) ** the second blocks, so that the number of configs grows
+"""A new config gets (spent / 200) ** 0.6 blocks, so that the number of configs grows
 slowly enough for the model to keep most of them."""
 _LARGEST_BATCH = 500
 _STEEPNESS = 1.5
@@ -83,7 +84,7 @@ class PairedRuns:
 
         return finalists + bisect_right(range(finalists + 1, len(field) + 1), float(left), key=cost)
 
-    def room(self, allowance: Allowance, entrant_count: int) -> float:
+    def largest_field(self, allowance: Allowance, entrant_count: int) -> float:
         return math.inf
 
 
@@ -129,7 +130,8 @@ class PooledRuns:
 
     def explore(self, picks: Picks, state: SearchState, rng: np.random.Generator) -> Requests:
         """Each evaluation goes to the least used block that its config lacks."""
-        history, each, room = self.history, self._blocks_each(), state.room
+        history, each = self.history, self._blocks_each()
+        room = max(state.room, len(picks.given))  # which under a time budget is a guess
         own = min(max(each, 2), room // max(len(picks.given), 1))  # every given one must be run
         wanted = dict.fromkeys(picks.given, own) | dict.fromkeys([*picks.new, *picks.repeats], each)
         uses = self._uses(sum(wanted.values()))

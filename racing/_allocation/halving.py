@@ -53,13 +53,13 @@ class CappedHalving:
     def field_size(
         self, field: Sequence[int], allowance: Allowance, entrant_count: int, finalists: int
     ) -> int:
-        """Those that have run every block to the end cost no more, and stay on top of it."""
+        """Those that have run every block to the end cost no more, so they do not count."""
         depths, limit = map(self.history.losses.depth, field[1:]), self.history.block_limit
         return self._size(allowance, entrant_count, finalists) + sum(
             each == limit for each in depths
         )
 
-    def room(self, allowance: Allowance, entrant_count: int) -> float:
+    def largest_field(self, allowance: Allowance, entrant_count: int) -> float:
         return self.field_size(list(self.history.live), allowance, entrant_count, 2)
 
     def share_spent(self, allowance: Allowance) -> float:

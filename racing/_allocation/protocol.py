@@ -27,7 +27,7 @@ class RaceAllocator(Protocol):
     ) -> int:
         """How many of the field the budget can race on. It is at least the `finalists`."""
 
-    def room(self, allowance: Allowance, entrant_count: int) -> float:
+    def largest_field(self, allowance: Allowance, entrant_count: int) -> float:
         """The size up to which candidates may come back into the field."""
 
 

@@ -30,6 +30,7 @@ def make_plan(spec: Spec, instance_count: int, test_count: int, has_repeats: boo
         fresh_instances=tuple(fresh),
         fresh_data=fresh_data,
         is_eager=spec.schedule == "eager",
+        names_its_rule="name" in spec.rule.model_fields_set,
         instance_order="spread",
     )
     _check_budget(spec, plan)

@@ -21,6 +21,11 @@ class Allowance(NamedTuple):
     funds: float | None = None
 
     @property
+    def affordable(self) -> int:
+        """The evaluations that are left, or under a time budget are expected to be."""
+        return max(min(self.left, self.total - self.spent), 0)
+
+    @property
     def in_evaluations(self) -> "Allowance":
         """The budget's number of evaluations alone, which may be endless."""
         return Allowance(self.spent, self.left, self.spent + self.left)

@@ -118,8 +118,8 @@ class Constrained:
             return self.inner.why_settled(table)
         return None
 
-    def reconsider(self, table: PairedTable, others: Sequence[int]) -> list[int]:
-        """If none of the field is safe any more, those that seem safer, the last to leave first."""
+    def reconsider(self, table: PairedTable, leader: int, others: Sequence[int]) -> list[int]:
+        """If none of the field is safe any more, those that are, the best first."""
         if not others:
             return []
         chances, theirs = table.feasibility[0], table.among(others).feasibility[0]
@@ -127,7 +127,7 @@ class Constrained:
             safe = [
                 each for each, chance in zip(others, theirs, strict=True) if chance >= CONFIDENCE
             ]
-            return self.inner.reconsider(table, safe)
+            return self.inner.reconsider(table, leader, safe)
         rows = np.flatnonzero(theirs >= CONFIDENCE)
         return [*self.inner.rank(table.among(others), 1, rows).order] if len(rows) else []
 
@@ -136,7 +136,11 @@ class Constrained:
         fronts = [self.inner.rank(estimates, most, rows).front for rows in rungs if len(rows)]
         order = (*(each for front in fronts for each in front), *self.rank(estimates, most).order)
         size = max(len(fronts[0]) if fronts else 0, min(count, len(_LADDER)), 2)
-        return list(dict.fromkeys(order))[:size]
+        finalists = list(dict.fromkeys(order))[:size]
+        if len(safe := self._safe_rows(estimates, CONFIDENCE)[0]):
+            among_safe = estimates.beliefs.predictions(estimates.field[row] for row in safe)
+            finalists += self.inner.finalists(among_safe, 1, most)
+        return list(dict.fromkeys(finalists))
 
     def acquisition(self, beliefs: "Beliefs", front: Sequence[int]) -> Acquisition:
         """The proposer keeps to the beliefs' limits."""

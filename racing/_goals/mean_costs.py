@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from racing._model.belief import Belief
 
 _DISASTER = 10.0
-"""A run is one if it is this many times further behind a rival's than runs usually are."""
+"""A finished run is a disaster if it is this many times further behind a rival than usual."""
 _MODEL_ERROR = 0.17
 """How far a finalist's mean usually is from what the model implies, in scores."""
 _MOST_SHIFT = 1.5
@@ -82,16 +82,18 @@ class MeanCosts:
     def _is_suspect(self, belief: "Belief") -> np.ndarray:
         """Not those whose paired mean has a disaster in it already, or covers every instance."""
         cells = belief.risk.disasters if belief.risk else np.empty((0, 2), dtype=int)
-        charged = cells[cells[:, 1] < len(self._paired), 0]
+        charged = cells[np.isin(cells[:, 1], self._paired_blocks), 0]
         return ~np.isin(self.field, charged) & (self._unseen_share > 0)
 
     @cached_property
-    def _paired(self) -> np.ndarray:
-        """A row for each of the first blocks that all of the field have met."""
+    def _paired_blocks(self) -> list[int]:
+        """The first blocks, as far as all of the field have met them."""
         columns, reach = self._columns.values(), min(map(self._table.reach, self.field))
-        rows = [
-            [each[at] for each in columns] for at in range(reach) if all(at in x for x in columns)
-        ]
+        return [block for block in range(reach) if all(block in each for each in columns)]
+
+    @cached_property
+    def _paired(self) -> np.ndarray:
+        rows = [[each[block] for each in self._columns.values()] for block in self._paired_blocks]
         return np.array(rows).reshape(-1, len(self.field))
 
     @cached_property
@@ -109,7 +111,7 @@ class MeanCosts:
         A disaster is measured from the best of the field on its block, or else from the candidate's
         own mean.
         """
-        table, reach = self._table, min(map(self._table.reach, self.field))
+        table, paired = self._table, set(self._paired_blocks)
         others = defaultdict(list)
         for each in self.field:
             for block in table.finished(each).keys() & self._columns[each].keys():
@@ -119,7 +121,7 @@ class MeanCosts:
         surcharges = np.zeros(len(self.field))
         for at, (each, column) in enumerate(self._columns.items()):
             finished = sorted(table.finished(each).keys() & column.keys())
-            for block in (block for block in finished if block >= reach):
+            for block in (block for block in finished if block not in paired):
                 is_alone, has_failed = len(others[block]) == 1, (each, block) in table.failed
                 excess = column[block] - (
                     self._paired_means[at] if is_alone else min(others[block])
@@ -164,7 +166,7 @@ class MeanCosts:
                 self._unseen_share * belief.surrogate.variances.noise / len(costs)
             )
         runs, sizes = self._history.revealed, np.median(costs, axis=1)
-        instances = [runs[self.field[0], block].instance for block in range(len(costs))]
+        instances = [runs[self.field[0], block].instance for block in self._paired_blocks]
         shares = sizes / sizes.sum()
         fidelity = shares @ timing.fidelity[np.searchsorted(timing.instances, instances)]
         doubt = 2 * np.log(costs.mean(axis=0)).var() * (1 / fidelity - 1)

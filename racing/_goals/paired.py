@@ -162,6 +162,9 @@ class PairedTable:
             for columns, means in self._own_means(tables[measure], self._events[measure]):
                 judged = means.slack(bound), means.chances(bound), means.excess(bound)
                 results[:, at, columns] = judged
+            if tables[measure] is self.history.resource_losses:  # a lower bound proves no safety
+                is_capped = np.isin(self.field, [each for each, _ in tables[measure].capped])
+                results[1, at, is_capped] = results[1, at, is_capped].clip(max=0.5)
         return results
 
     def _own_means(self, table: LossTable, event: float) -> list[tuple[list[int], "Means"]]:

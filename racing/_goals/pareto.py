@@ -117,7 +117,7 @@ class Pareto:
                 return None
         return "every survivor is shown to be on the front"
 
-    def reconsider(self, table: PairedTable, others: Sequence[int]) -> list[int]:
+    def reconsider(self, table: PairedTable, leader: int, others: Sequence[int]) -> list[int]:
         return []
 
     def finalists(self, estimates: "Predictions", count: int, most: int) -> list[int]:
@@ -172,7 +172,7 @@ class _HypervolumeImprovement:
     near: Frame
     far: Frame
 
-    def merits(self, scores: np.ndarray) -> np.ndarray:
+    def priorities(self, scores: np.ndarray) -> np.ndarray:
         """By front, and on a front by what each adds to it."""
         places = self.near.place(scores)
         shares = contributions(places)

@@ -53,11 +53,17 @@ class Ranking(NamedTuple):
     def leader(self) -> int:
         return self.order[0]
 
+    def after(self, duel: "Ranking") -> "Ranking":
+        """Once the leader has been compared with a challenger from outside the ranking."""
+        if duel.leader == self.leader:
+            return self
+        return duel._replace(order=(duel.leader, *self.order), front=duel.front[:1])
+
 
 class Acquisition(Protocol):
     """How a search values configs. `scores` have a row for each, and a column an objective."""
 
-    def merits(self, scores: np.ndarray) -> np.ndarray:
+    def priorities(self, scores: np.ndarray) -> np.ndarray:
         """A number for each row, of which less is better."""
 
     def best_addition(
@@ -98,8 +104,8 @@ class Goal(Protocol):
     def why_settled(self, table: "PairedTable") -> str | None:
         """Why more blocks would not change the answer, or None if they might."""
 
-    def reconsider(self, table: "PairedTable", others: Sequence[int]) -> list[int]:
-        """Those of the `others` that may beat this field after all, the likeliest first."""
+    def reconsider(self, table: "PairedTable", leader: int, others: Sequence[int]) -> list[int]:
+        """Those of the `others` that may beat the leader after all, the likeliest first."""
 
     def finalists(self, estimates: "Predictions", count: int, most: int) -> list[int]:
         """About `count` candidates for the race that ends a search."""

@@ -25,11 +25,11 @@ if TYPE_CHECKING:
 _CHANCE_TO_REPLACE_THE_DEFAULT = 0.9
 """The best of many estimates is the luckiest, and often reaches 0.8 with no real gain."""
 _CLEAR_LEAD = 1.28 * 2**0.5
-"""A difference of two means that gives that chance, in standard errors of one."""
+"""The lead that gives a chance of 90%, in standard errors of one of the two means."""
 _CHANCE_TO_JOIN_THE_FINAL = 0.05
 _UNSEEN_FAILURES = 3
-"""If none was seen, there may yet be so many in as many runs again (the rule of three)."""
-_CLEARLY_CHEAPER = 1.5
+"""Where n runs showed no failure, the rate may still be 3 in n (the rule of three)."""
+_CLEAR_SHARE = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ class Single:
     by_mean: bool
     margin: Margin | None = None
     earlier_best: int | None = None
+    keeps_close_rivals: bool = False
+    """Whether the rule leaves all close rivals of a lucky leader to successive halving."""
 
     @property
     def is_bounded(self) -> bool:
@@ -56,8 +58,8 @@ class Single:
         if isinstance(estimates, PairedTable):
             return self._measured(estimates.among(field))
         order = [field[at] for at in np.argsort(estimates.means[rows, 0], kind="stable")]
-        if self.by_mean and not any(map(self.history.has_worked, order)):  # caps say too little
-            order.sort(key=lambda each: each != self.history.default)
+        if self.by_mean and not any(map(self.history.has_worked, order)):
+            order.sort(key=lambda each: each != self.history.default)  # caps alone do not beat it
         assert estimates.beliefs is not None
         criterion = estimates.beliefs.objectives[0].surrogate.criterion
         return _ranking(order, f"{criterion} {'cost' if self.by_mean else 'score'}")
@@ -88,19 +90,21 @@ class Single:
     def eliminate(
         self, table: PairedTable, ranking: Ranking, may_oust: MayOust | None = None
     ) -> list[Drop]:
+        """While the leader may have been lucky, the last rival stays if it costs under twice as
+        much. It is cheaper to keep than to bring back."""
         names, leader = table.view.names, table.field.index(ranking.leader)
         tested = self._tested(table, leader, may_oust is not None) if table.is_due else []
-        upheld: dict[str, Drop] = {}
+        upheld: dict[int, Drop] = {}
         for drop in (*self._beyond_reach(table, ranking.leader), *tested):
             loser = names.index(drop.candidate)
             rival = names.index(drop.rival) if drop.rival in names else leader
             if (may_oust is None or may_oust(rival)[loser]) and self._stands(table, loser, rival):
-                upheld.setdefault(drop.candidate, _noting_capped_runs(drop, table, loser))
-        if len(upheld) == len(names) - 1 and self._may_be_lucky(*ranking.order[:2]):
-            own, other = MeanCosts(self.history, ranking.order[:2]).values
-            runner_up = self.history.candidates[ranking.order[1]].name
-            if other - own < abs(own):  # it is cheap to keep, and spares us catching up
-                upheld.pop(runner_up, None)
+                upheld.setdefault(table.field[loser], _noting_capped_runs(drop, table, loser))
+        doubtful = ranking.order[1:2] if len(upheld) == len(names) - 1 else ()
+        for each in upheld.keys() & (ranking.order[1:] if self.keeps_close_rivals else doubtful):
+            own, other = MeanCosts(self.history, [ranking.leader, each]).values
+            if other - own < abs(own) and self._may_be_lucky(ranking.leader, each):
+                del upheld[each]
         return list(upheld.values())
 
     def by_promise(self, table: PairedTable, ranking: Ranking) -> Sequence[int]:
@@ -125,11 +129,11 @@ class Single:
             return f"the last candidates were equivalent, within the margin of {self.margin}"
         return f"no rival beat the leader by more than the margin of {self.margin}"
 
-    def reconsider(self, table: PairedTable, others: Sequence[int]) -> list[int]:
+    def reconsider(self, table: PairedTable, leader: int, others: Sequence[int]) -> list[int]:
         """Those that have become the cheaper, as the leader has failed since they left, and those
         that left early because of one bad run."""
-        leader, losses = self.history.leader, self.history.losses
-        if not self.by_mean or leader is None:
+        losses = self.history.losses
+        if not self.by_mean:
             return []
         has_failed = any(each == leader for each, _ in losses.failed)
         leads = {}
@@ -160,6 +164,10 @@ class Single:
     def acquisition(self, beliefs: "Beliefs", front: Sequence[int]) -> Acquisition:
         return _LeastScore()
 
+    @property
+    def _criterion(self) -> Criterion:
+        return "mean cost" if self.by_mean else "mean rank"
+
     def _measured(self, table: PairedTable) -> Ranking:
         history, field = self.history, table.field
         if self.by_mean and history.losses.capped:
@@ -172,7 +180,7 @@ class Single:
             )
             has_capped_runs = any(each in field for each, _ in history.losses.capped)
             return _ranking(order, "mean cost under caps" if has_capped_runs else "mean cost")
-        criterion: Criterion = "mean cost" if self.by_mean else "mean rank"
+        criterion = self._criterion
         columns = table.view.order(criterion) if field[1:] and table.depth else range(len(field))
         return _ranking([field[column] for column in columns], criterion)
 
@@ -180,8 +188,9 @@ class Single:
         if self.by_mean:
             values = dict(zip(order, MeanCosts(self.history, order).values, strict=True))
             return sorted(order, key=values.__getitem__)
+        # Cancelled runs leave gaps, and the paired table ends at the first.
         ranks = mean_ranks_if_certain(self.history) if self.history.cancelled else None
-        return sorted(order, key=lambda each: (ranks or {}).get(each, 0))  # pairs end at a gap
+        return sorted(order, key=lambda each: (ranks or {}).get(each, 0))
 
     def _by_mean_and_model(self, order: Sequence[int], belief: "Belief") -> Ranking:
         estimate = MeanCosts(self.history, order).with_model(belief)
@@ -232,7 +241,7 @@ class Single:
         the rule is also asked without them."""
         view = table.view
         drops = self._ask_the_rule(view)
-        if is_constrained and leader in (order := view.order())[1:-1]:
+        if is_constrained and leader in (order := view.order(self._criterion))[1:-1]:
             columns = order[order.index(leader) :]
             names, finite = tuple(view.names[at] for at in columns), view.finite_costs[:, columns]
             rest = replace(view, names=names, costs=view.costs[:, columns], finite_costs=finite)
@@ -288,7 +297,7 @@ class Single:
 
 
 class _LeastScore:
-    def merits(self, scores: np.ndarray) -> np.ndarray:
+    def priorities(self, scores: np.ndarray) -> np.ndarray:
         return scores[:, 0]
 
     def best_addition(
@@ -309,7 +318,9 @@ def _lead_but_for_one_run(losses: np.ndarray, block_count: int) -> float:
         return 0.0
     usual = np.arange(len(own)) != (own - other).argmax()
     leads = other - own
-    is_clear = (leads[usual] > 0).all() and _CLEARLY_CHEAPER * own[usual].sum() < other[usual].sum()
+    is_clear = (leads[usual] > 0).all() and leads[usual].sum() > _CLEAR_SHARE * abs(
+        other[usual].sum()
+    )
     return float(leads[usual].mean() + leads[~usual][0] / block_count) if is_clear else 0.0
 
 

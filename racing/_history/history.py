@@ -1,7 +1,7 @@
 """The state of a run, built by applying its records in order."""
 
 import math
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 
 from racing._history.ablation import AblationLog, AblationOutcome, AblationRound
@@ -111,6 +111,7 @@ class History:
         self.judged_depth = 0
         """The most blocks that a whole field has been judged on. Who comes back must catch up."""
         self._revealed = 0
+        self._refunds = Counter[int]()
 
     def apply(self, record: Record) -> None:
         self.records.append(record)
@@ -174,9 +175,8 @@ class History:
         return ended == len(round.cells)
 
     def calls_in(self, round: Round) -> int:
-        """How many calls the round planned, less those that were cancelled before they began."""
-        cancelled = self.cancelled.get(round.number, {})
-        return len(round.cells) - sum(not seconds for seconds in cancelled.values())
+        """How many calls the round planned, less those that were cut off before they began."""
+        return len(round.cells) - self._refunds[round.number]
 
     def cancelled_calls(self) -> list[float]:
         """The seconds of each call that was stopped because it could no longer matter."""
@@ -332,6 +332,7 @@ class History:
 
     def _refund(self, round: Round, count: int) -> None:
         self.planned_count -= count
+        self._refunds[round.number] += count
         self.validation_count -= count * (round.stage == "validation")
 
     def _take_up(self, round: Round) -> None:

@@ -36,6 +36,8 @@ class Plan:
     warm_start: dict[str, str] = field(default_factory=dict)
     is_eager: bool = False
     """If so, `width` and `lookahead` are not used."""
+    names_its_rule: bool = False
+    """If the user chose a rank rule by name, it ranks even where a failure has a price."""
     instance_order: InstanceOrder = "shuffled"
     """Releases 1.0 and 1.1 stored none. Their runs must go on meeting the same blocks."""
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from racing._model.effects import Design, Effects, effects_on_the_mean
-from racing._model.protocol import Observations, Posterior, Surrogate
+from racing._model.protocol import Observations, Posterior, Surrogate, one_thread
 from racing._model.risk import Disasters, Risk, fit_risk
 from racing._model.scale import BlockScale, Curve, scale_of
 from racing._model.scores import robust_scores
@@ -30,7 +30,7 @@ _DISASTER = 10.0
 """A disaster is this many times further behind its block's best than such a config usually is."""
 _CLASSES = 5
 _RISK_WEIGHT = 3.0
-"""Where scores are not logarithms, a risk counts in full up to about so many, and then less."""
+"""Where scores are not logarithms, a risk of up to about this score counts in full."""
 _LARGEST = 1e100
 
 
@@ -109,7 +109,8 @@ class Belief:
         return self.posterior.draw(points, candidates, inflation, count, rng) + risks
 
     def chance_to_beat(self, candidate: int, rival: int) -> float:
-        (own, shared), (_, other) = self.posterior.covariance([candidate, rival])
+        with one_thread():
+            (own, shared), (_, other) = self.posterior.covariance([candidate, rival])
         lead = self.means[rival] - self.means[candidate]
         return float(special.ndtr(lead / np.sqrt(max(own + other - 2 * shared, 1e-12))))
 
@@ -123,7 +124,8 @@ def fit_belief(
     """`notes` are the latest that were stored. If the user pays `by_mean`, disasters count too."""
     restored = surrogate.restored(notes)
     surrogate, trained_at = restored or surrogate, notes.get("fitted_at", 0) if restored else 0
-    if len(data.losses) >= _RETRAINING_GROWTH * trained_at:
+    has_news = len(data.losses) >= _RETRAINING_GROWTH * trained_at
+    if has_news and (data.losses != data.losses[0]).any():
         surrogate = surrogate.trained(data, scale(data, surrogate).effects)
         trained_at = len(data.losses)
     belief = replace(scale(data, surrogate), trained_at=trained_at)

@@ -45,6 +45,8 @@ class Measure:
     def prepared(self, data: Observations) -> Observations:
         if self.skips_failures:
             worked = np.abs(data.losses) < _ABSURD
+            if self.bound:  # a run that was stopped within the limit says nothing about it
+                worked &= data.failed | (data.losses < data.caps) | (data.caps > self.bound.limit)
             return data.take(worked) if worked.any() else replace(data, losses=0.0 * data.blocks)
         if self.by_mean and np.isinf(data.caps).all():
             return replace(
@@ -138,9 +140,8 @@ class Beliefs:
 
 
 def _is_lost(data: Sequence[Observations]) -> np.ndarray:
-    """Whether an evaluation failed or was capped. The overdue ones come last, and are left out."""
-    count = len(data[0].losses)
-    return np.any([np.abs(each.losses[:count]) >= _ABSURD for each in data], axis=0)
+    """Whether each evaluation failed or was capped."""
+    return np.any([np.abs(each.losses) >= _ABSURD for each in data], axis=0)
 
 
 class Predictions:

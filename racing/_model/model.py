@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # they load SciPy, for which the first evaluations need not w
 _NOTE = "model"
 
 
-class Makeup(NamedTuple):
+class ModelSpec(NamedTuple):
     """What is modelled, and how to make a surrogate from a space, anchors and a prior."""
 
     measures: Sequence["Measure"]
@@ -38,16 +38,16 @@ class Model:
     history: History
     space: Space
     anchors: np.ndarray
-    makeup: Callable[[], Makeup]
+    spec: Callable[[], ModelSpec]
     population: int | None = None
     overdue: Callable[[], list[Evaluation]] = list
-    is_aided: bool = True
+    uses_evidence: bool = True
     _latest: tuple[int, "Beliefs"] | None = field(default=None, init=False)
     _points: np.ndarray | None = field(default=None, init=False)
 
     @property
     def points(self) -> np.ndarray:
-        """Of all candidates."""
+        """A row for each candidate."""
         if self._points is None:
             self._points = located(self.space, [])
         if new := self.history.candidates[len(self._points) :]:
@@ -57,20 +57,20 @@ class Model:
 
     @cached_property
     def warm_start(self) -> "WarmStart | None":
-        if not self.is_aided or not self.history.evidence:
+        if not self.uses_evidence or not self.history.evidence:
             return None
         from racing._model.warm import WarmStart
 
-        return WarmStart(self.space, self.history.evidence, self._makeup.measures)
+        return WarmStart(self.space, self.history.evidence, self._spec.measures)
 
     def predictions(self, field: Iterable[int]) -> "Predictions":
-        """Of those of the field that the model knows."""
+        """Estimate those of the field that the model knows."""
         return self.beliefs().predictions(sorted(field))
 
     def beliefs(self) -> "Beliefs":
         from racing._model.beliefs import Beliefs
 
-        measures, state = self._makeup.measures, self.history.ledger.count
+        measures, state = self._spec.measures, self.history.ledger.count
         if self._latest is None or self._latest[0] != state:
             overdue = self.overdue()
             data = [
@@ -89,24 +89,24 @@ class Model:
         return {} if notes == self._stored_notes() else {_NOTE: {"metrics": notes}}
 
     @cached_property
-    def unaided(self) -> "Model":
+    def without_warm_start(self) -> "Model":
         """The model of this run's evaluations alone, which is the one that names the winner.
 
         It trains its own surrogates, since the stored ones were trained beside the earlier runs.
         """
-        return replace(self, is_aided=False) if self.warm_start else self
+        return replace(self, uses_evidence=False) if self.warm_start else self
 
     @cached_property
-    def _makeup(self) -> Makeup:
-        return self.makeup()
+    def _spec(self) -> ModelSpec:
+        return self.spec()
 
     def _untrained(self, measure: "Measure | None") -> Surrogate:
         prior = self.warm_start.prior(measure) if self.warm_start and measure else None
-        return self._makeup.surrogate(self.space, self.anchors, prior)
+        return self._spec.surrogate(self.space, self.anchors, prior)
 
     def _stored_notes(self) -> list[dict[str, Any]]:
         """Earlier releases stored those of a single measure bare."""
-        decisions = reversed(self.history.decisions if self.is_aided else [])
+        decisions = reversed(self.history.decisions if self.uses_evidence else [])
         stored: dict[str, Any] = next(
             (each.notes[_NOTE] for each in decisions if _NOTE in each.notes), {}
         )

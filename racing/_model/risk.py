@@ -1,6 +1,6 @@
-"""Where a config that is usually good now and then times out, crashes or is far worse.
+"""The risk of a disaster: a time-out, a crash or a far worse run of a usually good config.
 
-A smooth model hardly notices one such disaster in thirty runs, but they decide a mean such as
+A smooth model hardly notices one disaster in thirty runs, but they decide a mean such as
 PAR10. So their rate has a model of its own. They are too few to fit much, so it is a Bayesian
 average over simple explanations: the rate is the same everywhere, it rises or falls with one
 coordinate, or it jumps where one coordinate passes a threshold.
@@ -86,7 +86,7 @@ class Risk:
 
 
 def fit_risk(data: Observations, disasters: Disasters, relevance: np.ndarray) -> Risk | None:
-    """A parameter is suspected in proportion to its `relevance` for the usual score.
+    """A parameter is the more suspect, the greater its `relevance` for the usual score.
 
     An instance on which no run went well says nothing of the configs, and is left out. For the
     others, the likelihood is that of a Poisson regression conditional on each instance's count,
@@ -124,8 +124,8 @@ def _explanations(encoding: Encoding, relevance: np.ndarray) -> tuple[_Explanati
     One risky choice is likelier than that all choices but one are risky.
     """
     rows = [(0, 0.0, np.nan, _CHANCE_OF_NO_CAUSE)]
-    shares = special.softmax(relevance[encoding.axes] / 2) * (1 - _CHANCE_OF_NO_CAUSE)
     widths = np.bincount(encoding.axes)[encoding.axes]
+    shares = special.softmax(relevance / 2)[encoding.axes] / widths * (1 - _CHANCE_OF_NO_CAUSE)
     for axis, share in enumerate(shares):
         if axis < len(encoding.numbers):
             jumps = [(sign * _JUMP, each) for sign in (-1, 1) for each in _THRESHOLDS]

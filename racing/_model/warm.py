@@ -73,13 +73,13 @@ class _Source:
         self.beliefs: dict[int, Belief] = {}
         for at, measure in enumerate(measures):
             values = [each.cost if at == 0 else _metric(each, measure.metric) for each in rows]
-            if any(each is not None for each in values):
+            if any(each is not None and np.isfinite(each) for each in values):
                 self.beliefs[at] = self._fitted(rows, values, measure)
         self._objectives = [each for at, each in self.beliefs.items() if measures[at].is_objective]
         misses = np.zeros(len(self._bridge.points))
         for at, belief in self.beliefs.items():
             if bound := measures[at].bound:
-                misses += ~(_mean_losses(belief.data) <= bound.sign * bound.limit)
+                misses += _mean_losses(belief.data) > bound.sign * bound.limit
         scores = np.sum([each.means for each in self._objectives], axis=0)
         order = np.lexsort((scores, misses))[:_SHORTLIST]
         self._leaders = self._bridge.points[order[misses[order] == misses.min()]]
@@ -147,6 +147,8 @@ class _Source:
         data = Observations(
             space, points, candidates, instances, instances, instances, losses, failed, caps
         )
+        if measure.skips_failures:  # a capped run gave no other metric
+            data = data.take((statuses != "capped") | (statuses == "capped").all())
         surrogate = GaussianProcess.over(space, points[:0], None)
         surrogate = surrogate.trained(data, scale(data, surrogate).effects)  # once is too few steps
         return fit_belief(data, scale, surrogate, surrogate.notes, scale is run_time_scale)
@@ -171,7 +173,11 @@ def _metric(row: Evidence, name: str) -> float | None:
 
 
 def _mean_losses(data: Observations) -> np.ndarray:
-    return np.bincount(data.candidates, data.losses) / np.bincount(data.candidates)
+    size = len(data.points)
+    counts = np.bincount(data.candidates, minlength=size)
+    return np.where(
+        counts, np.bincount(data.candidates, data.losses, size) / counts.clip(1), np.inf
+    )
 
 
 def _numbered(labels: Sequence[str]) -> np.ndarray:

@@ -69,18 +69,20 @@ class Race:
         out.pop(stayers.leader, None)
         if stayers.front:  # otherwise nobody is feasible, and any who came back may be
             rest = [each for each in ranking.order if each not in out and each not in spared]
-            out |= self.reentry.stragglers(rest, stayers.leader, round, allowance)
+            out |= self.reentry.out_of_reach(rest, stayers.leader, round, allowance)
         return Decision(round.number, tuple(out.values()), stayers.leader, self.goal.notes(stayers))
 
     def conclude(self, allowance: Allowance) -> Ending:
         live, most = list(self.history.live), self.front_size(allowance)
-        table = self.table(self.reentry.veterans(live), allowance)
+        table = self.table(self.reentry.caught_up(live), allowance)
         if not table.reach:
             raise RunError(
                 "The budget ended before every candidate had been run once, so none can be "
                 "named the best. Run again with a larger budget: finished work is kept."
             )
-        answer = self.goal.choose(table.among(table.field + self.reentry.runners_up(table)), most)
+        answer = self.goal.choose(table, most)
+        if (rival := self.reentry.challenger(table, answer.leader)) is not None:
+            answer = answer.after(self.goal.choose(table.among([answer.leader, rival]), most))
         if not answer.front:  # one that is still catching up may meet the constraints
             answer = self.goal.choose(table.among([*filter(self.history.losses.reach, live)]), most)
         return self.goal.ending(answer, self.stop_reason(allowance))
@@ -115,9 +117,9 @@ class Race:
 
     def _returners(self, allowance: Allowance) -> Sequence[int]:
         live = list(self.history.live)
-        room = self.allocator.room(allowance, len(self.history.candidates))
+        largest = self.allocator.largest_field(allowance, len(self.history.candidates))
         is_idle = bool(self._why_idle(live, allowance))
-        return self.reentry.returners(self.table(live, allowance), room, is_idle)
+        return self.reentry.returners(self.table(live, allowance), largest, is_idle)
 
     def _by_the_evidence(self, table: PairedTable, ranking: Ranking, round: Round) -> Eliminations:
         if not table.field[1:] or not table.depth:
@@ -132,7 +134,7 @@ class Race:
     def _by_the_budget(
         self, table: PairedTable, ranking: Ranking, round: Round, spared: Set[int]
     ) -> Eliminations:
-        """The `spared` are leaving anyway, or stay on top of the field's size."""
+        """The `spared` do not count towards the field's size."""
         allowance, rest = table.allowance, [each for each in ranking.order if each not in spared]
         least = self.goal.finalist_count(ranking)
         if len(rest) <= least:
@@ -154,9 +156,9 @@ class Race:
         return table.reach >= min(self.history.losses.reach(candidate), enough)
 
     def _ranking_without(self, out: Eliminations, table: PairedTable, ranking: Ranking) -> Ranking:
-        """Of those that stay and are not catching up. The best stays, whatever a rule says."""
-        veterans = self.reentry.veterans(ranking.order)
-        stayers = [each for each in veterans if each not in out] or veterans[:1]
-        if len(veterans) == len(table.field) and {*ranking.front, ranking.leader} <= {*stayers}:
+        """Rank those that stay and have caught up. The best stays, whatever a rule says."""
+        caught_up = self.reentry.caught_up(ranking.order)
+        stayers = [each for each in caught_up if each not in out] or caught_up[:1]
+        if len(caught_up) == len(table.field) and {*ranking.front, ranking.leader} <= {*stayers}:
             return ranking
         return self.goal.rank(table.among(sorted(stayers)), self.front_size(table.allowance))

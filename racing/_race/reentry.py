@@ -22,13 +22,13 @@ class Reentry:
     goal: Goal
     is_timed: bool
 
-    def returners(self, table: PairedTable, room: float, is_idle: bool) -> tuple[int, ...]:
-        """Who joins this field, which may grow to the size `room`.
+    def returners(self, table: PairedTable, largest: float, is_idle: bool) -> tuple[int, ...]:
+        """Who joins this field, which may grow to the size `largest`.
 
         Those that left for the budget's sake do if it was raised, would go unused, or was
-        underestimated. Otherwise the likeliest of those that the goal reconsiders does.
+        underestimated. Otherwise one may get a second chance, if the goal doubts its drop.
         """
-        history, left = self.history, _affordable(table.allowance)
+        history, left = self.history, table.allowance.affordable
         drops = [why for why in history.dropped.values() if why.reason == "budget"]
         if history.leader is not None and not history.metrics.tables:
             drops = [x for x in drops if not cannot_catch_up(history, x.candidate, history.leader)]
@@ -39,11 +39,11 @@ class Reentry:
             ]
         depth = max(map(history.planned_depth, table.field))
         waiting = self._within_reach([why.candidate for why in drops], depth, left)
-        if waiting and room > len(table.field):
-            return tuple(waiting[: int(min(room - len(table.field), len(waiting)))])
+        if waiting and largest > len(table.field):
+            return tuple(waiting[: int(min(largest - len(table.field), len(waiting)))])
         return self._second_chance(table, left)
 
-    def veterans(self, field: Sequence[int]) -> list[int]:
+    def caught_up(self, field: Sequence[int]) -> list[int]:
         """All but those that came back and have yet to catch up, or have not been run."""
         reaches = [self.history.losses.reach(each) for each in field]
         needed = min(max(self.history.judged_depth, 1), max(reaches))
@@ -51,21 +51,24 @@ class Reentry:
 
     def on_a_second_chance(self, table: PairedTable) -> list[int]:
         """Those of the field that are catching up, and that the goal still has hopes of."""
-        veterans = self.veterans(table.field)
-        behind = [each for each in table.field if each not in veterans]
-        return self.goal.reconsider(table.among(veterans), behind) if behind else []
+        caught_up = self.caught_up(table.field)
+        behind = [each for each in table.field if each not in caught_up]
+        if not behind or (leader := self.history.leader) not in caught_up:
+            return []
+        return self.goal.reconsider(table.among(caught_up), leader, behind)
 
-    def runners_up(self, table: PairedTable) -> list[int]:
-        """Those outside this field that may beat it, and have met half as many blocks."""
+    def challenger(self, table: PairedTable, leader: int) -> int | None:
+        """The likeliest to beat the leader, of those outside the field with half as many blocks."""
         history, reach = self.history, self.history.losses.reach
-        others = history.losses.columns.keys() - {*table.field} - history.rejected
-        return self.goal.reconsider(table, sorted(x for x in others if 2 * reach(x) >= table.reach))
+        outside = history.losses.columns.keys() - {*table.field} - history.rejected
+        others = sorted(each for each in outside if 2 * reach(each) >= table.reach)
+        return next(iter(self.goal.reconsider(table, leader, others)), None)
 
-    def stragglers(
+    def out_of_reach(
         self, order: Sequence[int], leader: int, round: Round, allowance: Allowance
     ) -> dict[int, Elimination]:
         """Those of `order`, best first, that came back and can no longer afford to catch up."""
-        history, left = self.history, _affordable(allowance)
+        history, left = self.history, allowance.affordable
         behind = [each for each in order if self._planned_reach(each) < history.judged_depth]
         stay = {leader, *self._within_reach(behind, history.judged_depth, left)}
         evidence = {"blocks_to_reach": history.judged_depth, "evaluations_left": left}
@@ -78,9 +81,10 @@ class Reentry:
         }
 
     def _second_chance(self, table: PairedTable, left: int) -> tuple[int, ...]:
-        """One at a time. It must be able to become a runner-up, unless nobody is feasible."""
+        """One at a time. It must afford half of the field's blocks, unless nobody is feasible."""
         history = self.history
-        if len(self.veterans(table.field)) < len(table.field) or not table.reach:
+        is_even = len(self.caught_up(table.field)) == len(table.field)
+        if not is_even or not table.reach or history.leader is None:
             return ()
         doubtful = [
             each
@@ -89,13 +93,13 @@ class Reentry:
             if self._planned_reach(each) < table.reach
         ]
         is_infeasible = bool(history.metrics.goals.bounds) and table.feasibility[1].all()
-        for each in self.goal.reconsider(table, doubtful):
+        for each in self.goal.reconsider(table, history.leader, doubtful):
             if is_infeasible or self._within_reach([each], (table.reach + 1) // 2, left):
                 return (each,)
         return ()
 
-    def _within_reach(self, queue: Sequence[int], goal: int, left: int) -> list[int]:
-        """The first must be able to reach `goal` blocks, and each other to double its own.
+    def _within_reach(self, queue: Sequence[int], blocks: int, left: int) -> list[int]:
+        """The first must be able to reach so many `blocks`, and each other to double its own.
 
         Those with the most blocks come first. So twice the budget brings back everybody, and a
         little more is not spread too thin.
@@ -103,7 +107,7 @@ class Reentry:
         chosen: list[int] = []
         for each in sorted(queue, key=self._planned_reach, reverse=True):
             depth = self._planned_reach(each)
-            left -= max(min(depth, goal - depth) if chosen else goal - depth, 1)
+            left -= max(min(depth, blocks - depth) if chosen else blocks - depth, 1)
             if left < 0:
                 break
             chosen.append(each)
@@ -115,8 +119,3 @@ class Reentry:
         while (candidate, reach) in self.history.planned:
             reach += 1
         return reach
-
-
-def _affordable(allowance: Allowance) -> int:
-    """The evaluations that are left, or under a time budget are expected to be."""
-    return max(min(allowance.left, allowance.total - allowance.spent), 0)

@@ -1,4 +1,4 @@
-"""Choosing the parts of a run. No other code of a race or a search reads the spec's flags."""
+"""Choosing the parts of a run from the spec's flags, which no race or search reads itself."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -37,7 +37,7 @@ from racing._tuning.search import Search
 
 if TYPE_CHECKING:
     from racing._model.beliefs import Measure
-    from racing._model.model import Makeup
+    from racing._model.model import ModelSpec
 
 _MOST_ANCHORS = 8
 _FINAL_SHARE_UNDER_CONSTRAINTS = 0.25
@@ -61,7 +61,7 @@ def assemble(spec: Spec, plan: Plan, rule: Rule, history: History, schedule: Sch
     race = parts.race(parts.paired_runs(schedule, paces=False), {})
     allocator = parts.search_allocator(schedule)
     final = FinalRace(history, race, model, allocator, parts.final_share, parts.final_reopens)
-    checks = partial(suspects.checks, model) if parts.by_mean else list
+    checks = partial(suspects.checks, model) if parts.by_mean or spec.capping else list
     return Search(history, model, goal, proposals, allocator, race, final, checks)
 
 
@@ -90,19 +90,17 @@ class _Parts:
         A rank rule that the user names keeps its meaning, except under caps, which have no ranks.
         """
         pricing = self.history.pricing
-        is_ours = (
-            isinstance(self.rule, BayesianRace) and "name" not in self.spec.rule.model_fields_set
-        )
+        is_unnamed = isinstance(self.rule, BayesianRace) and not self.plan.names_its_rule
         has_a_price = pricing.par_price is not None or pricing.penalty is not None
-        return self.is_linear or bool(pricing.cutoff) or (has_a_price and is_ours)
+        return self.is_linear or bool(pricing.cutoff) or (has_a_price and is_unnamed)
 
     @cached_property
     def goal(self) -> Goal:
         spec, history = self.spec, self.history
         earlier_best = len(spec.starting_candidates) if history.evidence else None
-        goal: Goal = Single(
-            history, self.rule, self.by_mean, Margin.of(spec.rule.margin), earlier_best
-        )
+        halves = spec.capping and (not self.plan.searches or spec.search == "iterated")
+        margin = Margin.of(spec.rule.margin)
+        goal: Goal = Single(history, self.rule, self.by_mean, margin, earlier_best, halves)
         if spec.goals.has_several:
             from racing._goals.pareto import Pareto  # these two load moocore and SciPy
 
@@ -132,8 +130,8 @@ class _Parts:
         spec = self.spec
         if spec.capping and spec.rule.name != "anytime":  # halving would break its guarantee
             return CappedHalving(self.history, schedule, spec.group_size, 2 * self._time_limit)
-        is_ours = isinstance(self.rule, BayesianRace)
-        may_pace = is_ours or (not spec.goals.is_one_number and spec.rule.name != "anytime")
+        is_for_metrics = not spec.goals.is_one_number and isinstance(self.rule, TRace)
+        may_pace = isinstance(self.rule, BayesianRace) or is_for_metrics
         return self.paired_runs(schedule, paces=may_pace and spec.rule.pacing)
 
     def paired_runs(self, schedule: Schedule, paces: bool) -> PairedRuns:
@@ -168,19 +166,19 @@ class _Parts:
             self.history,
             spec.space,
             located(spec.space, anchors),
-            self._makeup,
+            self._model_spec,
             population,
             overdue,
         )
 
-    def _makeup(self) -> "Makeup":
+    def _model_spec(self) -> "ModelSpec":
         """It is called late, so that the first evaluations do not wait for SciPy to load."""
         from racing._model.averages import Averages
-        from racing._model.model import Makeup
+        from racing._model.model import ModelSpec
         from racing._model.process import GaussianProcess
 
         surrogate = Averages if self.spec.search == "sampling" else GaussianProcess
-        return Makeup(self._measures(), surrogate.over)
+        return ModelSpec(self._measures(), surrogate.over)
 
     def _measures(self) -> list["Measure"]:
         from racing._model.belief import mean_scale, metric_scale, robust_scale

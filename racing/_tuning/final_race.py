@@ -1,5 +1,6 @@
 """The race among the leaders that ends a search, and the budget that is kept for it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -21,7 +22,7 @@ _MOST_SUSPECTS = 3
 
 
 @dataclass(frozen=True)
-class Heat:
+class SubRace:
     """A race within a tuning, among the entrants of its `opening` round and on its own budget."""
 
     race: Race
@@ -70,8 +71,8 @@ class FinalRace:
     def room_to_search(self, allowance: Allowance) -> int:
         """The evaluations that the search may still plan."""
         history, allocator, share = self.history, self.allocator, self._share(allowance)
-        if heat := self._heat():
-            worth = 1.5 * share if heat.requests(allowance) else _NEGLIGIBLE_SHARE
+        if final := self._final():
+            worth = 1.5 * share if final.requests(allowance) else _NEGLIGIBLE_SHARE
             least = max(SMALLEST_START, 3 * len(history.live) * (self._front_size(allowance) > 1))
             is_worth_it = (
                 allocator.room(allowance, worth) > 0 and allocator.room(allowance, 0) >= least
@@ -86,56 +87,61 @@ class FinalRace:
         return self.room_to_search(allowance) > SMALLEST_START
 
     def plan(self, state: SearchState) -> list[Candidate | Round]:
-        history, heat = self.history, self._heat()
+        history, final = self.history, self._final()
         allowance, cap = self.allocator.for_full_runs(state)
-        if not heat and (history.open_rounds or not history.losses.columns):
+        if not final and (history.open_rounds or not history.losses.columns):
             return []
-        entrants = self._entrants(heat, allowance)
-        field = entrants or (heat.survivors if heat else [])
+        entrants = self._entrants(final, allowance)
+        field = entrants or (final.survivors if final else [])
         requests = self._on_suspect_blocks(field, allowance)
         rest = allowance._replace(left=allowance.left - len(requests))
         if entrants:
             requests |= self.race.allocator.paired(entrants, rest)
-        elif heat:
-            requests |= heat.requests(rest)
-        is_new = bool(entrants and not heat)
-        round = round_of(history, "final", dict.fromkeys(requests, cap), entrants)
+        elif final:
+            requests |= final.requests(rest)
+        is_new = bool(entrants and not final)
+        requests = {cell: cap for cell in requests if history.may_plan(cell, cap or math.inf)}
+        round = round_of(history, "final", requests, entrants)
         return [round] if requests or is_new else []
 
     def decide(self, round: Round, state: SearchState) -> Decision:
-        heat = self._heat()
-        assert heat is not None
-        return heat.decide(round, self.allocator.for_full_runs(state)[0], passed_over_as="screened")
+        final = self._final()
+        assert final is not None
+        return final.decide(
+            round, self.allocator.for_full_runs(state)[0], passed_over_as="screened"
+        )
 
-    def reconsidered(self, allowance: Allowance) -> list[int]:
-        """The finalists that have left, and that later results make better than the survivors."""
+    def challenger(self, leader: int, allowance: Allowance) -> int | None:
+        """A finalist that has left, if later results make it better than the leader."""
         history = self.history
         finals = (round for round in history.rounds if round.stage == "final")
         gone = {each for round in finals for each in round.entrants} - history.live.keys()
         table = self.race.table(sorted(history.live), allowance)
-        return self.race.goal.reconsider(table, sorted(gone - history.rejected))
+        others = sorted(gone - history.rejected - {leader})
+        return next(iter(self.race.goal.reconsider(table, leader, others)), None)
 
-    def _entrants(self, heat: Heat | None, allowance: Allowance) -> list[int]:
+    def _entrants(self, final: SubRace | None, allowance: Allowance) -> list[int]:
         """The finalists, if a race among them is to begin now."""
-        history, affordable = self.history, min(allowance.left, allowance.total - allowance.spent)
-        if heat and (history.open_rounds or not self.reopens):
+        history, affordable = self.history, allowance.affordable
+        if final and (history.open_rounds or not self.reopens):
             return []
         eligible = self.model.predictions(filter(history.may_return, history.losses.columns))
         if not eligible.field:
-            return [] if heat else list(history.live)
+            return [] if final else list(history.live)
         count = min(max(affordable // _BLOCKS_A_FINALIST, 2), _MOST_FINALISTS)
         finalists = self.race.goal.finalists(eligible, count, self._front_size(allowance))
-        if not heat:
+        if not final:
             return finalists
-        finalists = list(dict.fromkeys([*self.reconsidered(allowance)[:1], *finalists]))
-        depth = min(map(history.losses.depth, heat.survivors), default=0)
+        if (rival := self.challenger(finalists[0], allowance)) is not None:
+            finalists = list(dict.fromkeys([rival, *finalists]))
+        depth = min(map(history.losses.depth, final.survivors), default=0)
         missing = sum(max(depth + 1 - history.losses.depth(each), 0) for each in finalists)
         return finalists if finalists[0] not in history.live and missing <= affordable else []
 
     def _on_suspect_blocks(self, field: Sequence[int], allowance: Allowance) -> Requests:
         """The finalists meet the blocks on which they or their relatives had disasters."""
         history, requests = self.history, Requests()
-        affordable = min(allowance.left, allowance.total - allowance.spent)
+        affordable = allowance.affordable
         for block in (
             suspect_blocks(history, self.model, field)[:_MOST_SUSPECTS] if field[1:] else ()
         ):
@@ -154,11 +160,11 @@ class FinalRace:
         most, affordable = self.race.front_size(allowance), int(SHARE_FOR_A_FRONT * allowance.total)
         return most if self.history.block_limit == 1 else min(most, max(affordable, 4))
 
-    def _heat(self) -> Heat | None:
+    def _final(self) -> SubRace | None:
         """The final race, if the search has not gone on since."""
         for round in reversed(self.history.rounds):
             if round.stage == "search":
                 return None
             if round.stage == "final" and round.entrants:
-                return Heat(self.race, round)
+                return SubRace(self.race, round)
         return None

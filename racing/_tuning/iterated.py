@@ -15,7 +15,7 @@ from racing._history.records import Candidate, Decision, Ending, Round
 from racing._model.model import Model
 from racing._race import Race
 from racing._space import Sample
-from racing._tuning.final_race import Heat
+from racing._tuning.final_race import SubRace
 from racing._tuning.proposals import Proposals
 
 _MOST_FURTHER_BLOCKS = 5
@@ -36,20 +36,20 @@ class IteratedRacing:
         history, openings = self.history, self._openings()
         if not openings:
             return self._open(allowance)
-        heat = Heat(self.race, openings[-1])
+        current = SubRace(self.race, openings[-1])
         own = self._until_its_end(openings, allowance)
-        if len(heat.survivors) > self._race_count and (requests := heat.requests(own)):
+        if len(current.survivors) > self._race_count and (requests := current.requests(own)):
             return self._round(requests)
         if history.open_rounds:
             return []
-        return self._open(allowance) or self._round(heat.requests(allowance))
+        return self._open(allowance) or self._round(current.requests(allowance))
 
     def decide(self, round: Round, allowance: Allowance) -> Decision:
         if not self.history.losses.columns:  # a time budget ended before any evaluation did
             return Decision(round.number)
         openings = self._openings()
         own = self._until_its_end(openings, allowance)
-        decision = Heat(self.race, openings[-1]).decide(round, own, passed_over_as="budget")
+        decision = SubRace(self.race, openings[-1]).decide(round, own, passed_over_as="budget")
         return replace(decision, notes=decision.notes | self.model.new_notes())
 
     def conclude(self, allowance: Allowance) -> Ending:
@@ -71,7 +71,7 @@ class IteratedRacing:
         history, race, index = self.history, self.race, len(self._openings())
         given, rest = (
             self.proposals.unentered(),
-            min(allowance.total - allowance.spent, allowance.left),
+            allowance.affordable,
         )
         blocks = self.first_test + min(index + 1, _MOST_FURTHER_BLOCKS)
         blocks = min(blocks, history.block_limit or blocks)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from racing._model.beliefs import Beliefs
 
 _MILESTONES = (0.0, 0.72, 0.86)
-"""The shares of the budget at which the next two take their values."""
+"""The shares of the budget at which inflation and optimism take their listed values."""
 _INFLATION = (2.2, 1.5, 0.05)
 """Thompson draws stray this many times as far as the model says. Under noise, a search that settles
 early learns little, since its configs hardly differ. The last ones are best guesses."""
@@ -37,23 +37,23 @@ class Valuation:
     front: Sequence[int]
 
     def standings(self) -> np.ndarray:
-        """The merit of each candidate. Without evidence it is infinite."""
-        is_known, merits = self.beliefs.is_known, np.full(len(self.beliefs.is_known), np.inf)
+        """The priority of each candidate. Without evidence it is infinite."""
+        is_known, priorities = self.beliefs.is_known, np.full(len(self.beliefs.is_known), np.inf)
         means = np.array([each.means for each in self.beliefs.searched]).T
-        merits[is_known] = self.merits(means[is_known])
-        return merits
+        priorities[is_known] = self.priorities(means[is_known])
+        return priorities
 
     def lower_bounds(self, points: np.ndarray, optimism: float) -> np.ndarray:
         predictions = (each.predict(points) for each in self.beliefs.searched)
         return np.array([means - optimism * deviations for means, deviations in predictions]).T
 
-    def merits(self, scores: np.ndarray) -> np.ndarray:
+    def priorities(self, scores: np.ndarray) -> np.ndarray:
         """Less is better. Those beyond a limit come last."""
         objectives, excess = self._split(scores)
-        merits, is_within = 1e6 + excess, excess == 0
+        priorities, is_within = 1e6 + excess, excess == 0
         if is_within.any():
-            merits[is_within] = self.acquisition.merits(objectives[is_within])
-        return merits
+            priorities[is_within] = self.acquisition.priorities(objectives[is_within])
+        return priorities
 
     def pick(
         self,
@@ -125,7 +125,7 @@ def by_thompson_sampling(
     is repeated about as often as it might be the best."""
     size = max(_SHORTLIST[0], min(2 * count, _SHORTLIST[1]))
     optimism = float(np.interp(progress, _MILESTONES, _OPTIMISM))
-    shortlist = _bred(scope, valuation, size, optimism, rng)
+    shortlist = _shortlist(scope, valuation, size, optimism, rng)
     if len(shortlist) < count:  # nearly everything is forbidden, or has been tried
         shortlist = shortlist.joined(scope.space.sample(count, rng)).without(scope.known)
     if not len(shortlist):
@@ -160,7 +160,7 @@ def by_local_sampling(
     return repeats, pool.take(np.argsort(is_far + rng.random(len(pool)))[: count - len(repeats)])
 
 
-def _bred(
+def _shortlist(
     scope: Scope, valuation: Valuation, size: int, optimism: float, rng: np.random.Generator
 ) -> Sample:
     """Untried configs with the best lower bounds, from a few generations of mutations."""
@@ -176,7 +176,7 @@ def _bred(
         if len(pool) > len(bounds):
             new = valuation.lower_bounds(pool.located[len(bounds) :], optimism)
             bounds = np.concatenate([bounds, new]) if len(bounds) else new
-        best = _fair_order(pool.located, valuation.merits(bounds))[:size]
+        best = _fair_order(pool.located, valuation.priorities(bounds))[:size]
         pool, bounds = pool.take(best), bounds[best]
         parents = pool.located[: 4 * _PARENTS]
     return pool

@@ -23,10 +23,10 @@ from racing._tuning.final_race import FinalRace
 from racing._tuning.proposals import Proposals
 
 _CONTENDERS = 8
-"""So many configs stay live between rounds. The model keeps what it learnt from the others."""
+"""How many configs stay live between rounds. The model keeps what it learnt from the others."""
 _NEGLIGIBLE_RUNS = 0.25
-"""Where scores are bounded, this many times sqrt(n) further ones move a mean of n by less than its
-standard error. An eager final race does not wait for so few."""
+"""An eager final race does not wait for the last 0.25 sqrt(n) runs of a finalist that has n. Where
+scores are bounded, those move its mean by less than a standard error."""
 
 
 @dataclass
@@ -81,8 +81,10 @@ class Search:
     def conclude(self, allowance: Allowance) -> Ending:
         if not self.history.losses.columns:
             return self.race.conclude(allowance)
-        finalists = [*sorted(self.history.live), *self.final.reconsidered(allowance)]
-        answer = self._answer(self.model.unaided, finalists, allowance)
+        model = self.model.without_warm_start
+        answer = self._answer(model, sorted(self.history.live), allowance)
+        if (rival := self.final.challenger(answer.leader, allowance)) is not None:
+            answer = answer.after(self._answer(model, [answer.leader, rival], allowance))
         reason = self.race.stop_reason(allowance)
         if self.final.has_left_much(allowance):
             reason = f"the search found no untried config, and {reason}"
@@ -112,7 +114,7 @@ class Search:
         return SearchState(allowance, room, leaders, front, timing)
 
     def _ranking(self, allowance: Allowance) -> Ranking | None:
-        """Of all that may be run again, with a fuller front than the answer's. It is cached."""
+        """Rank every config that may be run again. The front may be twice the answer's."""
         history, most = self.history, 2 * self.race.front_size(allowance) - 1
         key = (history.ledger.count, len(history.decisions), most)
         if self._ranked[0] != key:

@@ -11,7 +11,7 @@ from racing._model.model import Model
 
 _FIRST_CONFIGS = 12
 """The first configs of a search are unlike each other, and unlike those that it settles on."""
-_MOST_CONTRASTS = 2
+_MOST_UNLIKE_CONFIGS = 2
 _SUSPICION = 0.1
 """In scores. A config that would gain less by being cleared is not worth a run."""
 _FAR_BEYOND = 1.5
@@ -19,30 +19,30 @@ _FAR_BEYOND = 1.5
 
 
 def checks(model: Model) -> list[Cell]:
-    """For the next round of a search."""
+    """The extra runs of a search's next round."""
     history = model.history
     if not history.losses.columns:
         return []
-    return [*_contrast(history, model.points), *_acquittal(history, model)]
+    return [*_unlike_config(history, model.points), *_recheck_of_a_suspect(history, model)]
 
 
-def _acquittal(history: History, model: Model) -> list[Cell]:
+def _recheck_of_a_suspect(history: History, model: Model) -> list[Cell]:
     """A run of the config that would lead if it were cleared, where its relatives failed."""
     beliefs = model.beliefs()
-    belief = beliefs.objectives[0]
-    if belief.risk is None:
+    belief = next((each for each in beliefs.objectives if each.risk), None)
+    if belief is None or belief.risk is None:
         return []
-    hopes = belief.posterior.means + belief.risk_weight * belief.risk.at_best(belief.data.points)
-    hopes[belief.risk.disasters[:, 0]] = np.inf
+    barred = np.zeros(len(belief.means))
     for limit in beliefs.limits:
-        hopes[limit.belief.means > limit.threshold] = np.inf
-    suspect, leader = int(hopes.argmin()), int(belief.means.argmin())
-    is_held_back = belief.means[suspect] - hopes[suspect] > _SUSPICION
-    if (
-        not is_held_back
-        or hopes[suspect] >= belief.means[leader]
-        or not history.may_return(suspect)
-    ):
+        barred[limit.belief.means > limit.threshold] = np.inf
+    risks = belief.risk_weight * belief.risk.at_best(belief.data.points)
+    if_cleared = belief.posterior.means + risks + barred
+    if_cleared[belief.risk.disasters[:, 0]] = np.inf
+    suspect = int(if_cleared.argmin())
+    would_lead = if_cleared[suspect] < (belief.means + barred).min()
+    if not would_lead or belief.means[suspect] - if_cleared[suspect] < _SUSPICION:
+        return []
+    if not history.may_return(suspect):
         return []
     met = {history.revealed[suspect, at].instance for at in history.losses.columns[suspect]}
     for block in suspect_blocks(history, model, [suspect]):
@@ -52,7 +52,7 @@ def _acquittal(history: History, model: Model) -> list[Cell]:
     return []
 
 
-def _contrast(history: History, points: np.ndarray) -> list[Cell]:
+def _unlike_config(history: History, points: np.ndarray) -> list[Cell]:
     """A run of an unlike config, on an instance on which every config so far has failed.
 
     A search tries similar configs. If they all fail on an instance, it looks too hard for any, and
@@ -78,7 +78,7 @@ def _contrast(history: History, points: np.ndarray) -> list[Cell]:
         untried = [each for each in firsts if each not in tried]
         if instance in solved or not lost or lost[-1].block in waiting or not untried:
             continue
-        if len(tried.intersection(firsts)) < _MOST_CONTRASTS:
+        if len(tried.intersection(firsts)) < _MOST_UNLIKE_CONFIGS:
             distances = _distances(points[untried], points[sorted(tried)])
             farthest = untried[int(distances.argmax())]
             cell = (history.default if history.default in untried else farthest, lost[-1].block)
