@@ -106,31 +106,46 @@ class MeanCosts:
 
     @cached_property
     def _surcharges(self) -> np.ndarray:
-        """What each one's disasters outside the paired blocks add to the mean of its runs.
+        """What each one's disasters outside the paired blocks add to the mean of its runs."""
+        return np.array([self._surcharge(at, each) for at, each in enumerate(self.field)])
 
-        A disaster is measured from the best of the field on its block, or else from the candidate's
-        own mean.
+    def _surcharge(self, place: int, candidate: int) -> float:
+        """Where rivals ran the block too, a disaster is measured from the best of them.
+
+        Elsewhere it is measured from the candidate's own mean. The rivals might have failed there
+        as well, so as many failures are forgiven as their own rate makes plausible.
         """
-        table, paired = self._table, set(self._paired_blocks)
-        others = defaultdict(list)
-        for each in self.field:
-            for block in table.finished(each).keys() & self._columns[each].keys():
-                others[block].append(self._columns[each][block])
+        failed, own = self._table.failed, self._finished[candidate]
+        rivals = [self._finished[each] for each in self.field if each != candidate]
+        total, alone, failures = 0.0, 0, []
+        for block in sorted(own.keys() - set(self._paired_blocks)):
+            has_failed = (candidate, block) in failed
+            if has_failed and self._is_too_hard(candidate, block):
+                continue
+            if theirs := [each[block] for each in rivals if block in each]:
+                excess = own[block] - min(theirs)
+                total += max(excess, 0) * (has_failed or excess > _DISASTER * self._usual_gap)
+            else:
+                alone += 1
+                failures += [max(own[block] - self._paired_means[place], 0)] * has_failed
+        if failures:
+            lost = sum(each != candidate and each in self._columns for each, _ in failed)
+            expected = alone * lost / max(sum(map(len, rivals)), 1)
+            total += sum(failures) * max(1 - (expected + 2 * expected**0.5) / len(failures), 0)
+        return total / max(len(own), 1)
+
+    @cached_property
+    def _finished(self) -> dict[int, dict[int, float]]:
+        capped = self._table.capped
+        return {
+            each: {block: loss for block, loss in column.items() if (each, block) not in capped}
+            for each, column in self._columns.items()
+        }
+
+    @cached_property
+    def _usual_gap(self) -> float:
         behind = self._paired - self._paired.min(axis=1, keepdims=True)
-        usual = np.median(behind[behind > 0]) if behind.any() else np.inf
-        surcharges = np.zeros(len(self.field))
-        for at, (each, column) in enumerate(self._columns.items()):
-            finished = sorted(table.finished(each).keys() & column.keys())
-            for block in (block for block in finished if block not in paired):
-                is_alone, has_failed = len(others[block]) == 1, (each, block) in table.failed
-                excess = column[block] - (
-                    self._paired_means[at] if is_alone else min(others[block])
-                )
-                if has_failed and not self._is_too_hard(each, block):
-                    surcharges[at] += max(excess, 0) / len(finished)
-                elif not is_alone and not has_failed and excess > _DISASTER * usual:
-                    surcharges[at] += excess / len(finished)
-        return surcharges
+        return float(np.median(behind[behind > 0])) if behind.any() else np.inf
 
     def _is_too_hard(self, candidate: int, block: int) -> bool:
         """Whether other configs have tried its instance too, and none has finished."""

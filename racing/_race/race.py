@@ -44,7 +44,11 @@ class Race:
         history = self.history
         new = [] if history.candidates else [Candidate(*each) for each in self.entrants.items()]
         joiners = range(len(new)) if new else self._returners(allowance)
-        requests = self.requests([*history.live, *joiners], allowance)
+        field = [*history.live, *joiners]
+        first = self.reentry.on_the_leaders_failures(field, allowance)
+        requests = first | self.requests(
+            field, allowance._replace(left=allowance.left - len(first))
+        )
         return [*new, round_of(history, "race", requests, joiners)] if requests else []
 
     def decide(self, round: Round, allowance: Allowance) -> Decision:

@@ -6,6 +6,7 @@ They keep their evaluations, and run the blocks that they missed while the other
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from racing._allocation.protocol import Requests
 from racing._engine import Allowance
 from racing._goals.mean_costs import cannot_catch_up
 from racing._goals.paired import PairedTable
@@ -56,6 +57,16 @@ class Reentry:
         if not behind or (leader := self.history.leader) not in caught_up:
             return []
         return self.goal.reconsider(table.among(caught_up), leader, behind)
+
+    def on_the_leaders_failures(self, field: Sequence[int], allowance: Allowance) -> Requests:
+        """Under a mean, one that is catching up first meets a block on which the leader failed."""
+        history = self.history
+        if self.goal.is_bounded or history.leader is None:
+            return {}
+        blocks = sorted(block for each, block in history.losses.failed if each == history.leader)
+        behind = set(field).difference(self.caught_up(field))
+        cells = [(each, block) for block in blocks[-1:] for each in sorted(behind)]
+        return dict.fromkeys([*filter(history.may_plan, cells)][: min(allowance.left, 1)])
 
     def challenger(self, table: PairedTable, leader: int) -> int | None:
         """The likeliest to beat the leader, of those outside the field with half as many blocks."""
