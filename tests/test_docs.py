@@ -1,4 +1,4 @@
-"""The manual's examples run, and its links lead somewhere.
+"""The manual's examples run, and its links and file names lead somewhere.
 
 A page's blocks are taken in order, in one folder. A block whose first line is `# NAME.py` or
 `# NAME.yaml` is saved under that name. Other `python` blocks run as one script, `sh` blocks run in
@@ -35,6 +35,7 @@ parameters: {ants: {range: [1, 9], type: int}}
 budget: 40
 """
 LINK = r'(?:\]\(|src=")(?!https?:)([^)"#]*)#?([^)"]*)'
+SOURCE_FILE = r"`((?:_\w+|racing|stats|tests|benchmarks|deploy)/[\w/.]*)`"
 NEEDS = {"irace.md": "minisat", "run-time.md": "minisat"}
 
 
@@ -122,6 +123,12 @@ def test_links_lead_to_files_and_headings_that_exist(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_a_page_names_exist(page):
+    for name in re.findall(SOURCE_FILE, page.read_text()):
+        assert (ROOT / name).exists() or (ROOT / "racing" / name).exists()
 
 
 def test_the_readme_lists_every_page():
