@@ -1,7 +1,7 @@
 """How a budget of fits is spent: on a tuning, on the leaders' last folds, and on a baseline."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +14,7 @@ from racing._history.plan import SMALLEST_SEARCH
 
 _MOST_FOR_BASELINE = 0.1
 """The share of the budget that a verdict may take, as in any run."""
+_RANGES_BELOW = 20
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,19 @@ def _search(tuning: Tuning, folds: Folds) -> dict[str, Trial]:
             for job in jobs:
                 trials.setdefault(job.candidate, Trial(params_of(job.config)))
             folds.run([(trials[job.candidate], job.instance) for job in jobs])
+            of_a_failure = _score_of_a_failure(trials.values())
             for job in jobs:
-                tuning.tell(job, trials[job.candidate].fits[job.instance].score)
+                score = trials[job.candidate].fits[job.instance].score
+                tuning.tell(job, of_a_failure if math.isnan(score) else score)
     return trials
+
+
+def _score_of_a_failure(trials: Iterable[Trial]) -> float:
+    """A config with a failed fold has no mean, so the search must see it lose to any other."""
+    scores = [fit.score for each in trials for fit in each.fits.values() if not fit.error]
+    if not (finite := [*filter(math.isfinite, scores)]):
+        return math.nan
+    return min(finite) - _RANGES_BELOW * (max(finite) - min(finite) or 1.0)
 
 
 def _last_folds(folds: Folds, leaders: Sequence[Trial], most: int) -> list[tuple[Trial, int]]:
