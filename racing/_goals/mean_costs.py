@@ -74,7 +74,7 @@ class MeanCosts:
             (surprises - np.median(surprises)) * error**2 / (error**2 + (_MODEL_ERROR * unit) ** 2)
         )
         own = np.log1p(self._surcharges / means) if curve.sign > 0 else self._surcharges
-        suspected = unit * belief.risks(belief.data.points[field]) * self._is_suspect(belief)
+        suspected = unit * belief.candidate_risks[field] * self._is_suspect(belief)
         measured = measured + np.maximum(own, suspected)
         shift = luck.clip(-_MOST_SHIFT * error, _MOST_SHIFT * error)
         return Estimate(measured, measured - shift, error)

@@ -77,7 +77,13 @@ class Belief:
     @cached_property
     def means(self) -> np.ndarray:
         """Of the candidates. Without evidence it is infinite."""
-        return self.posterior.means + self.risks(self.data.points)
+        return self.posterior.means + self.candidate_risks
+
+    @cached_property
+    def candidate_risks(self) -> np.ndarray:
+        """Its own runs clear a candidate of what its relatives did."""
+        risks = self.risks(self.data.points)
+        return np.where(self.risk.is_cleared, risks.min(), risks) if self.risk else risks
 
     def risks(self, points: np.ndarray) -> np.ndarray:
         """What disasters add to the scores of these configs."""
@@ -105,7 +111,7 @@ class Belief:
         count: int,
         rng: np.random.Generator,
     ) -> np.ndarray:
-        risks = self.risks(np.vstack([points, self.data.points[list(candidates)]]))
+        risks = np.r_[self.risks(points), self.candidate_risks[list(candidates)]]
         return self.posterior.draw(points, candidates, inflation, count, rng) + risks
 
     def chance_to_beat(self, candidate: int, rival: int) -> float:

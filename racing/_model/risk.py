@@ -57,9 +57,13 @@ class _Explanations(NamedTuple):
 
 @dataclass(frozen=True)
 class Risk:
-    """`disasters` has a row of a candidate and a block for each one, the largest first."""
+    """`disasters` has a row of a candidate and a block for each one, the largest first.
+
+    A candidate `is_cleared` once it has done well on every instance on which there was one.
+    """
 
     disasters: np.ndarray
+    is_cleared: np.ndarray
     _encoding: Encoding
     _explanations: _Explanations
     _chances: np.ndarray
@@ -115,7 +119,12 @@ def fit_risk(data: Observations, disasters: Disasters, relevance: np.ndarray) ->
     order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(counts > _NEGLIGIBLE)]
     cells = np.c_[who, data.blocks][order]
     factors, highest = rate / average[kept], logs[who[order]].max(axis=0)[kept]
-    return Risk(cells, encoding, explanations.take(kept), chances, factors, highest, size)
+    passed = np.zeros(runs.shape, dtype=bool)
+    passed[places[went_well], who[went_well]] = True
+    is_cleared = passed[places[order]].all(axis=0) & ~np.isin(np.arange(len(logs)), who[order])
+    return Risk(
+        cells, is_cleared, encoding, explanations.take(kept), chances, factors, highest, size
+    )
 
 
 def _explanations(encoding: Encoding, relevance: np.ndarray) -> tuple[_Explanations, np.ndarray]:

@@ -79,7 +79,8 @@ class Race:
     def conclude(self, allowance: Allowance) -> Ending:
         live, most = list(self.history.live), self.front_size(allowance)
         table = self.table(self.reentry.caught_up(live), allowance)
-        if not table.reach:
+        needs_all = self.entrants and not self.history.resource.cutoff
+        if not (self.table(live, allowance) if needs_all else table).reach:
             raise RunError(
                 "The budget ended before every candidate had been run once, so none can be "
                 "named the best. Run again with a larger budget: finished work is kept."

@@ -199,7 +199,7 @@ def test_a_list_of_spaces_can_swap_the_steps_of_a_pipeline():
         {"model": [tree], "model__max_features": [1, 1.0, "sqrt"]},
         {"scale": [StandardScaler(), "passthrough"], "model__alpha": ALPHA["alpha"]},
     ]
-    pipeline = Pipeline([("scale", None), ("model", Ridge())])
+    pipeline = Pipeline([("first", StandardScaler()), ("scale", None), ("model", Ridge())])
     frame = pd.DataFrame(X, columns=[*"abcd"])
     search = RaceSearchCV(pipeline, spaces, budget=30, cv=3, random_state=0).fit(frame, Y)
     results = search.cv_results_
