@@ -71,6 +71,12 @@ class Case:
     def calls(self) -> list[Call]:
         return [call for sitting in self.sittings for call in sitting.calls]
 
+    def calls_without_a_row(self, candidate: str) -> list[Call]:
+        """Those of an ablation, and any that racing gave up on. A repeat replaces a call."""
+        config, rows = key_of(self.export.config_of(candidate)), {x.call for x in self.export.rows}
+        latest = {call.key: call for call in self.calls if call.key[0] == config}
+        return [call for key, call in latest.items() if key not in rows]
+
     @property
     def has_result(self) -> bool:
         return self.sittings[-1].error is None
@@ -113,7 +119,10 @@ class Machine:
         options, seconds = self.scenario.options, call.metrics["seconds"]
         call.ended_at = self.now
         if "cost" in call.metrics and ("objectives" in options or "constraints" in options):
-            return call.metrics
+            is_terse = call.ending == "capped" and self.scenario.drawn["terse"]
+            return (
+                {self.scenario.resource: seconds, "seconds": seconds} if is_terse else call.metrics
+            )
         return racing.Outcome(call.metrics.get("cost", math.nan), seconds=seconds)
 
 

@@ -16,6 +16,9 @@ _GOALS = {
     "seconds under a limit": ({"seconds": "minimize"}, "quality"),
     "cost and memory": ({"cost": "minimize", "memory": "minimize"}, None),
     "quality and cost under a limit": ({"quality": "maximize", "cost": "minimize"}, "memory"),
+    "quality and seconds": ({"quality": "maximize", "seconds": "minimize"}, None),
+    "quality in limited seconds": ({"quality": "maximize"}, "seconds"),
+    "memory at a limited cost": ({"memory": "minimize"}, "cost"),
 }
 """The objectives, and the metric that a constraint limits."""
 _RULES = ("bayesian", "t-race", "anytime", "f-race", "f-race-sign", "f-race-mean-rank")
@@ -90,7 +93,15 @@ class Scenario:
     @property
     def resource(self) -> str:
         """The metric that caps, `par` and `total_cost` count."""
-        return "cost" if "cost" in self.objectives else "seconds"
+        if len(self.objectives) == 1 and not self.options.get("capping"):
+            return self.objective
+        return "cost" if "cost" in self.metrics else "seconds"
+
+    @property
+    def metrics(self) -> set[str]:
+        """Those that an objective or a constraint names."""
+        limited = (each.split()[0] for each in self.options.get("constraints", ()))
+        return {*self.objectives, *limited}
 
     @property
     def is_one_number(self) -> bool:
@@ -110,7 +121,7 @@ class Scenario:
 
 def draw(seed: int, pins: Mapping[str, str] | None = None) -> Scenario:
     dice = Dice(seed, pins or {})
-    goals = dice.pick("goals", *_GOALS, weights=(26, 5, 1, 2, 4, 2))
+    goals = dice.pick("goals", *_GOALS, weights=(24, 4, 1, 2, 3, 2, 2, 1, 1))
     solver = _solver(dice, goals)
     options = {"seed": seed, "instances": list(range(solver.instance_count))}
     options |= _configs(dice) | _goals(dice, goals, solver) | _prices(dice, solver)
@@ -143,12 +154,16 @@ def draw(seed: int, pins: Mapping[str, str] | None = None) -> Scenario:
 def refusal_due(scenario: Scenario) -> str | None:
     """Why racing must refuse this, if it must. No budget's size has a say."""
     options, rule = scenario.options, scenario.options["rule"]
-    counts_the_resource = options.get("capping") or "total_cost" in options["budget"]
+    capping, resource = options.get("capping"), scenario.resource
+    counts_the_resource = capping or "total_cost" in options["budget"]
     is_single_cost_rule = rule["name"] not in ("bayesian", "t-race") or "margin" in rule
     reasons = {
-        "`anytime` with caps": rule["name"] == "anytime" and options.get("capping"),
+        "`anytime` in a capped race": (
+            rule["name"] == "anytime" and capping and "candidates" in options
+        ),
+        "caps on a metric that nothing names": capping and resource not in scenario.metrics,
         "a single-cost rule with a front": len(scenario.objectives) > 1 and is_single_cost_rule,
-        "a maximised resource": counts_the_resource and scenario.objectives.get("cost") == -1,
+        "a maximised resource": counts_the_resource and scenario.objectives.get(resource) == -1,
         "ablation without a default": "ablation" in options and not scenario.drawn["default"],
         "a warm start without a space": scenario.starts_warm and "parameters" not in options,
     }
@@ -217,6 +232,8 @@ def _goals(dice: Dice, goals: str, solver: Solver) -> dict[str, Any]:
         limits = {
             "memory": f"memory <= {slack * solver.usual_seconds:.3g}",
             "quality": f"quality >= {0.9 - 0.2 * slack:.3g}",
+            "seconds": f"seconds <= {slack * solver.usual_seconds:.3g}",
+            "cost": f"cost <= {slack * solver.usual_seconds:.3g}",
         }
         options["constraints"] = [limits[limited]]
     return options
@@ -236,6 +253,7 @@ def _prices(dice: Dice, solver: Solver) -> dict[str, Any]:
     }
     kind = dice.pick("cutoff", *cutoffs, weights=tuple(weight for _, weight in cutoffs.values()))
     options = cutoffs[kind][0] | ({"capping": True} if capping else {})
+    dice.chance("terse", 0.5)  # a run that stops at its cap reports the resource alone
     if dice.chance("penalty", 0.12):
         is_maximised = solver.cost == "score" or dice.drawn["goals"].startswith("quality")
         options["on_failure"] = {"penalty": 0.001 if is_maximised else 5 * cutoff}

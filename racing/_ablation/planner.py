@@ -48,7 +48,7 @@ class Planner:
         self._known = {
             self._key(texts[each.candidate], each.instance, each.seed): each.attempt
             for each in history.revealed.values()
-            if each.status != "capped" and (each.block < 0 or history.repeats_itself)
+            if each.status != "capped"
         }
 
     def config(self, changes: Changes) -> Config:

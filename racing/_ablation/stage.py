@@ -54,6 +54,7 @@ class Ablator:
         return task[:3] in self._running
 
     def tell(self, task: Task, attempt: Attempt) -> AblationOutcome:
+        attempt = self._history.resource.settle(attempt, task.cap)
         outcome = AblationOutcome(self._planner.winner, self._running.pop(task[:3]), attempt)
         self._history.apply(outcome)
         return outcome

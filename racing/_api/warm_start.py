@@ -93,6 +93,7 @@ def _from_frame(frame: Any, directions: list[str], name: str, spec: Spec) -> lis
 def _from_run(run: Run, name: str) -> list[Earlier]:
     history, spec = run.history, run.header.spec
     check_row_count(history.evaluation_count, name)
+    raced = [each for each in history.calls() if each.block >= 0]
     rows = [
         Evidence(
             name,
@@ -103,12 +104,17 @@ def _from_run(run: Run, name: str) -> list[Earlier]:
             spec.pricing.with_par(each.cost) if each.status == "ok" else None,
             each.seconds,
             {"metrics": each.metrics} if each.metrics else None,
-            each.cap,
+            each.cap if spec.pricing.is_resource else None,
         )
-        for each in history.calls()
-        if each.block >= 0
+        for each in raced
+        if history.cost(each).kind != "missing"
     ]
-    skipped = Counter({ON_FRESH_DATA: history.evaluation_count - len(rows)})
+    skipped = Counter(
+        {
+            ON_FRESH_DATA: history.evaluation_count - len(raced),
+            f"capped before they gave `{spec.goals.names[0]}`": len(raced) - len(rows),
+        }
+    )
     older = inherited(history.evidence, spec.goals)[:_MOST_INHERITED]
     return [
         replace(Earlier.of_run(name, rows, spec.goals), skipped=skipped),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from racing._evaluation import Attempt
+from racing._evaluation import COST, SECONDS, Attempt
 from racing._result.wording import counted, number
 from racing._spec import Spec
 
@@ -23,11 +23,18 @@ def forecast(spec: Spec, name: str, trials: Sequence[Attempt], workers: int) -> 
         yield _judge_cutoff(spec, name, trials, cutoff)
 
 
+def _resource_used(spec: Spec, trials: Sequence[Attempt], metric: str | None = None) -> list[float]:
+    """The time or work of each trial, which is the cut-off for a time-out."""
+    metric = metric or spec.goals.resource(spec.capping)
+    given = (x.cost if metric == spec.goals.names[0] else x.metrics.get(metric) for x in trials)
+    return [(spec.target.cutoff or 0) if each is None else each for each in given]
+
+
 def _runs_bought(spec: Spec, trials: Sequence[Attempt], workers: int) -> list[tuple[float, str]]:
     """How many runs each limit pays for. A number of evaluations alone needs no forecast."""
-    budget, cutoff = spec.budget, spec.target.cutoff
+    budget = spec.budget
     seconds = fmean(each.seconds for each in trials)
-    work = fmean((cutoff or 0) if each.cost is None else each.cost for each in trials)
+    work = fmean(_resource_used(spec, trials))
     limits = [
         (budget.target_seconds, seconds, ""),
         (budget.wall_seconds, seconds / workers, f" on {counted(workers, 'worker')}"),
@@ -39,14 +46,15 @@ def _runs_bought(spec: Spec, trials: Sequence[Attempt], workers: int) -> list[tu
 
 def _judge_cutoff(spec: Spec, name: str, trials: Sequence[Attempt], cutoff: float) -> str:
     target = spec.target
-    costs = [cutoff if each.cost is None else each.cost for each in trials]
-    opening = f"The cut-off of {number(cutoff)}{' s' * target.cost_is_seconds}"
+    costs = _resource_used(spec, trials, SECONDS if spec.caps_seconds else COST)
+    is_time = target.cost_is_time or spec.caps_seconds
+    opening = f"The cut-off of {number(cutoff)}{' s' * (is_time or target.cost_is_seconds)}"
     near = sum(cost >= cutoff / 2 for cost in costs)
     if near <= _MOST_SHARE_NEAR_THE_CUTOFF * len(costs):
         return f"{opening} looks high enough."
     reached = sum(cost >= cutoff for cost in costs)
     how = f"reached it in {reached}" if reached == near else f"used half of it or more in {near}"
     advice = "Runs that time out all look alike, so raise it or use easier instances."
-    if cutoff == target.timeout and not target.cost_is_time and max(costs) > 10 * cutoff:
+    if cutoff == target.timeout and not is_time and max(costs) > 10 * cutoff:
         advice = "If the cost is not seconds, give its cut-off as `max_cap` or in `par`."
     return f"{opening} looks too low: {name} {how} of {counted(len(costs), 'run')}. {advice}"

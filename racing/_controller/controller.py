@@ -171,6 +171,8 @@ class Controller:
         if fatal:
             raise fatal
         self._stop_if_broken()
+        if self._engine.is_cut_short and (late := [*filter(self.wants, self._retries.awaited)]):
+            self.tell([(task, Attempt.cancelled()) for task in late], slots)
 
     def _warn_early(self) -> None:
         """Of mistakes in the spec that would otherwise show only once the budget is spent."""
@@ -284,6 +286,7 @@ class Controller:
         share = self.run.history.evaluation_count / history.evaluation_count
         self.run.progress.wall_seconds *= share
         self.run.progress.slot_seconds *= share
+        self.run.progress.test_seconds *= share
         self._record([])
         self.listener.notice(
             f"Repeating {counted(len(failures), 'failed evaluation')}. The run goes back to the "
@@ -328,6 +331,8 @@ class Controller:
             return
         progress, now = self.run.progress, self.now()
         progress.wall_seconds += now - self._clock
+        if self.run.history.ending and self.run.header.plan.verdict_is_on_top:
+            progress.test_seconds += now - self._clock
         progress.slot_seconds += (now - self._clock) * slots
         self._clock = now
         if self.setup.spec.budget.is_timed:

@@ -16,17 +16,30 @@ class Retries:
         self._allowed = allowed
         self._crashes: Counter[_Call] = Counter()
         self._failures: Counter[_Call] = Counter()
-        self._earlier_seconds: dict[_Call, float] = {}
+        self._waiting: dict[_Call, tuple[Task, Attempt]] = {}
+        """The failures whose next try has not ended."""
 
     def settle(self, task: Task, attempt: Attempt) -> Attempt | None:
-        """The attempt with the time of all its tries, or None if it gets another."""
+        """The attempt with the time of all its tries, or None if it gets another.
+
+        If a retry is cancelled, the failure before it counts.
+        """
         call = task[:3]
-        if call in self._earlier_seconds:
-            attempt = attempt._replace(seconds=attempt.seconds + self._earlier_seconds.pop(call))
+        if call in self._waiting:
+            _, earlier = self._waiting.pop(call)
+            seconds = attempt.seconds + earlier.seconds
+            if attempt.status == "cancelled" and earlier.status != "crashed":
+                return earlier._replace(seconds=seconds)
+            attempt = attempt._replace(seconds=seconds)
         if attempt.has_failed and self._deserves_another_try(call, attempt):
-            self._earlier_seconds[call] = attempt.seconds
+            self._waiting[call] = task, attempt
             return None
         return attempt
+
+    @property
+    def awaited(self) -> list[Task]:
+        """Those that have a failure to count, should there be no time for their retry."""
+        return [task for task, attempt in self._waiting.values() if attempt.status != "crashed"]
 
     def _deserves_another_try(self, call: _Call, attempt: Attempt) -> bool:
         if attempt.status == "crashed" and self._crashes[call] < _TRIES_AFTER_A_CRASH:

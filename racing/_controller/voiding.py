@@ -134,15 +134,24 @@ class Spares:
     """The outcomes of evaluations that a return to an earlier state has left over."""
 
     def __init__(self, history: History) -> None:
+        self._resource = history.resource
         self._spares: dict[tuple[str, int, int], list[Void]] = {}
         for each in history.void:
             if each.reason == "spare" and not is_failure(each.attempt, history.pricing):
                 self._spares.setdefault(_key(each), []).append(each)
 
     def outcome_of(self, task: Task) -> Attempt | None:
-        """One serves if it had the same cap, or finished below this one."""
-        for each in self._spares.get(_key(task), ()) if self._spares else ():
-            if each.cap == task.cap or (each.status == "ok" and (each.cost or 0) < (task.cap or 0)):
+        """A spare that ran past this task's cap shows that the task would be stopped there."""
+        spares = self._spares.get(_key(task), []) if self._spares else []
+        for each in sorted(spares, key=lambda each: each.cap != task.cap):
+            if each.cap == task.cap:
+                return each.attempt
+            used = each.cap if each.status == "capped" else self._resource.measured(each.attempt)
+            if used is None or task.cap is None:
+                continue
+            if used >= task.cap:
+                return Attempt("capped", task.cap, each.seconds * task.cap / used)
+            if each.status == "ok":
                 return each.attempt
         return None
 

@@ -49,7 +49,7 @@ class Purse:
         Under eager, the `running_seconds` of the unfinished evaluations count as spent.
         """
         if limit := self._spec.budget.target_seconds:
-            used = max(used, (self._history.target_seconds + running_seconds) / limit)
+            used = max(used, (self._charged_seconds() + running_seconds) / limit)
         self._time_margin = min(in_flight, _MOST_MARGIN)
         self._time_used, self._running_seconds = used + self._time_margin, running_seconds
 
@@ -107,7 +107,10 @@ class Purse:
         if self._follows_the_clock:
             estimates.append(self._evaluations_by_the_clock(spent))
         elif history.evaluations and self._time_used > 0:
-            estimates.append(history.evaluation_count * self._time_share() / self._time_used)
+            count = (
+                history.evaluation_count - history.validation_count * self._plan.verdict_is_on_top
+            )
+            estimates.append(count * self._time_share() / self._time_used)
         total = spent + left
         if budget.is_timed:
             total = min(total, max(int(min(estimates, default=UNKNOWN_BUDGET)), spent + 1))
@@ -172,13 +175,17 @@ class Purse:
             return whole * self._time_used, whole * self._time_share()
         totals = []
         if budget.target_seconds:
-            totals.append(budget.target_seconds * self._time_share() - ledger.verdict["seconds"])
+            verdict = 0 if self._plan.verdict_is_on_top else ledger.verdict["seconds"]
+            totals.append(budget.target_seconds * self._time_share() - verdict)
         if budget.wall_seconds and history.target_seconds and self._time_used > 0:
-            totals.append(history.target_seconds * self._time_share() / self._time_used)
+            totals.append(self._charged_seconds() * self._time_share() / self._time_used)
         elif budget.wall_seconds:  # as on one worker, until the pace is known
             totals.append(budget.wall_seconds * self._time_share())
         charged = ledger.race["seconds"] + self._in_flight("seconds")
         return (charged, min(totals)) if totals else (None, None)
+
+    def _charged_seconds(self) -> float:
+        return self._history.charged_seconds(self._plan.verdict_is_on_top)
 
     def _in_flight(self, currency: Currency) -> float:
         """What the running evaluations will probably be charged."""

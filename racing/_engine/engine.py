@@ -155,15 +155,9 @@ class Engine:
         return cancellation
 
     def tell(self, task: Task, attempt: Attempt) -> Evaluation:
-        """A run that reaches a cap below the cut-off was stopped there."""
-        resource, cap = self.history.resource, task.cap
-        used = resource.measured(attempt) if attempt.status == "ok" else None
-        if cap and used is not None and cap <= used and cap != self._cutoff:
-            attempt = attempt._replace(status="capped")
-        if attempt.status == "capped" and resource.metric:  # the cost is another metric
-            attempt = attempt._replace(cost=None)
+        attempt = self.history.resource.settle(attempt, task.cap)
         evaluation = Evaluation(
-            task.candidate, task.block, task.round, task.instance, task.seed, *attempt, cap
+            task.candidate, task.block, task.round, task.instance, task.seed, *attempt, task.cap
         )
         self.history.apply(evaluation)
         return evaluation
@@ -174,7 +168,7 @@ class Engine:
         So its block is finished, provided that a time limit bounds the wait.
         """
         history, spec = self.history, self._spec
-        is_bounded = spec.target.timeout or (self._cutoff and spec.target.cost_is_time)
+        is_bounded = spec.target.timeout or (self._cutoff and history.resource.cost_is_time)
         if spec.budget.target_seconds or not is_bounded:
             return False
         waiting = {block for _, block in history.unfinished if block < 0}

@@ -1,6 +1,7 @@
 """The records of an ablation, and the state that follows from them.
 
-They stand apart from the rounds of the run, so no budget, model, standing or verdict sees them.
+They stand apart from the rounds of the run, so no budget, model or standing sees them, nor does the
+verdict's test.
 """
 
 import json
@@ -72,8 +73,8 @@ class AblationLog:
         self.probes: list[Probe] = []
         self.attempts: dict[int, Attempt] = {}
         """By the position of their probes."""
-        self.evaluation_count = 0
-        """The calls of the target, that is without the outcomes that were reused."""
+        self.reused: set[int] = set()
+        """The positions whose outcome the run had already."""
 
     def apply(self, record: AblationRound | AblationOutcome) -> None:
         if isinstance(record, AblationRound):
@@ -81,7 +82,13 @@ class AblationLog:
             self.probes += record.probes
         else:
             self.attempts[record.position] = record.attempt
-            self.evaluation_count += not record.is_reused
+            if record.is_reused:
+                self.reused.add(record.position)
+
+    @property
+    def evaluation_count(self) -> int:
+        """The calls of the target."""
+        return len(self.attempts) - len(self.reused)
 
     @property
     def waiting(self) -> int:

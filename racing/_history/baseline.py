@@ -77,7 +77,7 @@ def _sweeps(history: History, candidate: int, rival: int) -> bool:
 def are_positive(table: LossTable, sign: int) -> bool:
     """Whether every cost in the table is, so that costs can be compared by their ratios."""
     losses = (loss for column in table.columns.values() for loss in column.values())
-    return all(sign * loss > 0 for loss in losses if loss < math.inf)
+    return all(sign * loss > 0 for loss in losses if math.isfinite(loss))
 
 
 def _gaps(history: History, candidate: int, by_ratio: bool) -> list[float]:
@@ -85,7 +85,8 @@ def _gaps(history: History, candidate: int, by_ratio: bool) -> list[float]:
     losses, leader, gaps = history.losses, history.leader, []
     leading = {} if leader is None else losses.columns.get(leader, {})
     for block, loss in losses.columns.get(candidate, {}).items():
-        if block not in leading or (leader, block) in losses.capped:
+        is_missing = loss == -math.inf and (candidate, block) in losses.capped
+        if is_missing or block not in leading or (leader, block) in losses.capped:
             continue
         best = leading[block]
         if (candidate, block) in losses.capped:

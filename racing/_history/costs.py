@@ -85,6 +85,22 @@ class Pricing:
         usual = evaluation.seconds if self.metric == SECONDS else None
         return (evaluation.extras or {}).get("metrics", {}).get(self.metric, usual)
 
+    def settle(self, attempt: Attempt, cap: float | None) -> Attempt:
+        """The attempt with the status that its use of this resource gives it.
+
+        A run that reaches a cap below the cut-off was stopped there. One that reaches the cut-off
+        timed out, so it has no value in a first objective that is another metric.
+        """
+        used = self.measured(attempt) if attempt.status == "ok" else None
+        if cap and used is not None and cap <= used and cap != self.cutoff:
+            attempt = attempt._replace(status="capped")
+        elif self.metric and used is not None and self.is_time_out("ok", used):
+            error = f"It timed out: {self.metric} = {used:g} reached the cut-off."
+            return Attempt.failure("timeout", attempt.seconds, error)
+        return (
+            attempt._replace(cost=None) if self.metric and attempt.status == "capped" else attempt
+        )
+
     def read(self, evaluation: Evaluation) -> Cost:
         return self.cost(evaluation.status, self.measured(evaluation), evaluation.cap)
 

@@ -225,6 +225,10 @@ class History:
             finished = self.finished[round.number]
             yield from (finished[cell] for cell in round.cells if cell in finished)
 
+    def charged_seconds(self, verdict_is_on_top: bool) -> float:
+        """The target's time, without that on test instances once their round is in."""
+        return max(self.target_seconds - self.ledger.verdict["seconds"] * verdict_is_on_top, 0.0)
+
     def charge(self, evaluation: Evaluation) -> float:
         """What a revealed evaluation was charged, in the budget's currency."""
         return self.ledger.charge(evaluation, self.currency)

@@ -8,7 +8,7 @@ from racing._history import History
 from racing._plain import plain
 from racing._report.run_time import gap_bound, gap_text
 from racing._result.standings import Standing, chosen_front, is_infeasible, standings
-from racing._result.wording import clip, mean_cost, number
+from racing._result.wording import clip, mean_cost
 from racing._spec import Goals
 
 if TYPE_CHECKING:
@@ -72,7 +72,10 @@ def page_headings(goals: Goals, *, is_short: bool) -> list[str]:
 def figures_of(history: History, row: Standing, *, is_short: bool) -> list[str]:
     """Each metric's mean, and its gap to the best."""
     pairs = [(mean_cost(row.mean), gap_text(history, row.candidate, row.gap))]
-    pairs += [(mean_cost(mean), number(gap, signed=True)) for mean, gap in row.others.values()]
+    pairs += [
+        (mean_cost(mean), gap_text(history, row.candidate, gap, metric))
+        for metric, (mean, gap) in row.others.items()
+    ]
     if is_short and row.state == "best":
         pairs = [(mean, "") for mean, _ in pairs]
     return _in_a_row(pairs, is_short)
@@ -117,14 +120,16 @@ def standings_frame(history: History, front: Collection[str]) -> "pd.DataFrame":
     for metric in goals.metrics:
         figures = [row.others.get(metric, (row.mean, row.gap)) for row in table]
         frame[f"metrics.{metric}"] = pd.Series([mean.value for mean, _ in figures], dtype=float)
-        frame[f"gap.{metric}"] = pd.Series([gap for _, gap in figures], dtype=float)
+        other = None if metric == goals.names[0] else metric
+        gaps = pd.Series([gap for _, gap in figures], dtype=float)
+        frame[f"gap.{metric}"] = gaps.where([_has_a_gap(history, row, other) for row in table])
     return frame
 
 
-def _has_a_gap(history: History, row: Standing) -> bool:
+def _has_a_gap(history: History, row: Standing, metric: str | None = None) -> bool:
     """Where both sides were capped, the difference of their caps is no figure to show."""
     best = history.leader
-    return best is not None and gap_bound(history, row.candidate, best) is not None
+    return best is not None and gap_bound(history, row.candidate, best, metric) is not None
 
 
 def _state(history: History, row: Standing) -> str:

@@ -5,10 +5,12 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from racing._evaluation import COST
 from racing._history import History
 from racing._history.records import SPEED_UP, Evaluation
 from racing._result.comparison import mean_over_instances
 from racing._result.wording import counted, number
+from racing._spec.goals import Objective
 from racing._store import Run
 
 USES = ("finished runs", "capped runs", "time-outs", "failures", "the verdict")
@@ -19,7 +21,9 @@ _FEWEST_BLOCKS = 5
 
 def is_about_speed(run: Run) -> bool:
     spec = run.header.spec
-    return spec.capping or (spec.target.cost_is_time and spec.direction == "minimize")
+    return spec.capping or (
+        spec.target.cost_is_time and Objective(COST, 1) in spec.goals.objectives
+    )
 
 
 @dataclass(frozen=True)
@@ -50,10 +54,11 @@ class SpeedUp:
 
 
 def speed_up(history: History) -> SpeedUp | None:
-    """On the verdict's blocks once the run has finished. None unless a rival leads the default."""
+    """On the verdict's blocks once the run has finished. None unless a rival leads the default,
+    and the first objective is the time or work."""
     leader = history.leader
     default = history.default
-    if leader is None or default in (None, leader):
+    if leader is None or default in (None, leader) or not history.pricing.is_resource:
         return None
     assert default is not None
     is_fresh = history.is_finished and len(history.fresh_losses.shared_blocks(leader, default)) > 1
@@ -118,15 +123,18 @@ def _use_of(history: History, evaluation: Evaluation) -> str:
     return "failures" if history.cost(evaluation).is_failure else "finished runs"
 
 
-def gap_bound(history: History, candidate: int, best: int) -> str | None:
+def gap_bound(history: History, candidate: int, best: int, metric: str | None = None) -> str | None:
     """What to put before the gap between the two, or None if caps on both sides leave it open."""
-    losses = history.losses
+    if metric not in (None, history.resource.metric):
+        return ""
+    losses = history.resource_losses if metric else history.losses
     blocks = losses.comparable_blocks(candidate, best) if candidate != best else []
     own, other = (any((each, at) in losses.capped for at in blocks) for each in (candidate, best))
     return None if own and other else "≥ " * own + "≤ " * other
 
 
-def gap_text(history: History, candidate: int, gap: float | None) -> str:
-    """A gap of the standings."""
-    bound = None if history.leader is None else gap_bound(history, candidate, history.leader)
-    return number(None) if bound is None else bound + number(gap, signed=True)
+def gap_text(history: History, candidate: int, gap: float | None, metric: str | None = None) -> str:
+    """A gap of the standings, in the cost or in another metric."""
+    best = history.leader
+    bound = None if best is None else gap_bound(history, candidate, best, metric)
+    return number(None) if bound is None or gap is None else bound + number(gap, signed=True)

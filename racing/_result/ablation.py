@@ -11,6 +11,8 @@ import numpy as np
 from racing._evaluation import Attempt, Config, copy_config
 from racing._history import Cost, History, Mean
 from racing._history.ablation import SHARE_TO_KEEP, AblationPath, differences
+from racing._result.judge import judge
+from racing._result.standings import reading
 from racing._result.wording import counted, number
 from racing._space.bounds import Bound
 from racing._store import Run
@@ -166,6 +168,7 @@ class _MeasuredPath:
     """The runs of a path's configs. A step is a position in it: 0 is the default, -1 the winner."""
 
     def __init__(self, run: Run, path: AblationPath) -> None:
+        self._run = run
         self._history, self._path, self._goals = run.history, path, run.header.spec.goals
         self._outcomes = run.history.ablation.outcomes()
         self._hybrids = [*map(frozenset, accumulate(path.steps, initial=()))]
@@ -177,7 +180,7 @@ class _MeasuredPath:
         first, *others = self._goals.names
         self._costs = {first: [[self._cost(each) for each in row] for row in rows]}
         for name in others:
-            self._costs[name] = [[_reading(each, name) for each in row] for row in rows]
+            self._costs[name] = [[reading(run.history, each, name) for each in row] for row in rows]
         self._means = {name: _paired_means(costs) for name, costs in self._costs.items()}
         self.means, self.paired = self._means[first]
         self.reached = _shares_reached([each.value for each in self.means], run.history.sign)
@@ -221,6 +224,8 @@ class _MeasuredPath:
         is_far_short = step > 0 and kept is not None and kept < _LEAST_SHARE
         if is_far_short or (interval and interval[1] < SHARE_TO_KEEP):
             return "it kept too little of the gain"
+        if step == 0 and judge(self._run).verdict.finding == "better":
+            return "it is the default, which the verdict shows to be worse"
         return None
 
     def _cost(self, attempt: Attempt) -> Cost:
@@ -271,11 +276,6 @@ class _MeasuredPath:
         """The blocks of an instance count as one unit, unless there are too few instances."""
         units = np.unique([self.instances[each] for each in blocks], return_inverse=True)[1]
         return units if units.max() + 1 >= _FEWEST_UNITS else np.arange(len(blocks))
-
-
-def _reading(attempt: Attempt, metric: str) -> Cost:
-    value = attempt.metrics.get(metric)
-    return Cost("failed", None, is_failure=True) if value is None else Cost("exact", value)
 
 
 def _price_of_a_time_out(history: History) -> float | None:

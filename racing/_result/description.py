@@ -64,7 +64,7 @@ def _describe_goals(goals: Goals) -> str:
 
 def _describe_rule(run: Run) -> str:
     spec = run.header.spec
-    if not spec.goals.is_one_number:
+    if spec.goals.has_several:
         return "paired t-tests of dominance"
     return run.header.rule + (f", with a margin of {spec.margin}" if spec.margin else "")
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import stats
+from racing._evaluation import Attempt
 from racing._goals.foregone import mean_ranks_if_certain
 from racing._history import History, Mean
 from racing._history.baseline import best_first
@@ -135,36 +136,42 @@ def _mean(
     history: History, candidate: int, blocks: Iterable[int], metric: str | None = None
 ) -> Mean:
     runs = history.revealed or history.evaluations
-    own = [runs[candidate, block] for block in blocks]
-    if not _is_the_cost(history, metric):  # a capped run has none, and has not failed either
-        own = [each for each in own if each.status != "capped"]
-    return Mean.of(reading(history, each, metric) for each in own)
+    return Mean.of(reading(history, runs[candidate, block], metric) for block in blocks)
 
 
 def _is_the_cost(history: History, metric: str | None) -> bool:
     return metric in (None, history.metrics.goals.objectives[0].metric)
 
 
-def reading(history: History, evaluation: Evaluation, metric: str | None) -> Cost:
-    """What it counts as in this metric. Only the cost can have a price for a failure."""
+def reading(history: History, call: Evaluation | Attempt, metric: str | None) -> Cost:
+    """What it counts as in this metric.
+
+    Only the cost has a price for a failure, and only the resource has caps and a cut-off.
+    """
+    cap, resource = call.cap if isinstance(call, Evaluation) else None, history.resource
+    cost = history.pricing.cost(call.status, call.cost, cap)
     if metric is None or _is_the_cost(history, metric):
-        return history.cost(evaluation)
-    if not _has_worked(history, evaluation):
+        return cost
+    has_a_cutoff = metric == resource.metric and (resource.cutoff or resource.par_price)
+    if has_a_cutoff and call.status in ("capped", "timeout"):
+        return resource.cost(call.status, None, cap)
+    if call.status == "capped":
+        return Cost("missing", None)
+    if call.status != "ok" or cost.is_failure:
         return Cost("failed", None, is_failure=True)
-    return Cost("exact", evaluation.metrics[metric])
-
-
-def _has_worked(history: History, evaluation: Evaluation) -> bool:
-    return evaluation.status == "ok" and not history.cost(evaluation).is_failure
+    return Cost("exact", call.metrics[metric])
 
 
 def _gap(history: History, candidate: int, metric: str) -> float | None:
     if (best := history.leader) is None:
         return None
     blocks = history.losses.shared_blocks(candidate, best)
-    rows = ([history.revealed[each, at] for each in (candidate, best)] for at in blocks)
-    worked = [row for row in rows if all(_has_worked(history, each) for each in row)]
-    means = [average([each.metrics[metric] for each in runs]) for runs in zip(*worked, strict=True)]
+    pairs = (
+        [reading(history, history.revealed[each, at], metric).value for each in (candidate, best)]
+        for at in blocks
+    )
+    known = [(own, other) for own, other in pairs if own is not None and other is not None]
+    means = [average(list(side)) for side in zip(*known, strict=True)]
     return means[0] - means[1] if means else None
 
 
@@ -184,7 +191,8 @@ def _rough_scores(columns: Columns, field: list[int]) -> dict[int, tuple[float, 
     Blocks differ in scale, so a score is first the share of rivals on the same blocks that did
     better, and only then the mean loss.
     """
-    met = {each: columns[each] for each in field if each in columns}
+    known = ({at: x for at, x in columns.get(each, {}).items() if x > -math.inf} for each in field)
+    met = {each: column for each, column in zip(field, known, strict=True) if column}
     rows = defaultdict(list)
     for column in met.values():
         for block, loss in column.items():

@@ -5,9 +5,10 @@ already met, so the finding, its text and the recommendation all consult these r
 """
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from racing._history import History
 from racing._history.costs import average
@@ -15,6 +16,10 @@ from racing._history.records import Evaluation
 
 _FAILURE_FACTOR = 10
 """To choose between two configs, a failure without a price weighs as a time-out does in PAR10."""
+ABLATION_ROUND = 0
+"""The round that a record gives to an ablation's runs, which are in no round of the run."""
+_ABLATION_BLOCKS = -(10**10)
+"""Added to an ablation's own blocks. They chose no winner, so they are fresh like the verdict's."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class TrackRecord:
         own = (each for each in history.evaluations.values() if each.candidate == candidate)
         in_order = sorted(own, key=lambda each: (each.round, abs(each.block)))
         runs = {each.block: each for each in in_order if each.status != "capped"}
+        runs |= {each.block: each for each in _in_ablations(history, candidate)}
         failures = {block: each for block, each in runs.items() if history.cost(each).is_failure}
         return cls(candidate, runs, failures)
 
@@ -132,6 +138,23 @@ class HeadToHead:
             for own, other in pairs
             if own is not None and other is not None and math.isfinite(own / 2 + other / 2)
         ]
+
+
+def _in_ablations(history: History, candidate: int) -> Iterator[Evaluation]:
+    """An ablation runs the two ends of its path too, which are the default and its winner."""
+    for winner, log in history.ablations.items():
+        paths = (each.path.steps for each in log.rounds if each.path)
+        ends = {frozenset(chain(*steps)): winner for steps in paths}
+        ends[frozenset()] = winner if history.default is None else history.default
+        if candidate not in ends.values():
+            continue
+        blocks = {(x.instance, x.seed): x.block for x in history.evaluations.values()}
+        for position in sorted(log.attempts.keys() - log.reused):
+            changes, block, instance, seed = log.probes[position]
+            if ends.get(frozenset(changes)) == candidate:
+                block = blocks.get((instance, seed), _ABLATION_BLOCKS + block)
+                attempt = log.attempts[position]
+                yield Evaluation(candidate, block, ABLATION_ROUND, instance, seed, *attempt)
 
 
 def _means(pairs: Collection[tuple[float, float]]) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from racing._history import Mean
 from racing._history.plan import MOST_FRESH_BLOCKS
 from racing._result.comparison import Comparison
 from racing._result.equivalence import ends_within
-from racing._result.track_record import HeadToHead, TrackRecord
+from racing._result.track_record import ABLATION_ROUND, HeadToHead, TrackRecord
 from racing._result.verdict import Answer, Verdict
 from racing._result.wording import (
     called,
@@ -114,7 +114,7 @@ class VerdictText:
 
     def _typical(self, ratio: float) -> str:
         """As in "23% faster than the default (95% interval 15 to 30%)"."""
-        is_time = self.run.header.spec.target.cost_is_time
+        is_time = self.run.history.pricing.cost_is_time
         size = f"{change(ratio, is_time)} than" if ratio != 1 else "the same cost as"
         if self.verdict.ratio_interval is None:
             return f"{size} {self.baseline} (too few runs for an interval)"
@@ -250,11 +250,12 @@ def describe_failures(run: Run, records: Sequence[TrackRecord]) -> Iterator[str]
     if not any(each.failures for each in records):
         return
     yield f"Over the whole run, {', and '.join(_failures_of(run, each) for each in records)}."
-    pricing = run.history.pricing
+    pricing = run.history.resource
     failures = [failure for each in records for failure in each.failures.values()]
     time_outs = (each for each in failures if pricing.is_time_out(each.status, each.cost))
-    if pricing.par_price and any(run.history.loss(each) == pricing.par_price for each in time_outs):
-        yield f"A time-out counts as {number(pricing.par_price)}."
+    if pricing.par_price and any(pricing.loss_of(each) == pricing.par_price for each in time_outs):
+        where = f" in {clip(pricing.metric, 40)}" if pricing.metric else ""
+        yield f"A time-out counts as {number(pricing.par_price)}{where}."
 
 
 def _failures_of(run: Run, record: TrackRecord) -> str:
@@ -265,7 +266,10 @@ def _failures_of(run: Run, record: TrackRecord) -> str:
     time_outs = sum(history.pricing.is_time_out(each.status, each.cost) for each in failures)
     counts = {"timed out": time_outs, "failed": len(failures) - time_outs}
     what = listed(f"{verb} in {count:,}" for verb, count in counts.items() if count)
-    stages = Counter(_STAGES[history.rounds[each.round - 1].stage] for each in failures)
+    stages = Counter(
+        "ablation" if x.round == ABLATION_ROUND else _STAGES[history.rounds[x.round - 1].stage]
+        for x in failures
+    )
     when = listed(f"{count:,} in the {stage}" for stage, count in stages.items())
     instances = sorted({each.instance for each in failures})
     where = listed((clip(run.header.instance_ids[each]) for each in instances), _MOST_NAMED)

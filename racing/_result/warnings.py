@@ -6,7 +6,7 @@ import numpy as np
 
 import stats
 from racing._evaluation import COST, Attempt, rounded_cap
-from racing._history import History, StoredSpec
+from racing._history import History, Pricing, StoredSpec
 from racing._history.costs import average
 from racing._history.records import Evaluation
 from racing._result.wording import clip, number
@@ -108,25 +108,27 @@ def _one_value(history: History) -> Iterator[str]:
 
 
 def _none_finished(history: History, target: TargetSpec) -> str | None:
-    cutoff = history.pricing.cutoff or 0
+    resource = history.resource
     runs = [each for each in history.revealed.values() if each.block >= 0]
     if history.ending is None or any(
-        each.status == "ok" and history.loss(each) < cutoff for each in runs
+        each.status == "ok" and not resource.read(each).is_failure for each in runs
     ):
         return None
     was_capped = any(each.status == "capped" for each in runs)
     advice = f"Use easier instances, or raise the {'budget' if was_capped else 'cut-off'}."
-    if cutoff == target.timeout and not target.cost_is_time:
+    if resource.cutoff == target.timeout and not resource.cost_is_time:
         advice += " The cut-off is `timeout`. If the cost is not seconds, set `max_cap` or `par`."
-    return f"No run finished within its cap, so cost had no say in the choice. {advice}"
+    metric = history.metrics.goals.names[0]
+    return f"No run finished within its cap, so {metric} had no say in the choice. {advice}"
 
 
 def _ignored_caps(history: History, target: TargetSpec) -> str | None:
-    over = [each for each in history.calls() if _overran(each, target)]
+    over = [each for each in history.calls() if _overran(each, history.resource, target)]
     if not over:
         return None
     first = over[0]
-    outcome = "timed out" if first.cost is None else f"reported {number(first.cost)}"
+    used = _reported(first, history.resource)
+    outcome = "timed out" if used is None else f"reported {number(used)}"
     return (
         f"{len(over):,} of {history.evaluation_count:,} evaluations went past their cap, and count "
         f"as stopped there. The first, of {history.candidates[first.candidate].name}, had a cap of "
@@ -135,14 +137,19 @@ def _ignored_caps(history: History, target: TargetSpec) -> str | None:
     )
 
 
-def _overran(evaluation: Evaluation, target: TargetSpec) -> bool:
+def _reported(evaluation: Evaluation, resource: Pricing) -> float | None:
+    """Not the time of a run that we stopped ourselves, which includes the time to stop it."""
+    return evaluation.metrics.get(resource.metric) if resource.metric else evaluation.cost
+
+
+def _overran(evaluation: Evaluation, resource: Pricing, target: TargetSpec) -> bool:
     """At the cut-off a solver may report the price of `par` itself."""
-    cap, cost = evaluation.cap, evaluation.cost
+    cap, cost = evaluation.cap, _reported(evaluation, resource)
     if cap is None:
         return False
     told = rounded_cap(cap, target.cap_decimals) if target.command else cap
     if cost is None:
-        is_timed_out = evaluation.status == "timeout" and not target.cost_is_time
+        is_timed_out = evaluation.status == "timeout" and not resource.cost_is_time
         return is_timed_out and target.cost_is_seconds and told < (target.cutoff or 0)
     if evaluation.status != "capped" and target.par and cost >= cap * target.par.factor:
         return False

@@ -196,7 +196,7 @@ class Spec(Section):
 
     @property
     def measures_speed(self) -> bool:
-        """Whether the cost is known to be time or work."""
+        """Whether some metric that counts is known to be time or work."""
         return self.capping or self.target.cost_is_time
 
     @property

@@ -51,10 +51,12 @@ def glance_at(folder: Path) -> Glance | None:
             query = "SELECT count(*) FROM evaluations WHERE block < 0"
             (on_top,) = connection.execute(query).fetchone()
         charged = progress.evaluation_count - on_top
-        used = {"evaluations": charged, "wall_seconds": progress.wall_seconds}
+        wall = progress.wall_seconds - progress.test_seconds
+        used = {"evaluations": charged, "wall_seconds": wall}
         used["total_cost"] = progress.total_cost
         if header.spec.budget.target_seconds:
-            total = connection.execute("SELECT total(seconds) FROM evaluations")
+            query = "SELECT total(seconds) FROM evaluations WHERE block >= 0 OR NOT ?"
+            total = connection.execute(query, (header.plan.verdict_is_on_top,))
             (used["target_seconds"],) = total.fetchone()
         share = header.share_used(**used)
         return Glance(header, progress, leader, min(share, 1), on_top)

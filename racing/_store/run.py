@@ -51,7 +51,8 @@ class Header:
 class Progress:
     """How far a run has got, readable without its evaluations. A killed run still says `running`.
 
-    `slot_seconds` is the time that workers were there to be used.
+    `slot_seconds` is the time that workers were there to be used. `test_seconds` is the part of
+    `wall_seconds` that went to test instances, which come on top of the budget.
     """
 
     state: Literal["running", "finished", "interrupted", "failed"] = "running"
@@ -60,6 +61,7 @@ class Progress:
     wall_seconds: float = 0.0
     slot_seconds: float = 0.0
     total_cost: float = 0.0
+    test_seconds: float = 0.0
 
 
 @dataclass
@@ -87,7 +89,8 @@ class Run:
     def time_used(self) -> float:
         """The share of the time budget that is gone, or 0 if there is none."""
         return self.header.share_used(
-            wall_seconds=self.progress.wall_seconds, target_seconds=self.history.target_seconds
+            wall_seconds=self.progress.wall_seconds - self.progress.test_seconds,
+            target_seconds=self.history.charged_seconds(self.header.plan.verdict_is_on_top),
         )
 
     @property

@@ -143,9 +143,12 @@ def limit_ignored(case: Case) -> Iterator[str]:
 def simplest_is_worse(case: Case) -> Iterator[str]:
     """The simplest config is offered in place of the winner, so it must keep most of the gain."""
     data = case.export.json
+    is_better = data["verdict"]["finding"] == "better"
+    if is_better and data["ablation"] and not any(x["in_simplest"] for x in data["ablation"]):
+        yield "the simplest config is the default, which the winner is said to beat"
     if not data["ablation"] or data["ablation_check"]["kept"] is None:
         return
-    if (kept := data["ablation_check"]["kept"]) < 0.5 and data["verdict"]["finding"] == "better":
+    if (kept := data["ablation_check"]["kept"]) < 0.5 and is_better:
         yield f"the simplest config keeps {kept:.0%} of the gain"
     simplest, winner = (
         sum(call.key[0] == key_of(config) and call.ending == "timed out" for call in case.calls)

@@ -57,21 +57,36 @@ def wrong_failure_count(case: Case) -> Iterator[str]:
     for standing in export.standings:
         own = {"failures": export.failures(standing["candidate"], fresh=False)}
         yield from _differences(f"the standing of {standing['candidate']}", standing, own)
-    if export.baseline:
-        own = {
-            "failures": export.failures(export.best),
-            "baseline_failures": export.failures(export.baseline),
-        }
-        yield from _differences("the verdict", export.verdict, own)
-    for name in filter(None, (export.best, export.baseline)):
+    for name, field in (export.best, "failures"), (export.baseline, "baseline_failures"):
+        if name is None:
+            continue
         runs = [row for row in export.runs(name).values() if row.status != "capped"]
-        time_outs, text = sum(row.timed_out for row in runs), export.verdict["text"]
-        crashes = export.failures(name) - time_outs
+        others = case.calls_without_a_row(name) if "ablation" in case.scenario.options else []
+        if others and not _has_a_row_for_all_else(case):
+            least, stated = export.failures(name), export.verdict[field]
+            if not least <= stated <= least + sum(call.failed for call in others):
+                yield f"the verdict has {field} = {stated}, and the rows give {least}"
+            continue
+        failures = export.failures(name) + sum(call.failed for call in others)
+        if export.baseline:
+            yield from _differences("the verdict", export.verdict, {field: failures})
+        time_outs = sum(row.timed_out for row in runs)
+        time_outs += sum(call.ending == "timed out" for call in others)
+        crashes, text = failures - time_outs, export.verdict["text"]
         yield from _misprints(text, rf"\b{name} timed out in {_NUMBER}", time_outs)
         yield from _misprints(
             text, rf"\b{name} (?:timed out in \S+ and )?failed in {_NUMBER}", crashes
         )
-        yield from _misprints(text, rf"\b{name} had no failure in {_NUMBER}", len(runs))
+        yield from _misprints(
+            text, rf"\b{name} had no failure in {_NUMBER}", len(runs) + len(others)
+        )
+
+
+def _has_a_row_for_all_else(case: Case) -> bool:
+    """Whether each call that has no row is one of the last ablation."""
+    check = case.export.json["ablation_check"]
+    without = {call.key for call in case.calls} - {row.call for row in case.export.rows}
+    return len(case.sittings) == 1 and bool(check) and len(without) == check["evaluation_count"]
 
 
 def time_out_left_out(case: Case) -> Iterator[str]:

@@ -24,7 +24,11 @@ def time(subject: Subject) -> Values | None:
     history, spec = subject.history, subject.spec
     if not is_about_speed(subject.run) or not (uses := where_the_time_went(subject.run)):
         return None
-    is_time = history.currency == "seconds" or spec.target.cost_is_seconds
+    is_time = (
+        history.currency == "seconds"
+        or history.resource.cost_is_time
+        or spec.target.cost_is_seconds
+    )
     show = _duration if is_time else number
     lanes = [
         Lane(
@@ -49,7 +53,8 @@ def budget(subject: Subject) -> Values:
     stages = Counter(history.rounds[each.round - 1].stage for each in history.calls())
     on_top = stages["validation"] if subject.plan.verdict_is_on_top else 0
     charged = history.evaluation_count - on_top
-    wall, target = progress.wall_seconds, history.target_seconds
+    wall = progress.wall_seconds - progress.test_seconds * bool(limits.wall_seconds)
+    target = history.charged_seconds(bool(on_top and limits.target_seconds))
     meters = {
         "Evaluations": _meter(charged, limits.evaluations, "{:,}".format),
         "Time on the clock": _meter(wall, limits.wall_seconds, _duration),
@@ -57,7 +62,7 @@ def budget(subject: Subject) -> Values:
     }
     if limits.total_cost:
         meters["Total cost"] = _meter(subject.run.total_cost, limits.total_cost, number)
-    if busy := busy_share(target, progress.slot_seconds):
+    if busy := busy_share(history.target_seconds, progress.slot_seconds):
         meters["Workers busy"] = f"{busy:.0%}", busy
     return {
         "meters": meters,

@@ -148,7 +148,7 @@ def _means(best: Member, baseline: Member) -> str:
 
 def _size(subject: Subject) -> Size | None:
     """None unless the costs themselves show the gain. Failures can make a config better too."""
-    verdict, is_time = subject.result.verdict, subject.spec.target.cost_is_time
+    verdict, is_time = subject.result.verdict, subject.history.pricing.cost_is_time
     if verdict.ratio and (ends := verdict.ratio_interval) and not ends[0] <= 1 <= ends[1]:
         side = (("higher", "slower"), ("lower", "faster"))[verdict.ratio < 1][is_time]
         near, far = map(per_cent, sorted(abs(each - 1) for each in ends))

@@ -118,8 +118,11 @@ def _outcome(sign: int, own: Mean, other: Mean) -> str:
 def solved(subject: Subject) -> Picture | None:
     if not is_about_speed(subject.run) or (duel := _duel(subject)) is None:
         return None
-    history, target = subject.history, subject.spec.target
-    own, other = (_times(subject, each, duel.blocks) for each in (duel.best, duel.rival))
+    timed = next((each for each in subject.views if each.history.pricing.is_resource), None)
+    if timed is None:  # the time or work is only limited by a constraint
+        return None
+    history, target = timed.history, subject.spec.target
+    own, other = (_times(timed, each, duel.blocks) for each in (duel.best, duel.rival))
     if not own and not other:
         return None
     least, most = min(own + other), max(own + other)
@@ -132,7 +135,7 @@ def solved(subject: Subject) -> Picture | None:
         thinned = counts[:: -1 - len(counts) // _MOST_POINTS][::-1]
         return Marks("line", tone, steps([(x.low, 0), *thinned], x.high), f"{name}: {len(times):,}")
 
-    unit = "seconds" if target.cost_is_time or target.cost_is_seconds else "cost"
+    unit = "seconds" if history.pricing.cost_is_time or target.cost_is_seconds else "cost"
     chart = Chart(
         Ruler.of(f"{unit} allowed for a run", x),
         Ruler.of(f"{noun.capitalize()}s solved", Scale(0, len(duel.blocks)), whole=True),

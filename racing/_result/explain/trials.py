@@ -67,12 +67,14 @@ def trials_of(run: Run) -> Trials | None:
     # A search with capping shares few seeds, and other seeds say nothing new if they are ignored.
     by_instance = spec.capping or history.repeats_itself
     candidates = _spread(run)
-    in_streaks = {each[:2] for streak in failure_streaks(history) for each in streak.failures}
+    left_out = {each[:2] for streak in failure_streaks(history) for each in streak.failures}
+    if not history.pricing.is_resource:  # a capped run has no value in this metric
+        left_out |= history.losses.capped
     runs = [
         history.revealed[candidate, block]
         for candidate in candidates
         for block in sorted(history.losses.columns[candidate])
-        if (candidate, block) not in in_streaks
+        if (candidate, block) not in left_out
     ]
     if not runs:
         return None

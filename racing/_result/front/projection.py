@@ -14,18 +14,22 @@ def by_objective(run: Run) -> dict[str, Run]:
 
 
 def _with_first(run: Run, metric: str) -> Run:
-    """Caps and prices are about the run's own cost, and a capped run has no other metric."""
-    spec = run.header.spec
+    """The penalty is about the run's own cost. Caps and `par` are about the resource, and a capped
+    run has no other metric."""
+    spec, is_resource = run.header.spec, metric == run.history.resource.metric
     directions = {metric: ""} | spec.data["objectives"]
-    target = spec.data["target"] | {"cost": "last-number", "par": None, "on_failure": "worst"}
-    changes = {"direction": directions[metric], "target": target, "capping": False}
+    target = spec.data["target"] | {"on_failure": "worst"}
+    changes = {"direction": directions[metric], "target": target}
+    if not is_resource:
+        changes |= {"target": target | {"cost": "last-number", "par": None}, "capping": False}
     header = replace(run.header, spec=spec.changed(objectives=directions, **changes))
     history = header.new_history()
     for record in run.history.records:
         if isinstance(record, Decision):
             record = replace(record, late=tuple(x for x in record.late if x in history.late))
         elif isinstance(record, Evaluation) and record.status == "capped":
-            record = Cancellation((record[:2],), (record.seconds,))
+            cancellation = Cancellation((record[:2],), (record.seconds,))
+            record = record._replace(cost=record.cap) if is_resource else cancellation
         elif isinstance(record, Evaluation) and record.status == "ok":
             value = reading(run.history, record, metric).value
             record = record._replace(status="timeout" if value is None else "ok", cost=value)

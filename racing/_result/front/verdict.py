@@ -97,12 +97,22 @@ def _checks(survey: Survey) -> Iterator[str]:
             state += ", though not beyond doubt" * front.is_fresh
             state = "is in doubt" if is_disputed else state
         mean = figure(check.mean, check.interval)
-        mean += ", without its failures" if front.best.failures else ""
+        if front.best.failures:
+            mean += ", without its failures" + " that have no price" * _has_prices(
+                survey, bound.metric
+            )
         yield f"The constraint {bound} {state}: {where}, {name} has a mean of {mean}."
         if is_disputed:
             yield f"Over all of its runs, the mean is {figure(overall, None)}."
     if any(x.finding == "met" and x.interval != (x.mean, x.mean) for x in front.best.constraints):
         yield _on_unseen_spikes(survey, winner)
+
+
+def _has_prices(survey: Survey, *metrics: str) -> bool:
+    """Whether a time-out or a failure has a value in one of these metrics."""
+    spec = survey.run.header.spec
+    pairs = zip(spec.goals.measures, spec.pricings, strict=True)
+    return any(x.metric in metrics and own.price_of_a_failure is not None for x, own in pairs)
 
 
 def _on_unseen_spikes(survey: Survey, candidate: int) -> str:
@@ -160,7 +170,9 @@ def _on_several(survey: Survey, text: VerdictText) -> tuple[Finding, str, list[s
     if not any(each.covered for each in found.values()):
         return finding, headline, body
     changes = listed(_change(metric, each) for metric, each in found.items())
-    where = " where both worked" if text.found.own.failures or text.found.other.failures else ""
+    where = ""
+    if text.found.own.failures or text.found.other.failures:
+        where = " where both worked" + " or have a price" * _has_prices(survey, *found)
     return finding, headline, [f"Against {text.baseline}{where}, {changes}.", *body]
 
 
