@@ -241,8 +241,8 @@ def _goals(dice: Dice, goals: str, solver: Solver) -> dict[str, Any]:
 
 def _prices(dice: Dice, solver: Solver) -> dict[str, Any]:
     """The cut-off, capping, and what a failure costs."""
-    is_work, cutoff = solver.cost == "work", solver.cutoff
     capping = dice.chance("capping", {"work": 0.35, "signed": 0, "score": 0.02}[solver.cost])
+    is_work, cutoff = solver.cost == "work" and _counts_time(dice), solver.cutoff
     needs_a_cutoff = capping or solver.hazard == "time-out"
     cutoffs = {
         "none": ({}, 0 if needs_a_cutoff else 8),
@@ -258,6 +258,12 @@ def _prices(dice: Dice, solver: Solver) -> dict[str, Any]:
         is_maximised = solver.cost == "score" or dice.drawn["goals"].startswith("quality")
         options["on_failure"] = {"penalty": 0.001 if is_maximised else 5 * cutoff}
     return options
+
+
+def _counts_time(dice: Dice) -> bool:
+    """Without capping, `par` and `total_cost` count a single objective, whatever that is."""
+    objectives, _ = _GOALS[dice.drawn["goals"]]
+    return dice.drawn["capping"] or [*objectives] not in (["quality"], ["memory"])
 
 
 def _method(dice: Dice, chosen: Mapping[str, Any]) -> dict[str, Any]:
@@ -292,9 +298,12 @@ def _fresh_data(dice: Dice, solver: Solver, size: int) -> dict[str, Any]:
 def _budget(dice: Dice, solver: Solver, size: int) -> dict[str, float]:
     """Each kind pays for about `size` evaluations. Only `wall_seconds` reads a real clock."""
     work = round(size * solver.usual_seconds)
+    costs = {"work": 5, "signed": 0, "score": 0.1}[solver.cost]
+    if not _counts_time(dice):
+        costs = 0.1 * dice.drawn["goals"].startswith("quality")  # to be refused
     budgets = {
         "evaluations": ({"evaluations": size}, 10),
-        "total_cost": ({"total_cost": work}, {"work": 5, "signed": 0, "score": 0.1}[solver.cost]),
+        "total_cost": ({"total_cost": work}, costs),
         "target_seconds": ({"target_seconds": work}, 3),
         "two limits": ({"evaluations": size, "target_seconds": work}, 1),
         "wall_seconds": ({"wall_seconds": size / 2000}, 0.7),
