@@ -338,4 +338,7 @@ class Controller:
         if self.setup.spec.budget.is_timed:
             limit = self.setup.spec.budget.target_seconds
             in_flight = self._longest * max(slots, 1) / limit if limit else 0.0
-            self._engine.note_time(self.run.time_used, in_flight)
+            seconds = self.run.history.charged_seconds(self.run.header.plan.verdict_is_on_top)
+            tried = self.run.header.share_used(target_seconds=seconds + self._retries.seconds)
+            used = max(self.run.time_used, tried)
+            self._engine.note_time(used, in_flight)

@@ -41,6 +41,11 @@ class Retries:
         """Those that have a failure to count, should there be no time for their retry."""
         return [task for task, attempt in self._waiting.values() if attempt.status != "crashed"]
 
+    @property
+    def seconds(self) -> float:
+        """The time of the tries that are not yet part of an evaluation."""
+        return sum(attempt.seconds for _, attempt in self._waiting.values())
+
     def _deserves_another_try(self, call: _Call, attempt: Attempt) -> bool:
         if attempt.status == "crashed" and self._crashes[call] < _TRIES_AFTER_A_CRASH:
             self._crashes[call] += 1

@@ -27,13 +27,20 @@ def failed_first_round(run: Run) -> TargetError | None:
     history, count = run.history, 1
     if run.header.spec.capping and run.header.plan.searches:
         count = 2
-    if len(history.decisions) >= count or not history.failure_count or len(history.rounds) < count:
+    # Under eager, a round may be decided before its evaluations have ended.
+    may_be_open = run.header.plan.is_eager and history.failure_count == history.evaluation_count
+    if len(history.decisions) >= count and not may_be_open:
         return None
     rounds = history.rounds[:count]
-    if not all(len(history.finished[each.number]) == len(each.cells) for each in rounds):
+    if (
+        not history.failure_count
+        or len(rounds) < count
+        or not all(map(history.is_complete, rounds))
+    ):
         return None
-    evaluations = [history.finished[each.number][cell] for each in rounds for cell in each.cells]
-    if any(each.cost is not None or each.status == "capped" for each in evaluations):
+    calls = (history.finished[each.number].get(cell) for each in rounds for cell in each.cells)
+    evaluations = [each for each in calls if each]
+    if not evaluations or any(x.cost is not None or x.status == "capped" for x in evaluations):
         return None
     # A first round under capping may be small, and a slow default is no broken target.
     if run.header.spec.capping and any(each.status == "timeout" for each in evaluations):

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.ablation.solvers import SWITCH, changes_of, cost, true_cost, tune
+from tests.ablation.solvers import SWITCH, Counted, changes_of, cost, true_cost, tune
 
 SPACE = dict.fromkeys(("cache", "left", "right"), SWITCH)
 PAR = {"par": {"bound": 500, "factor": 10}}
@@ -86,3 +86,40 @@ def test_with_several_objectives_the_path_follows_the_first():
     assert result.ablation["metrics.size"].between(29, 30).all()
     assert true_cost(result.simplest) < 20
     assert result.plot("ablation")
+
+
+def test_no_finished_run_is_repeated_where_others_have_failed():
+    target = Counted(hasty(None))
+    tune(target, SPACE, range(8), **SMALL)
+    assert len(target.calls) == len(set(target.calls))
+
+
+def test_a_failure_of_the_winner_in_the_ablation_counts_in_the_verdict(tmp_path):
+    def fails_late(config, instance, seed):
+        is_new = known and (instance, seed) not in known and instance == 3
+        return None if is_new and config == winner else cost(config, instance, seed)
+
+    known, winner = set(), None
+    before = tune(fails_late, ablation=0, out=tmp_path)
+    rows, winner = before.evaluations, before.best.config
+    known.update(zip(map(int, rows.instance), rows.seed, strict=True))
+    after = tune(fails_late, ablation=200, out=tmp_path)
+    assert (before.verdict.finding, after.verdict.finding) == ("better", "mixed")
+    assert f"({after.verdict.failures} in the ablation; on instance 3)" in text_of(after)
+
+
+def test_the_default_is_not_the_simplest_where_the_verdict_shows_a_gain():
+    """The gain is on the typical instance. A large one hides it in the ablation's means."""
+
+    def target(config, instance, seed):
+        luck = random.Random(f"{config} {instance} {seed}").gauss(1, 0.003)
+        if instance % 8 == 0:
+            return 1000 * luck**20
+        return luck * 0.99 ** sum(each == "on" for each in config.values())
+
+    results = [
+        tune(target, SPACE, range(8), **SMALL | {"validation": 24}, seed=x) for x in range(4)
+    ]
+    better = [each for each in results if each.verdict.finding == "better"]
+    assert better
+    assert all("on" in each.simplest.values() for each in better)

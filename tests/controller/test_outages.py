@@ -12,8 +12,11 @@ from pathlib import Path
 import pytest
 
 import racing
+from racing._controller.voiding import Spares
 from racing._errors import OutageError
-from racing._evaluation import Attempt
+from racing._evaluation import Attempt, Task
+from racing._history import History, Pricing
+from racing._history.records import Void
 from racing._result import summarize
 from racing._store import read_run
 from tests.engine.eager_runs import Cluster, drive, killed_after
@@ -320,3 +323,11 @@ def test_an_eager_run_that_overspends_total_cost_still_ends():
         options = {"deterministic": True, "schedule": "eager", "seed": seed, "workers": 0}
         budget = {"total_cost": 900}
         assert racing.tune(steps, cube(1), range(4), budget=budget, **options).finished
+
+
+def test_a_spare_that_finished_serves_under_a_lower_cap_too():
+    history = History(Pricing(cutoff=100), 1, False)
+    history.apply(Void("spare", {"x": 1}, 0, 7, "ok", 40.0, 8.0, None, 100))
+    spares = Spares(history)
+    outcomes = [spares.outcome_of(Task(0, 0, 1, "c", {"x": 1}, 0, 7, cap)) for cap in (50, 10)]
+    assert outcomes == [Attempt("ok", 40, 8), Attempt("capped", 10, 2)]

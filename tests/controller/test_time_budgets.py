@@ -103,3 +103,42 @@ def test_a_short_time_is_not_all_spent_on_the_start():
 def test_the_verdict_gets_the_time_for_the_blocks_that_were_asked_for():
     options = {"budget": {"target_seconds": 300}, "validation": 30}
     assert racing.tune(one_second, cube(2), [0], workers=0, **options).verdict.block_count >= 29
+
+
+def test_test_instances_take_nothing_from_an_extension(tmp_path):
+    def target(config, instance, seed):
+        return racing.Outcome(noisy(config, instance, seed), seconds=1)
+
+    options = {"rule": DropsNobody(), "test_instances": range(10, 60), "out": tmp_path}
+    for seconds in (60, 120):
+        budget = {"target_seconds": seconds}
+        result = racing.race(target, field(3), range(10), budget=budget, workers=0, **options)
+        assert 0.9 * seconds <= (result.evaluations.stage == "race").sum() <= seconds
+
+
+@pytest.mark.parametrize("schedule", ["rounds", "eager"])
+def test_a_failure_counts_if_time_runs_out_before_its_retry(schedule):
+    options = {"budget": {"target_seconds": 100}, "retries": 1, "validation": 0}
+    race = racing.Race(field(3), range(10), rule=DropsNobody(), schedule=schedule, **options)
+    told, failed = 0, None
+    while not race.done:
+        for job in race.ask(3):
+            if failed and (job.candidate, job.seed) == (failed.candidate, failed.seed):
+                continue  # the retry never ends
+            told += 1
+            failed = job if told == 10 else failed
+            cost = None if job is failed else noisy(job.config, job.instance, job.seed)
+            race.tell(job, racing.Outcome(cost, seconds=100 if told == 11 else 1))
+    rows = race.result().evaluations.query("status == 'failed'")
+    assert [*zip(rows.candidate, rows.seed, strict=True)] == [(failed.candidate, failed.seed)]
+
+
+def test_the_time_of_a_failure_is_charged_while_its_retry_waits():
+    def target(config, instance, seed):
+        calls.append(seconds := 50 if len(calls) >= 9 and config["level"] else 1)
+        return racing.Outcome(None if seconds > 1 else config["level"], seconds=seconds)
+
+    calls, options = [], {"retries": 1, "width": 30, "validation": 0, "workers": 0}
+    budget = {"target_seconds": 100}
+    racing.race(target, field(3), range(10), budget=budget, rule=DropsNobody(), **options)
+    assert sum(calls) < 100 + 50

@@ -49,14 +49,14 @@ def _recommended(survey: Survey, on_the_cost: Answer, finding: Finding) -> int |
         choices = [front.baseline, *front.members] if overall or finding == "infeasible" else []
     elif front.best_is_outdone:
         choices = [each for each in safe if each.name == front.best.dominated_by]
-    elif finding == "trade-off" or (front.goals.has_several and finding != "mixed"):
-        choices = [front.baseline] if finding == "worse" else []
     elif front.goals.has_several:
         assert survey.fresh is not None
         seen = survey.head_to_head(survey.fresh.winner, survey.fresh.baseline)
-        choices = [front.baseline] if seen.fails_more and seen.is_dearer else []
+        is_risky = seen.fails_more and seen.is_dearer
+        choices = [front.baseline] if finding == "worse" or is_risky else []
     else:
-        choices = [] if on_the_cost.recommended == winner else [front.baseline]
+        is_kept = finding == "trade-off" or on_the_cost.recommended == winner
+        choices = [] if is_kept else [front.baseline]
     return next((_position(survey, each) for each in choices if each in safe), winner)
 
 
