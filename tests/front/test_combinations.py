@@ -6,7 +6,6 @@ Mostly the time or work is not the first objective here, so a capped run has no 
 import json
 import random
 import re
-
 import time
 from pathlib import Path
 
