@@ -70,9 +70,8 @@ class MeanCosts:
         unit = curve.unit if curve.sign >= 0 else curve.unit * np.abs(means).mean()
         error = self._error(belief, unit)
         surprises = measured - unit * belief.posterior.means[field]
-        luck = (
-            (surprises - np.median(surprises)) * error**2 / (error**2 + (_MODEL_ERROR * unit) ** 2)
-        )
+        noise_share = (error / (np.hypot(error, _MODEL_ERROR * unit) or 1)) ** 2
+        luck = (surprises - np.median(surprises)) * noise_share
         own = np.log1p(self._surcharges / means) if curve.sign > 0 else self._surcharges
         suspected = unit * belief.candidate_risks[field] * self._is_suspect(belief)
         measured = measured + np.maximum(own, suspected)

@@ -100,7 +100,7 @@ def fit_risk(data: Observations, disasters: Disasters, relevance: np.ndarray) ->
     went_well = (disasters.sizes == 0) & ~data.failed & (data.losses < data.caps)
     is_telling = np.bincount(places, went_well)[places] > 0
     sizes = disasters.sizes.clip(max=_LARGEST) * is_telling
-    if not sizes.any():
+    if not sizes @ sizes:  # also where they are too small to square
         return None
     size = float(sizes @ sizes / sizes.sum())
     counts, could_be = sizes / size, (disasters.could_be | (sizes > 0)) & is_telling
