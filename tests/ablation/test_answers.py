@@ -107,7 +107,7 @@ def test_ask_and_tell_in_any_order_gives_the_same(usual):
 
 
 def test_hints_that_are_all_wrong_are_overruled(monkeypatch):
-    def wrong(spec, history, hybrids):
+    def wrong(spec, plan, history, hybrids):
         return {name: 0.0 if name in GOOD else 0.2 for name in hybrids.changes}
 
     monkeypatch.setattr(planner, "hinted_shares", wrong)

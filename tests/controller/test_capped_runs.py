@@ -53,7 +53,10 @@ def test_nine_tenths_are_used_and_only_the_last_run_overruns(job, currency, tota
     seconds = result.evaluations.seconds
     assert result.finished
     assert 0.9 * total <= seconds.sum()
-    assert seconds[:-1].sum() < total
+    finishes_a_block = (
+        currency == "total_cost" and result.evaluations.stage.iloc[-1] == "validation"
+    )
+    assert seconds[: -1 - finishes_a_block].sum() < total
 
 
 @jobs

@@ -74,12 +74,15 @@ def one_second(config, instance, seed):
 
 def test_retries_count_against_the_time():
     def target(config, instance, seed):
+        calls.append(seed)
         return racing.Outcome(float("nan") if config["level"] else 1.0, seconds=1)
 
+    calls = []
     options = {"budget": {"target_seconds": 50}, "retries": 3, "rule": DropsNobody()}
     table = racing.race(target, field(2), [0], workers=0, **options).evaluations
-    assert set(table.query("status == 'failed'").seconds) == {4}
-    assert table.seconds.sum() <= 53
+    tries = table.query("status == 'failed'").seconds
+    assert tries.iloc[0] == tries.max() == 4  # time may run out before the last ones' retries
+    assert table.seconds.sum() == len(calls) <= 53
 
 
 def test_time_that_never_passes_is_an_error_and_not_an_endless_run():
