@@ -286,7 +286,6 @@ class Controller:
         share = self.run.history.evaluation_count / history.evaluation_count
         self.run.progress.wall_seconds *= share
         self.run.progress.slot_seconds *= share
-        self.run.progress.test_seconds *= share
         self._record([])
         self.listener.notice(
             f"Repeating {counted(len(failures), 'failed evaluation')}. The run goes back to the "
@@ -331,14 +330,11 @@ class Controller:
             return
         progress, now = self.run.progress, self.now()
         progress.wall_seconds += now - self._clock
-        if self.run.history.ending and self.run.header.plan.verdict_is_on_top:
-            progress.test_seconds += now - self._clock
         progress.slot_seconds += (now - self._clock) * slots
         self._clock = now
         if self.setup.spec.budget.is_timed:
             limit = self.setup.spec.budget.target_seconds
             in_flight = self._longest * max(slots, 1) / limit if limit else 0.0
-            seconds = self.run.history.charged_seconds(self.run.header.plan.verdict_is_on_top)
-            tried = self.run.header.share_used(target_seconds=seconds + self._retries.seconds)
-            used = max(self.run.time_used, tried)
-            self._engine.note_time(used, in_flight)
+            charged = self.run.charged_time
+            charged["target_seconds"] += self._retries.seconds
+            self._engine.note_time(self.run.header.share_used(**charged), in_flight)

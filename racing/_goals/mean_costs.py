@@ -70,7 +70,8 @@ class MeanCosts:
         unit = curve.unit if curve.sign >= 0 else curve.unit * np.abs(means).mean()
         error = self._error(belief, unit)
         surprises = measured - unit * belief.posterior.means[field]
-        noise_share = (error / (np.hypot(error, _MODEL_ERROR * unit) or 1)) ** 2
+        doubt = np.hypot(error, _MODEL_ERROR * unit)
+        noise_share = (error / doubt) ** 2 if 0 < doubt < np.inf else 0.0
         luck = (surprises - np.median(surprises)) * noise_share
         own = np.log1p(self._surcharges / means) if curve.sign > 0 else self._surcharges
         suspected = unit * belief.candidate_risks[field] * self._is_suspect(belief)

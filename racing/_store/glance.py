@@ -51,8 +51,7 @@ def glance_at(folder: Path) -> Glance | None:
             query = "SELECT count(*) FROM evaluations WHERE block < 0"
             (on_top,) = connection.execute(query).fetchone()
         charged = progress.evaluation_count - on_top
-        wall = progress.wall_seconds - progress.test_seconds
-        used = {"evaluations": charged, "wall_seconds": wall}
+        used = {"evaluations": charged, "wall_seconds": progress.wall_seconds}
         used["total_cost"] = progress.total_cost
         if header.spec.budget.target_seconds:
             query = "SELECT total(seconds) FROM evaluations WHERE block >= 0 OR NOT ?"

@@ -51,8 +51,7 @@ class Header:
 class Progress:
     """How far a run has got, readable without its evaluations. A killed run still says `running`.
 
-    `slot_seconds` is the time that workers were there to be used. `test_seconds` is the part of
-    `wall_seconds` that went to test instances, which come on top of the budget.
+    `slot_seconds` is the time that workers were there to be used.
     """
 
     state: Literal["running", "finished", "interrupted", "failed"] = "running"
@@ -61,7 +60,6 @@ class Progress:
     wall_seconds: float = 0.0
     slot_seconds: float = 0.0
     total_cost: float = 0.0
-    test_seconds: float = 0.0
 
 
 @dataclass
@@ -88,10 +86,15 @@ class Run:
     @property
     def time_used(self) -> float:
         """The share of the time budget that is gone, or 0 if there is none."""
-        return self.header.share_used(
-            wall_seconds=self.progress.wall_seconds - self.progress.test_seconds,
-            target_seconds=self.history.charged_seconds(self.header.plan.verdict_is_on_top),
-        )
+        return self.header.share_used(**self.charged_time)
+
+    @property
+    def charged_time(self) -> dict[str, float]:
+        """Test instances come on top. Their share of the target's time is taken off the clock."""
+        history = self.history
+        seconds = history.charged_seconds(self.header.plan.verdict_is_on_top)
+        share = seconds / history.target_seconds if history.target_seconds else 1
+        return {"wall_seconds": self.progress.wall_seconds * share, "target_seconds": seconds}
 
     @property
     def total_cost(self) -> float:

@@ -53,8 +53,9 @@ def budget(subject: Subject) -> Values:
     stages = Counter(history.rounds[each.round - 1].stage for each in history.calls())
     on_top = stages["validation"] if subject.plan.verdict_is_on_top else 0
     charged = history.evaluation_count - on_top
-    wall = progress.wall_seconds - progress.test_seconds * bool(limits.wall_seconds)
-    target = history.charged_seconds(bool(on_top and limits.target_seconds))
+    times = subject.run.charged_time
+    wall = times["wall_seconds"] if limits.wall_seconds else progress.wall_seconds
+    target = times["target_seconds"] if limits.target_seconds else history.target_seconds
     meters = {
         "Evaluations": _meter(charged, limits.evaluations, "{:,}".format),
         "Time on the clock": _meter(wall, limits.wall_seconds, _duration),
