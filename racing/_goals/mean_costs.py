@@ -13,6 +13,7 @@ import numpy as np
 
 from racing._goals.paired import CAPPED_FACTOR
 from racing._history import History
+from racing._history.losses import LARGEST_LOSS
 
 if TYPE_CHECKING:
     from racing._model.belief import Belief
@@ -23,7 +24,6 @@ _MODEL_ERROR = 0.17
 """How far a finalist's mean usually is from what the model implies, in scores."""
 _MOST_SHIFT = 1.5
 """The model moves a measured mean by at most so many standard errors (Efron and Morris 1972)."""
-_LARGEST = 1e100
 
 
 class Estimate(NamedTuple):
@@ -65,7 +65,7 @@ class MeanCosts:
         its relatives make likely on the instances that it has not met.
         """
         curve, field = belief.curve, self.field
-        means = self._paired_means.clip(1 / _LARGEST) if curve.sign > 0 else self._paired_means
+        means = self._paired_means.clip(1 / LARGEST_LOSS) if curve.sign > 0 else self._paired_means
         measured = np.log(means) if curve.sign > 0 else means
         unit = curve.unit if curve.sign >= 0 else curve.unit * np.abs(means).mean()
         error = self._error(belief, unit)
@@ -173,7 +173,7 @@ class MeanCosts:
         With run times, a block weighs as much as it costs, and the blocks may have missed the dear
         instances. Then the differences within the field are in doubt as far as fidelity is low.
         """
-        costs, timing = self._paired.clip(1 / _LARGEST), belief.timing
+        costs, timing = self._paired.clip(1 / LARGEST_LOSS), belief.timing
         if not len(costs):
             return 1e6 * unit
         if timing is None:
@@ -196,7 +196,7 @@ class MeanCosts:
         losses = table.with_stand_ins(
             np.array([column[at] for at in blocks]), np.array(blocks), for_a_mean=True
         )
-        guessed = dict(zip(blocks, losses.clip(-_LARGEST, _LARGEST).tolist(), strict=True))
+        guessed = dict(zip(blocks, losses.clip(-LARGEST_LOSS, LARGEST_LOSS).tolist(), strict=True))
         for block in blocks if table.capped else ():
             if (candidate, block) in table.capped:
                 guessed[block] = max(CAPPED_FACTOR * guessed[block], self._worst.get(block, 0.0))
@@ -207,7 +207,7 @@ class MeanCosts:
         worst: dict[int, float] = {}
         for each in self.field:
             for block, loss in self._table.finished(each).items():
-                if worst.get(block, -np.inf) < loss < _LARGEST:
+                if worst.get(block, -np.inf) < loss < LARGEST_LOSS:
                     worst[block] = loss
         return worst
 

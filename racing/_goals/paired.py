@@ -12,7 +12,7 @@ import stats
 from racing._engine import Allowance
 from racing._goals.rules import RaceView
 from racing._history import History
-from racing._history.losses import LossTable
+from racing._history.losses import LARGEST_LOSS, LossTable
 from racing._model.scale import BlockScale, Curve, scale_of
 
 if TYPE_CHECKING:
@@ -24,8 +24,6 @@ _KNEE = 1e4
 """Paired tests do not mind a far candidate, until it takes all the digits of the others."""
 _LEAST_SHARE_OF_TIES = 0.95
 """Counts of rare events often agree by luck, so a tie in them is tested against this share."""
-_ABSURD = 1e100
-"""A larger loss is a solver's word for "no solution", and is scored as a failure."""
 
 
 @dataclass(frozen=True)
@@ -224,7 +222,7 @@ class PairedTable:
         scales, blocks = [], np.repeat(np.arange(self.depth), len(self.field))
         for table in self.history.tables:
             losses = self._completed(table).ravel()
-            losses = np.where(losses < _ABSURD, losses, np.inf)
+            losses = np.where(losses < LARGEST_LOSS, losses, np.inf)
             rough = scale_of(losses, blocks, self.is_linear, _KNEE).scores.reshape(self.depth, -1)
             expected = np.tile(rough.mean(axis=0), self.depth)
             scales.append(scale_of(losses, blocks, self.is_linear, _KNEE, expected))
@@ -232,6 +230,4 @@ class PairedTable:
 
     @cached_property
     def _events(self) -> list[float]:
-        from racing._model.means import event_size
-
-        return [*map(event_size, self.history.tables)]
+        return [table.event_size() for table in self.history.tables]

@@ -6,12 +6,11 @@ from collections.abc import Iterable
 
 from racing._history.costs import average
 from racing._history.history import History
-from racing._history.losses import LossTable
+from racing._history.losses import LARGEST_LOSS, LossTable
 
 _CAPPED_RUN_FACTOR = 2
 """A capped run is taken to need so many times its cap, or the leader's cost if that is more."""
 _ERRORS_OF_CAUTION = 1.5
-_LARGEST_GAP = 1e100
 _MOST_COMPARED_IN_PAIRS = 30
 
 
@@ -94,9 +93,9 @@ def _gaps(history: History, candidate: int, by_ratio: bool) -> list[float]:
         if math.isinf(loss) or math.isinf(best):
             gaps.append(0.0 if loss == best else loss - best)
         elif not by_ratio:
-            gaps.append(min(max(loss - best, -_LARGEST_GAP), _LARGEST_GAP))
+            gaps.append(min(max(loss - best, -LARGEST_LOSS), LARGEST_LOSS))
         elif loss == history.pricing.par_price and best < loss:  # a log would forgive the price
-            gaps.append(min(loss / best - 1, _LARGEST_GAP))
+            gaps.append(min(loss / best - 1, LARGEST_LOSS))
         else:
             gaps.append(history.sign * (math.log(abs(loss)) - math.log(abs(best))))
     return gaps

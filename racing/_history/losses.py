@@ -10,6 +10,8 @@ from racing._history.costs import Pricing, average
 from racing._history.records import Cell, Evaluation
 from racing._history.repeats import is_same
 
+LARGEST_LOSS = 1e100
+"""A larger loss is a solver's word for "no solution". Squares of this one do not overflow."""
 _MOST_CUT_OFF = 0.1
 
 
@@ -155,18 +157,13 @@ class LossTable:
         own, other = ([self.columns[each][at] for at in blocks] for each in (candidate, rival))
         return average(own) - average(other)
 
-    def shortfall(self, candidate: int, rival: int) -> float:
-        """Like `gap`, but with stand-ins for failures. It is for ordering candidates only."""
-        own, other = self.columns.get(candidate, {}), self.columns.get(rival, {})
-        shared = self.shared_blocks(candidate, rival)
-        blocks = [at for at in shared if min(own[at], other[at]) > -math.inf or not self.capped]
-        if not blocks:
-            return 0.0
-        losses = np.array(
-            [[self.columns[each][at] for at in blocks] for each in (candidate, rival)]
-        )
-        ours, theirs = self.with_stand_ins(losses, np.array(blocks)).tolist()
-        return average(ours) - average(theirs)
+    def event_size(self) -> float:
+        """What one event adds to a metric that is a yes or no, or is often 0. Otherwise 0."""
+        losses = (loss for column in self.columns.values() for loss in column.values())
+        sizes = {abs(loss) for loss in losses if math.isfinite(loss)}
+        if sizes <= {0, 1}:
+            return 1.0
+        return min(sizes - {0}) if 0 in sizes and self.varies_within_a_config else 0.0
 
     def _prefix(self, candidate: int) -> np.ndarray:
         column, prefix = self.columns.get(candidate, {}), self._prefixes.get(candidate, np.empty(0))

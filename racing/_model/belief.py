@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from racing._history.losses import LARGEST_LOSS
 from racing._model.effects import Design, Effects, effects_on_the_mean
 from racing._model.protocol import Observations, Posterior, Surrogate, one_thread
 from racing._model.risk import Disasters, Risk, fit_risk
@@ -31,7 +32,6 @@ _DISASTER = 10.0
 _CLASSES = 5
 _RISK_WEIGHT = 3.0
 """Where scores are not logarithms, a risk of up to about this score counts in full."""
-_LARGEST = 1e100
 
 
 class Timing(NamedTuple):
@@ -184,7 +184,7 @@ def _design(data: Observations, ridge: float | np.ndarray) -> Design:
 
 
 def _behind_the_best(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    values, best = values.clip(-_LARGEST, _LARGEST), np.full(groups.max() + 1, np.inf)
+    values, best = values.clip(-LARGEST_LOSS, LARGEST_LOSS), np.full(groups.max() + 1, np.inf)
     np.minimum.at(best, groups, values)
     return values - best[groups]
 
@@ -210,4 +210,4 @@ def _outliers(belief: Belief) -> Disasters:
             is_far = behind[rows] > _DISASTER * max(np.median(behind[rows]), least)
             was[rows] = is_far | (data.failed[rows] & fails_rarely)
     size = np.median(np.abs(data.losses)) if curve.sign else _RISK_WEIGHT * curve.unit
-    return Disasters(was * behind / max(size, 1 / _LARGEST), np.ones(len(was), dtype=bool))
+    return Disasters(was * behind / max(size, 1 / LARGEST_LOSS), np.ones(len(was), dtype=bool))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from racing._history.losses import LossTable
+from racing._history.losses import LARGEST_LOSS, LossTable
 from racing._model.belief import Belief, Scale, Timing, fit_belief, metric_scale
 from racing._model.bounds import ModelledBound
 from racing._model.protocol import Observations, Surrogate, one_thread
@@ -19,8 +19,6 @@ _MOST_ADDED_RISK = 0.3
 """Of a failure, beyond the safest config's. Less would keep the search far from the edge."""
 _FAILURE_SCORE = 3.0
 """A failed run counts as this many deviations worse in every objective."""
-_ABSURD = 1e100
-"""A larger loss is a solver's word for "no solution", and is modelled as a failure."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ class Measure:
 
     def prepared(self, data: Observations) -> Observations:
         if self.skips_failures:
-            worked = np.abs(data.losses) < _ABSURD
+            worked = np.abs(data.losses) < LARGEST_LOSS
             if self.bound:  # a run that was stopped within the limit says nothing about it
                 worked &= data.failed | (data.losses < data.caps) | (data.caps > self.bound.limit)
             return data.take(worked) if worked.any() else replace(data, losses=0.0 * data.blocks)
@@ -141,7 +139,7 @@ class Beliefs:
 
 def _is_lost(data: Sequence[Observations]) -> np.ndarray:
     """Whether each evaluation failed or was capped."""
-    return np.any([np.abs(each.losses) >= _ABSURD for each in data], axis=0)
+    return np.any([np.abs(each.losses) >= LARGEST_LOSS for each in data], axis=0)
 
 
 class Predictions:

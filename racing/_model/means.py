@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from racing._history.losses import LossTable
 from racing._space.bounds import Bound
 
 CONFIDENCE = 0.95
@@ -50,14 +49,6 @@ class Means(NamedTuple):
         with np.errstate(over="ignore"):
             share = beyond / (abs(bound.limit) / 4 or np.median(np.abs(beyond)) or 1.0)
         return np.where(self.slack(bound) < 0, share.clip(_TINY, 1 / _TINY), 0.0)
-
-
-def event_size(table: LossTable) -> float:
-    """What one event adds to a metric that is a yes or no, or is often 0. Otherwise this is 0."""
-    sizes = {abs(loss) for column in table.columns.values() for loss in column.values()}
-    if sizes <= {0, 1, math.inf}:
-        return 1.0
-    return min(sizes - {0}) if 0 in sizes and table.varies_within_a_config else 0.0
 
 
 def means_of(

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from racing._history.losses import LARGEST_LOSS
 from racing._model.features import Encoding
 from racing._model.protocol import Observations
 
@@ -28,7 +29,6 @@ _POOLING = 2.0
 _MOST_EXPLANATIONS = 24
 _PLAUSIBLE = 0.1
 _NEGLIGIBLE = 0.1
-_LARGEST = 1e100
 
 
 class Disasters(NamedTuple):
@@ -99,7 +99,7 @@ def fit_risk(data: Observations, disasters: Disasters, relevance: np.ndarray) ->
     places = np.unique(data.instances, return_inverse=True)[1]
     went_well = (disasters.sizes == 0) & ~data.failed & (data.losses < data.caps)
     is_telling = np.bincount(places, went_well)[places] > 0
-    sizes = disasters.sizes.clip(max=_LARGEST) * is_telling
+    sizes = disasters.sizes.clip(max=LARGEST_LOSS) * is_telling
     if not sizes @ sizes:  # also where they are too small to square
         return None
     size = float(sizes @ sizes / sizes.sum())

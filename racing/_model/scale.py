@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-_LARGEST = 1e100
+from racing._history.losses import LARGEST_LOSS
+
 _FARTHEST = 8.0
 """A score counts as no more than this many deviations from the mean."""
 _LARGEST_EXPONENT = 700
@@ -75,7 +76,7 @@ def scale_of(
         return BlockScale(Curve(0), np.zeros(size), np.ones(size), np.zeros(len(losses)))
     known, at = losses[worked], blocks[worked]
     curve = Curve(0 if is_linear else int(known.min() > 0) - int(known.max() < 0))
-    values = curve.bend(known).clip(-_LARGEST, _LARGEST)
+    values = curve.bend(known).clip(-LARGEST_LOSS, LARGEST_LOSS)
     values = values if is_linear else _tamed(values, at, knee)
     usual = np.zeros(len(values)) if expected is None else expected[worked]
     spreads = _spreads(values, usual, at, size, are_alike=is_linear)
@@ -96,7 +97,7 @@ def _tamed(values: np.ndarray, blocks: np.ndarray, knee: float) -> np.ndarray:
     middles = group_medians(values, blocks, size)[blocks]
     offsets = values - middles
     usual = np.median(np.abs(offsets))
-    if not usual > 1 / _LARGEST:
+    if not usual > 1 / LARGEST_LOSS:
         return values
     knees = knee * np.maximum(usual, group_medians(np.abs(offsets), blocks, size)[blocks])
     beyond = np.log1p(np.log((offsets / knees).clip(1)))
@@ -124,7 +125,7 @@ def _spreads(
     own, usual = (each - _block_means(each, blocks, size)[blocks] for each in (values, usual))
     freedom = np.bincount(blocks, minlength=size) - 1
     squares = np.bincount(blocks, own**2, size)
-    varied = squares > 1e-24 * np.bincount(blocks, values**2, size) + 1 / _LARGEST
+    varied = squares > 1e-24 * np.bincount(blocks, values**2, size) + 1 / LARGEST_LOSS
     if not varied.any():
         return np.ones(size)
     standard = own / np.sqrt(np.where(varied, squares / freedom.clip(1), np.inf))[blocks]

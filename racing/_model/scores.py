@@ -8,6 +8,8 @@ the start would no longer show which parameters matter.
 
 import numpy as np
 
+from racing._history.losses import LARGEST_LOSS
+
 _WEIGHT_EXPONENT, _MOST_WEIGHT = 0.3, 2.0
 """A block with a wide spread adds more to the mean cost, so it counts more, up to this factor."""
 _KNEE, _FARTHEST = 4.0, 60.0
@@ -17,7 +19,6 @@ _KEPT = 0.97
 _LEVEL_ERROR, _LOG_SPREAD_ERROR = 2.5, 1.5
 """About the variance of each estimate, times the evaluations behind it."""
 _MOST_SHIFT = 1.5
-_LARGEST = 1e100
 
 
 def robust_scores(losses: np.ndarray, blocks: np.ndarray) -> np.ndarray:
@@ -37,12 +38,12 @@ def _offsets(losses: np.ndarray, blocks: np.ndarray) -> np.ndarray:
     sizes = np.sort(np.abs(losses[finite & (losses != 0)]))
     with np.errstate(over="ignore"):
         scaled = losses / (sizes[len(sizes) // 10] if len(sizes) else 1.0)
-    losses = np.where(finite, scaled.clip(-_LARGEST, _LARGEST), losses)
+    losses = np.where(finite, scaled.clip(-LARGEST_LOSS, LARGEST_LOSS), losses)
     counts = np.bincount(blocks[finite], minlength=blocks.max() + 1)
     ordered = losses[finite][np.lexsort((losses[finite], blocks[finite]))]
     columns = np.split(ordered, np.cumsum(counts)[:-1])
     levels, spreads = np.array([_level_and_spread(each) for each in columns]).T
-    varied, seen = spreads > 1 / _LARGEST, counts > 0
+    varied, seen = spreads > 1 / LARGEST_LOSS, counts > 0
     if not varied.any():
         return losses - levels[blocks]
     logs, usual = _pooled(

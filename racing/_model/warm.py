@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from racing._history.losses import LARGEST_LOSS
 from racing._history.records import Evidence
 from racing._model.belief import Belief, fit_belief, robust_scale
 from racing._model.beliefs import Measure
@@ -25,8 +26,6 @@ _SHORTLIST = 200
 """The favourites are among so many of the best configs."""
 _INFLATION = 2.0
 """Of the draws that pick the favourites. Less would pick near-copies of the earlier winner."""
-_LONGEST = 1e100
-"""A larger cost is no run time, but a solver's word for "no solution"."""
 
 
 class WarmStart:
@@ -132,7 +131,7 @@ class _Source:
         is_capped = scale is run_time_scale or (
             np.isfinite(caps).any() and not measure.skips_failures
         )
-        if is_capped and 0 <= costs.min() <= costs.max() < _LONGEST:
+        if is_capped and 0 <= costs.min() <= costs.max() < LARGEST_LOSS:
             caps, scale = np.nan_to_num(caps, nan=2 * costs.max() or 1.0), run_time_scale
             is_censored = np.isinf(losses) & np.isin(statuses, ("capped", "timeout"))
             losses = np.where(is_censored, caps, losses)
@@ -169,7 +168,7 @@ class _Prior:
 
 def _metric(row: Evidence, name: str) -> float | None:
     value = row.metrics.get(name)
-    return value if isinstance(value, int | float) and abs(value) < _LONGEST else None
+    return value if isinstance(value, int | float) and abs(value) < LARGEST_LOSS else None
 
 
 def _mean_losses(data: Observations) -> np.ndarray:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from racing._evaluation import copy_config
-from racing._history.losses import LossTable
 from racing._history.records import Evaluation
 from racing._result.comparison import Comparison, compare
 from racing._result.fresh import Fresh, fresh_data_of
@@ -157,7 +156,7 @@ class Survey:
         values = {value for each in self._samples(runs, bound.metric).values() for value in each}
         table = self.run.history.tables[self.run.header.spec.goals.measures.index(bound)]
         is_exact = values == {bound.limit} and not table.varies_within_a_config
-        event = 0.0 if is_exact else _event_size(table)
+        event = 0.0 if is_exact else table.event_size()
         mean, interval = self._mean(candidate, runs, bound.metric, event)
         ends = [bound.holds(end) for end in interval or ()]
         if ends and not any(ends):
@@ -195,15 +194,6 @@ class Survey:
 def is_no_worse(found: Comparison) -> bool:
     """Whether it is shown to be ahead, or was level on every instance."""
     return found.lead > 0 or not (found.wins or found.losses)
-
-
-def _event_size(table: LossTable) -> float:
-    """What one event adds to a metric that is a yes or no, or is often 0. Otherwise this is 0."""
-    losses = (loss for column in table.columns.values() for loss in column.values())
-    sizes = {abs(loss) for loss in losses if math.isfinite(loss)}
-    if sizes <= {0, 1}:
-        return 1.0
-    return min(sizes - {0}) if 0 in sizes and table.varies_within_a_config else 0.0
 
 
 def _loss(cost: float | None, sign: int) -> float:
