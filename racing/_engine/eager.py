@@ -170,10 +170,15 @@ class Eager:
         return cell[1] >= 0 and why is not None and why.reason != "screened"
 
     def _awaits_nothing(self) -> bool:
-        """Whether nothing is running for a live candidate, or a race has only one left."""
+        """Whether nothing is running for a live candidate, or a race has only one left.
+
+        A round for that one alone is awaited: the race wants it checked, and would plan it again.
+        """
         history = self._history
         if history.ending or not history.decisions:
             return False
         if len(history.live) == 1 and not self._is_for_the_model(history.rounds[-1]):
-            return all(map(history.losses.depth, history.live))
+            rounds = (history.rounds[number - 1] for number in {*history.unfinished.values()})
+            is_checked = any(dict(each.cells).keys() == history.live.keys() for each in rounds)
+            return not is_checked and all(map(history.losses.depth, history.live))
         return not history.open_rounds and not any(each in history.live for each, _ in history.late)

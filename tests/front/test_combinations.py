@@ -266,3 +266,16 @@ def test_check_judges_the_cut_off_by_the_work(project, cli):
     shown = cli("check", "race.yaml").out
     assert "The budget buys about 100 such runs." in shown
     assert "The cut-off of 100 looks too low" in shown
+
+
+def test_an_eager_race_ends_though_its_last_survivor_is_still_being_checked():
+    options = {"constraints": ["error <= 0.3"], "schedule": "eager", "deterministic": True}
+    field = {name: FIELD[name] for name in ("default", "quick")}
+    run, held = racing.Race(field, range(30), budget=200, **options), []
+    for _ in range(200):
+        if run.done or not (held := held + run.ask(4 - len(held))):
+            break
+        job = held.pop(0)
+        run.tell(job, {"cost": job.config["work"], "error": 1 - job.config["quality"]})
+    assert run.done
+    assert run.result().recommended.name == "quick"
