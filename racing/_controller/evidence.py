@@ -84,9 +84,9 @@ def _thinned(rows: list[Evidence], maximizes: bool) -> list[Evidence]:
     table = table.assign(rank=costs.rank(ascending=not maximizes, na_option="bottom"))
     table["lead"] = 0.5 - (table["rank"] - 0.5) / costs.transform("size")
     leads = table.groupby("config", sort=False)["lead"]
-    merits = leads.sum() / (leads.size() + 1)  # one lucky run is no proof
-    spread = pd.Series(range(len(merits)), merits.index) * _GOLDEN_RATIO % 1
-    turns = pd.concat([merits.rank(ascending=False, method="first"), spread.rank()], axis=1)
+    mean_leads = leads.sum() / (leads.size() + 1)  # one lucky run is no proof
+    spread = pd.Series(range(len(mean_leads)), mean_leads.index) * _GOLDEN_RATIO % 1
+    turns = pd.concat([mean_leads.rank(ascending=False, method="first"), spread.rank()], axis=1)
     order = turns.min(axis=1).sort_values(kind="stable").index[:_MOST_CONFIGS]
     table = table.groupby("config").head(_MOST_A_CONFIG)
     sizes = table["config"].value_counts()[order]

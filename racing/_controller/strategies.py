@@ -1,7 +1,7 @@
 """Choosing the strategy and the schedule of a run, which the engine drives without knowing them."""
 
 from racing._engine import Engine
-from racing._engine.budget import Purse
+from racing._engine.budget import BudgetTracker
 from racing._engine.eager import Eager
 from racing._engine.schedule import Rounds
 from racing._goals.rules import Rule
@@ -11,7 +11,9 @@ from racing._tuning import assemble
 
 
 def build_engine(spec: Spec, plan: Plan, rule: Rule, history: History) -> Engine:
-    purse = Purse(spec, plan, history)
-    schedule = Eager(spec, plan, history, purse) if plan.is_eager else Rounds(plan, history, purse)
+    budget = BudgetTracker(spec, plan, history)
+    schedule = (
+        Eager(spec, plan, history, budget) if plan.is_eager else Rounds(plan, history, budget)
+    )
     strategy = assemble(spec, plan, rule, history, schedule)
-    return Engine(spec, plan, history, purse, schedule, strategy)
+    return Engine(spec, plan, history, budget, schedule, strategy)

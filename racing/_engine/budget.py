@@ -20,7 +20,7 @@ _MOST_FREE_RUNS = 500
 """By so many, the runs of a capped search that cost nothing may outnumber the others."""
 
 
-class Purse:
+class BudgetTracker:
     """What the race and the verdict may still spend.
 
     Time cuts a round wherever the clock finds it. `total_cost` cuts it in the order of planning,

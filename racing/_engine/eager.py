@@ -9,7 +9,7 @@ is wanted, and what is still running comes late. docs/internals/eager.md has the
 import math
 from collections.abc import Mapping, Set
 
-from racing._engine.budget import Purse
+from racing._engine.budget import BudgetTracker
 from racing._engine.eager_settings import EAGER
 from racing._engine.schedule import Closing, Workers
 from racing._history import History, Plan
@@ -21,9 +21,9 @@ class Eager:
     race_width = 1
     """A slow evaluation hides the rest of its round from the rule, so rounds are small and many."""
 
-    def __init__(self, spec: Spec, plan: Plan, history: History, purse: Purse) -> None:
+    def __init__(self, spec: Spec, plan: Plan, history: History, budget: BudgetTracker) -> None:
         self.workers = Workers()
-        self._history, self._purse, self._budget = history, purse, spec.budget
+        self._history, self._budget, self._limits = history, budget, spec.budget
         self._is_charged = bool(spec.budget.target_seconds or spec.budget.total_cost)
         """Whether the budget pays for each evaluation by its time or work."""
         self._has_a_model = plan.searches and spec.search != "iterated"
@@ -57,7 +57,7 @@ class Eager:
     def unwanted(self, is_stuck: bool) -> Set[Cell]:
         history, unfinished = self._history, self._history.unfinished
         state = (len(history.rounds), len(history.decisions))
-        if self._purse.why_spent or (is_stuck and self._awaits_nothing()):
+        if self._budget.why_spent or (is_stuck and self._awaits_nothing()):
             self._unwanted = unfinished.keys() - self._left_to_finish()
         elif state != self._looked_at:
             self._unwanted = set(filter(self._has_lost, unfinished))
@@ -87,8 +87,8 @@ class Eager:
     def _total(self) -> float:
         """The budget in evaluations. Time on the clock passes in any case, so it sets no limit."""
         if self._is_charged:
-            return self._purse.allowance().total
-        return self._budget.evaluations or math.inf
+            return self._budget.allowance().total
+        return self._limits.evaluations or math.inf
 
     def _queue_length(self) -> int:
         """Enough to feed the workers while the next decision is made."""
@@ -104,7 +104,7 @@ class Eager:
     def _most_in_flight(self, total: float) -> float:
         history, most = self._history, EAGER.most_share_in_flight * total
         if self._is_charged:
-            affordable = total - self._purse.allowance().spent + len(history.unfinished) - 1
+            affordable = total - self._budget.allowance().spent + len(history.unfinished) - 1
             most = min(most, affordable, EAGER.first_in_flight + 2 * history.evaluation_count)
         return max(most, 1)
 
@@ -116,7 +116,7 @@ class Eager:
         history, unwanted = self._history, self._unwanted
         if history.is_complete(round):
             return True
-        if not unwanted or round.stage == "validation" or self._purse.why_spent:
+        if not unwanted or round.stage == "validation" or self._budget.why_spent:
             return False
         waiting = (cell for cell in round.cells if history.unfinished.get(cell) == round.number)
         return unwanted.issuperset(waiting)
@@ -136,7 +136,7 @@ class Eager:
         has_only_failures = history.failure_count == history.evaluation_count
         if not history.decisions and has_only_failures and not history.is_complete(round):
             return None  # a target that fails throughout the first round stops the run
-        goes_on = not is_stuck and not self._purse.why_spent and self._has_room()
+        goes_on = not is_stuck and not self._budget.why_spent and self._has_room()
         if not (goes_on or self._has_enough_news() or not history.unfinished):
             return None
         is_last = len(history.open_rounds) == 1
@@ -147,7 +147,7 @@ class Eager:
         history = self._history
         running = len(history.unfinished)
         news = len(history.pending) - running
-        if self._purse.why_spent or running > self._slots:
+        if self._budget.why_spent or running > self._slots:
             return news > 0 and not running
         return news >= max(EAGER.news_share * running, 1)
 
@@ -160,7 +160,7 @@ class Eager:
 
     def _left_to_finish(self) -> Set[Cell]:
         """The verdict's round was sized to the budget, and its slow runs count like the others."""
-        if self._history.ending is None or self._budget.wall_seconds:
+        if self._history.ending is None or self._limits.wall_seconds:
             return set()
         return self.workers.running().keys()
 

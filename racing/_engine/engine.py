@@ -4,7 +4,7 @@ from collections.abc import Sequence, Set
 from dataclasses import replace
 
 from racing._engine.blocks import race_blocks
-from racing._engine.budget import Purse
+from racing._engine.budget import BudgetTracker
 from racing._engine.schedule import Closing, Schedule, Workers
 from racing._engine.strategy import Strategy
 from racing._engine.verdict_round import (
@@ -43,11 +43,11 @@ class Engine:
         spec: Spec,
         plan: Plan,
         history: History,
-        purse: Purse,
+        budget: BudgetTracker,
         schedule: Schedule,
         strategy: Strategy,
     ) -> None:
-        self.history, self.purse, self.schedule = history, purse, schedule
+        self.history, self.budget, self.schedule = history, budget, schedule
         self._spec, self._plan = spec, plan
         self._strategy = strategy
         self._blocks = race_blocks(spec, plan)
@@ -68,7 +68,7 @@ class Engine:
     @property
     def is_cut_short(self) -> bool:
         """Whether time has run out under rounds, so that nothing that still runs will count."""
-        return self.purse.is_out_of_time and not (self._plan.is_eager or self.done)
+        return self.budget.is_out_of_time and not (self._plan.is_eager or self.done)
 
     def advance(self, *, one_decision: bool = False) -> list[Record]:
         """Take every step that the outcomes so far allow, and return the records of those steps.
@@ -78,7 +78,7 @@ class Engine:
         history = self.history
         records: list[Record] = []
         while not self.done:
-            self.purse.check_the_limits()
+            self.budget.check_the_limits()
             if planned := self._plan_round():
                 new = planned
             elif closing := self.schedule.closing(self._is_stuck):
@@ -89,7 +89,7 @@ class Engine:
             elif history.ending is None:
                 new = [self._conclude()]
             else:
-                affordable = self.purse.verdict_evaluations()
+                affordable = self.budget.verdict_evaluations()
                 new = [plan_verdict_round(self._spec, self._plan, history, affordable)]
             for record in new:
                 history.apply(record)
@@ -106,7 +106,7 @@ class Engine:
         workers. Under eager, the search ends once the running evaluations have been cancelled.
         """
         history = self.history
-        self._winner_at_stop, self.purse.why_spent = history.leader, reason
+        self._winner_at_stop, self.budget.why_spent = history.leader, reason
         if self._plan.is_eager:
             return []
         cuts = [Decision(round.number, part=()) for round in history.open_rounds]
@@ -132,11 +132,11 @@ class Engine:
     def unwanted(self) -> Set[Cell]:
         """Unfinished evaluations that can no longer matter. Each must be told or cancelled."""
         if self._is_stuck and self._plan.is_eager and self._awaits_only_stragglers():
-            self.purse.why_spent = "the budget is spent"
+            self.budget.why_spent = "the budget is spent"
         return self.schedule.unwanted(self._is_stuck)
 
     def note_workers(self, workers: Workers) -> None:
-        self.schedule.workers, self.purse.slots = workers, max(workers.slots, 1)
+        self.schedule.workers, self.budget.slots = workers, max(workers.slots, 1)
 
     def note_time(self, used: float, in_flight: float) -> None:
         """The shares of a time budget that are gone, and that running evaluations may yet take."""
@@ -145,7 +145,7 @@ class Engine:
         budget = self._spec.budget
         is_charged = budget.target_seconds or budget.total_cost
         running = sum(self.schedule.running_seconds().values()) if is_charged else 0.0
-        self.purse.note_time(used, in_flight, running)
+        self.budget.note_time(used, in_flight, running)
 
     def cancel(self, stopped: Sequence[tuple[Task, Attempt]]) -> Cancellation:
         cells = tuple(task[:2] for task, _ in stopped)
@@ -180,7 +180,7 @@ class Engine:
     def _awaits_only_stragglers(self) -> bool:
         """The strategy is asked again once a tenth fewer are running, since that takes time."""
         history, running = self.history, len(self.history.unfinished)
-        if history.ending or self.purse.why_spent or history.repeats_itself:
+        if history.ending or self.budget.why_spent or history.repeats_itself:
             return False
         if 0.9 * self._running_when_asked < running <= self._running_when_asked:
             return False
@@ -188,11 +188,11 @@ class Engine:
         return running > 0 and len(history.live) > 1 and self._strategy.is_foregone()
 
     def _plan_round(self) -> list[Record]:
-        if self.history.ending or self.purse.why_spent or self._is_stuck:
+        if self.history.ending or self.budget.why_spent or self._is_stuck:
             return []
         if not self.schedule.wants_a_round():
             return []
-        records: list[Record] = [*self._strategy.plan(self.purse.allowance())]
+        records: list[Record] = [*self._strategy.plan(self.budget.allowance())]
         self._is_stuck = not records
         return records
 
@@ -203,7 +203,7 @@ class Engine:
         if not closing.is_judged or self._winner_at_stop is not None:
             return outline
         if round.stage == "validation":
-            affordable = 0 if self.purse.why_spent else self.purse.verdict_evaluations()
+            affordable = 0 if self.budget.why_spent else self.budget.verdict_evaluations()
             decision = close_verdict_round(self._spec, self._plan, self.history, round, affordable)
         else:
             decision = self._judge(round)
@@ -211,7 +211,7 @@ class Engine:
 
     def _judge(self, round: Round) -> Decision:
         history = self.history
-        decision = self._strategy.decide(round, self.purse.allowance())
+        decision = self._strategy.decide(round, self.budget.allowance())
         rejections = tuple(
             Elimination(each, round.number, "rejected", None, history.losses.count(each), {})
             for each in sorted(
@@ -221,15 +221,15 @@ class Engine:
         return replace(decision, eliminations=rejections + decision.eliminations)
 
     def _conclude(self) -> Ending:
-        ending = self._strategy.conclude(self.purse.allowance())
-        reason, self.purse.why_spent = self.purse.why_spent, None  # the verdict has its own share
+        ending = self._strategy.conclude(self.budget.allowance())
+        reason, self.budget.why_spent = self.budget.why_spent, None  # the verdict has its own share
         winner, self._winner_at_stop = self._winner_at_stop, None
         if winner is not None:
             was_run = self.history.losses.count
             others = (each for each in ending.ranking if each != winner and was_run(each))
             criterion = ending.criterion if ending.ranking[0] == winner else _AT_THE_STOP
             ending = replace(ending, ranking=(winner, *others), criterion=criterion)
-        if not reason and self.purse.is_out_of_free_runs:
+        if not reason and self.budget.is_out_of_free_runs:
             reason = _RUNS_ARE_FREE
         return replace(ending, stop_reason=reason or ending.stop_reason)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from racing._engine.budget import COST_IS_SPENT, Purse
+from racing._engine.budget import COST_IS_SPENT, BudgetTracker
 from racing._history import History, Plan
 from racing._history.records import Cell, Decision, Round
 
@@ -62,9 +62,9 @@ class Rounds:
     Nothing here depends on the workers, so the answer does not either.
     """
 
-    def __init__(self, plan: Plan, history: History, purse: Purse) -> None:
+    def __init__(self, plan: Plan, history: History, budget: BudgetTracker) -> None:
         self.workers, self.width, self.race_width = Workers(), plan.width, plan.width
-        self._lookahead, self._history, self._purse = plan.lookahead, history, purse
+        self._lookahead, self._history, self._budget = plan.lookahead, history, budget
 
     def running_seconds(self) -> Mapping[Cell, float]:
         return {}
@@ -86,13 +86,13 @@ class Rounds:
 
     def _part_to_decide(self, round: Round) -> list[int] | range | None:
         """The positions of the cells that count, or None if the round must be waited for."""
-        if self._purse.why_spent == COST_IS_SPENT:
+        if self._budget.why_spent == COST_IS_SPENT:
             return []
-        if (count := self._purse.cut_by_cost(round)) is not None:
+        if (count := self._budget.cut_by_cost(round)) is not None:
             return range(count)
         if self._history.is_complete(round):
             return range(len(round.cells))
-        if not self._purse.why_spent:
+        if not self._budget.why_spent:
             return None
         finished = self._history.finished[round.number]
         return [at for at, cell in enumerate(round.cells) if cell in finished]

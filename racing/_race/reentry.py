@@ -51,7 +51,7 @@ class Reentry:
         return [each for each, reach in zip(field, reaches, strict=True) if reach >= needed]
 
     def on_a_second_chance(self, table: PairedTable) -> list[int]:
-        """Those of the field that are catching up, and that the goal still has hopes of."""
+        """Those of the field that are catching up, and that may still beat the leaders."""
         caught_up = self.caught_up(table.field)
         behind = [each for each in table.field if each not in caught_up]
         if not behind or (leader := self.history.leader) not in caught_up:

@@ -11,8 +11,8 @@ from racing._model.protocol import one_thread
 from racing._result.command import command_of
 from racing._result.explain.explanation import Explanation, explain
 from racing._result.explain.failing import always_failing, most_failing
+from racing._result.explain.interactions import find_split
 from racing._result.explain.streaks import failure_streaks
-from racing._result.explain.tastes import find_split
 from racing._result.explain.words import change_text, place_text, region_text
 from racing._result.verdict import Verdict
 from racing._result.wording import clip, counted, number, per_cent
@@ -149,7 +149,7 @@ def _extension(run: Run, opening: str) -> Advice:
 def _groups(run: Run, explanation: Explanation) -> Iterator[Advice]:
     assert explanation.costs is not None
     split = find_split(explanation.trials, explanation.costs)
-    if split is None or not split.fans or not split.foes:
+    if split is None or not split.better_with or not split.better_without:
         return
 
     def listed(instances: list[int]) -> str:
@@ -163,9 +163,9 @@ def _groups(run: Run, explanation: Explanation) -> Iterator[Advice]:
         liked, other = f"{name} = {place_text(split.axis, split.level)}", "another value"
     yield Advice(
         "groups",
-        f"Groups of instances prefer different configs: {listed(split.fans)} did better with "
-        f"{liked}, and {listed(split.foes)} with {other}. If you can tell them apart beforehand, "
-        "tune each group on its own.",
+        f"Groups of instances prefer different configs: {listed(split.better_with)} did better "
+        f"with {liked}, and {listed(split.better_without)} with {other}. If you can tell them "
+        "apart beforehand, tune each group on its own.",
     )
 
 

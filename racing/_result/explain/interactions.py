@@ -13,7 +13,7 @@ from racing._result.explain.trials import Trials
 _ALPHA = 0.01
 _FEWEST_RUNS, _MOST_RUNS, _MOST_INSTANCES = 6, 300, 60
 _NEGLIGIBLE = 0.02
-"""This share of what the parameters explain counts as noise, so that a tiny taste is no news."""
+"""This share of what the parameters explain counts as noise, which hides tiny interactions."""
 _CLEAR = 1.5
 """An instance is put in a group if its slope is so many standard errors from zero."""
 
@@ -24,8 +24,8 @@ class Split:
 
     axis: Axis
     level: int | None
-    fans: list[int]
-    foes: list[int]
+    better_with: list[int]
+    better_without: list[int]
 
 
 def find_split(trials: Trials, costs: Costs) -> Split | None:
@@ -62,8 +62,12 @@ def find_split(trials: Trials, costs: Costs) -> Split | None:
     if _chance(statistics[best], len(instances)) * len(labels) > _ALPHA:
         return None
     order = np.argsort(-np.abs(scores[:, best]), kind="stable")
-    fans, foes = (instances[order[side * scores[order, best] > _CLEAR]] for side in (-1, 1))
-    return Split(trials.axes[labels[best][0]], labels[best][1], fans.tolist(), foes.tolist())
+    better_with, better_without = (
+        instances[order[side * scores[order, best] > _CLEAR]] for side in (-1, 1)
+    )
+    return Split(
+        trials.axes[labels[best][0]], labels[best][1], better_with.tolist(), better_without.tolist()
+    )
 
 
 def _levels(axis: Axis) -> Sequence[int | None]:
