@@ -220,14 +220,14 @@ class Controller:
             tasks = [task for task in tasks if self.wants(task)]
             reused: list[Record] = []
             for task in self._stage.ask():
-                if spare := self._spares.outcome_of(task):
+                if (spare := self._spares.outcome_of(task)) and not engine.is_cut_short:
                     reused.append(self._stage.tell(task, spare))
+                    self._keep_time(slots=0)
                 else:
                     tasks.append(task)
             if not reused:
                 return tasks
             self._record(reused)
-            self._keep_time(slots=0)
 
     def _tell_check(self, task: Task, attempt: Attempt) -> Void:
         count = len(self._watch.streak)

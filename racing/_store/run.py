@@ -90,10 +90,13 @@ class Run:
 
     @property
     def charged_time(self) -> dict[str, float]:
-        """Test instances come on top. Their share of the target's time is taken off the clock."""
-        history = self.history
+        """Test instances come on top. The clock does not tell them apart, so it is relieved of
+        their share of the target's time or of the evaluations, whichever is less."""
+        history, share = self.history, 1.0
         seconds = history.charged_seconds(self.header.plan.verdict_is_on_top)
-        share = seconds / history.target_seconds if history.target_seconds else 1
+        if seconds < history.target_seconds:
+            by_count = 1 - history.validation_count / history.planned_count
+            share = max(seconds / history.target_seconds, by_count)
         return {"wall_seconds": self.progress.wall_seconds * share, "target_seconds": seconds}
 
     @property

@@ -120,6 +120,7 @@ class Store:
 
         def write() -> None:
             self._connection.execute("DELETE FROM evaluations")
+            self._connection.execute("DELETE FROM steps")  # an eager run has decided on some
             self._progress.evaluation_count = 0
             self._checksums = Checksums(self._header)
             self._insert([])

@@ -24,3 +24,8 @@ def test_features_combine(tally):
 def test_the_draws_reach_verdicts(tally):
     assert tally.outcomes["better"] >= 5
     assert tally.outcomes["no difference shown"] >= 5
+
+
+def test_runs_that_once_had_a_fault():
+    """A store that an early stop left damaged, and reused results that overran a budget of time."""
+    assert dict(audit([481, 577]).findings) == {}

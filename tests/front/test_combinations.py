@@ -188,7 +188,7 @@ def test_a_compromise_that_times_out_gives_way_to_a_safe_default():
     assert result.recommended.name == "default"
 
 
-def test_a_broken_target_stops_an_eager_capped_search_at_once():
+def test_a_broken_target_stops_an_eager_capped_search_at_once(tmp_path):
     calls = []
 
     def broken(config, instance, seed):
@@ -198,7 +198,10 @@ def test_a_broken_target_stops_an_eager_capped_search_at_once():
     options = {"capping": True, "timeout": 100, "schedule": "eager", "search": "sampling"}
     options |= {"objectives": {"quality": "maximize", "seconds": "minimize"}, "workers": 0}
     with pytest.raises(racing.TargetError, match="first round failed"):
-        racing.tune(broken, SPACE, range(30), budget={"target_seconds": 1500}, **options)
+        racing.tune(
+            broken, SPACE, range(30), budget={"target_seconds": 1500}, out=tmp_path, **options
+        )
+    assert racing.load(tmp_path).evaluation_count == 0
     assert len(calls) < 100
 
 
