@@ -171,7 +171,8 @@ def _calls_with_a_row(case: Case) -> Iterator[Call]:
 
 def _most_without_a_row(scenario: Scenario, export: Export) -> float:
     """An ablation's runs have none, nor do those that end after racing has given up on them."""
-    if scenario.workers > 1 and scenario.budget.keys() != {"evaluations"}:
+    waits_for_retries = "retries" in scenario.options and "total_cost" in scenario.budget
+    if waits_for_retries or (scenario.workers > 1 and scenario.budget.keys() != {"evaluations"}):
         return math.inf  # `total_cost` keeps what lies beyond its cut for an extension
     given_up = _cancelled(export)
     if not export.json["finished"] and scenario.options["schedule"] == "eager":
