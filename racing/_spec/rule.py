@@ -13,7 +13,7 @@ _APPLIES_TO = {
     "margin": ("bayesian",),
     "epsilon": ("bayesian",),
     "cautious": ("bayesian",),
-    "pacing": ("bayesian",),
+    "pacing": ("bayesian", "t-race"),
     "pairs": ("bayesian",),
     "omnibus": _F_RACES,
     "adjust": _F_RACES,

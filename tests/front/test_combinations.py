@@ -282,3 +282,14 @@ def test_an_eager_race_ends_though_its_last_survivor_is_still_being_checked():
         run.tell(job, {"cost": job.config["work"], "error": 1 - job.config["quality"]})
     assert run.done
     assert run.result().recommended.name == "quick"
+
+
+def test_pacing_can_be_turned_off_for_t_race_under_a_constraint():
+    field = {f"c{at}": {"quality": 0.5 + at / 1e5, "work": 4} for at in range(20)}
+
+    def reasons(pacing):
+        result = race(field=field, **LIMIT, rule={"name": "t-race", "pacing": pacing}, validation=0)
+        return {each.reason for each in result.eliminations}
+
+    assert "budget" in reasons(pacing=True)
+    assert "budget" not in reasons(pacing=False)

@@ -127,7 +127,7 @@ def test_a_solver_table_is_raced_to_one_of_its_best(shared, tmp_path, rule, name
     ("rule", "message"),
     [
         ("baysian", "bayesian"),
-        ({"name": "anytime", "pacing": False}, "applies to bayesian, not anytime"),
+        ({"name": "anytime", "pacing": False}, "applies to bayesian, t-race, not anytime"),
         ({"name": "f-race", "exact": True}, "applies to f-race-mean-rank"),
         ({"name": "bayesian", "omnibus": "quade"}, "applies to f-race"),
         ({"pairs": "every"}, "not known"),
