@@ -82,7 +82,10 @@ class Constrained:
             return is_no_safer(rival) | (is_known[rival] and chances[rival] >= _CERTAINTY)
 
         leader = table.field.index(ranking.leader)
-        is_hopeless = is_known & (chances <= _HOPELESS) & (np.arange(len(chances)) != leader)
+        is_hopeless = is_known & (chances <= _HOPELESS)
+        if table.depth >= FEWEST_TO_BE_CERTAIN:
+            is_hopeless |= table.chances_in_the_resource <= _HOPELESS
+        is_hopeless[leader] = False
         is_hopeless &= is_no_safer(leader) | (chances[leader] > _HOPELESS)
         drops = {
             each.candidate: each for each in self.inner.eliminate(table, ranking, may_oust_safely)

@@ -149,6 +149,13 @@ class PairedTable:
         return chances.prod(axis=0), excess.sum(axis=0)
 
     @cached_property
+    def chances_in_the_resource(self) -> np.ndarray:
+        """Each one's chance to meet a bound on the resource, which a capped run can only raise."""
+        bounded = self.history.tables[self.objective_count :]
+        is_resource = [each is self.history.resource_losses for each in bounded]
+        return np.asarray(self._against_the_bounds[1][is_resource].prod(axis=0))
+
+    @cached_property
     def _against_the_bounds(self) -> np.ndarray:
         """Slacks, chances and excesses. Each candidate is judged on all its own runs, since a
         constraint needs no pairing. One without a finished run has even chances."""

@@ -21,6 +21,8 @@ from racing._tuning.proposals import Proposals
 _MOST_FURTHER_BLOCKS = 5
 """Race j plans for `first_test` + min(j, this) blocks a candidate."""
 _FEWEST_NEW = 2
+_MOST_NEW = 2_000
+"""The memory of a proposal grows with the square of this."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ class IteratedRacing:
         blocks = self.first_test + min(index + 1, _MOST_FURTHER_BLOCKS)
         blocks = min(blocks, history.block_limit or blocks)
         count = max(self._share(index, rest) // blocks - len(given), _FEWEST_NEW)
+        count = min(count, _MOST_NEW)
         if index and rest < count * blocks:
             return []
         elites = self._elites(allowance) if index else ()

@@ -293,3 +293,11 @@ def test_pacing_can_be_turned_off_for_t_race_under_a_constraint():
 
     assert "budget" in reasons(pacing=True)
     assert "budget" not in reasons(pacing=False)
+
+
+def test_runs_that_are_capped_above_the_limit_show_that_it_is_broken():
+    result = race(**LIMIT | CAPPED, validation=0)
+    runs = result.evaluations.query("candidate == 'wasteful'")
+    assert {each.candidate: each.reason for each in result.eliminations}["wasteful"] == "infeasible"
+    assert (runs.status == "capped").sum() > (runs.status == "ok").sum()
+    assert result.best.name == "quick"
