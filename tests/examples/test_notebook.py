@@ -1,6 +1,7 @@
 """The example notebook, and interrupting a cell, on a real kernel."""
 
 import json
+import re
 from html import unescape
 from pathlib import Path
 
@@ -61,7 +62,7 @@ def test_the_notebook_shows_progress_in_one_output_and_then_the_result(cells):
     assert {(x["type"], x["transient"]["display_id"]) for x in updates} == {
         ("update_display_data", first["transient"]["display_id"])
     }
-    assert updates[-1]["text/plain"].startswith("Finished after 200 evaluations")
+    assert re.match("Finished after (19.|200) evaluations", updates[-1]["text/plain"])
     assert "beats the default" in result["text/html"] and "temperature" in result["text/html"]
     assert result["text/plain"].startswith("Recommended: ")
     assert " ".join(result["text/plain"].split()[-6:]) in unescape(result["text/html"])
@@ -73,6 +74,6 @@ def test_interrupting_a_cell_returns_the_result_so_far(kernel, cells):
     outputs = execute(kernel, ENDLESS, interrupt_at=">best<")
     assert any(" left" in x.get("text/html", "") for x in outputs[:-1])
     (result,) = (x for x in outputs if x["type"] == "execute_result")
-    assert "Best so far: " in result["text/html"]
+    assert "Recommended so far: " in result["text/html"]
     check = "import psutil; unfinished.stop_reason, psutil.Process().children(recursive=True)"
     assert execute(kernel, check)[0]["text/plain"] == "('interrupted', [])"

@@ -27,7 +27,7 @@ PARAMETERS = {
 def read(source, parameters=PARAMETERS, **keys):
     """Each row's config, status and cost, and the account in the plan."""
     spec = parse_spec({"target": {"command": "a"}, "parameters": parameters, "budget": 99} | keys)
-    (found,) = sources_of(source, spec, Path())
+    (found,) = sources_of(source, Path())
     evidence, account = choose_evidence(found.read(spec)[0], spec, ())
     return [(each.config, each.status, each.cost) for each in evidence], account
 

@@ -269,6 +269,6 @@ def test_another_number_is_not_taken_for_the_cost(output, keys):
     assert "under `objectives`" in attempt.extras["error"]
 
 
-def test_without_these_keys_json_is_just_text_with_a_last_number():
+def test_without_these_keys_json_gives_its_cost_and_no_metrics():
     attempt = evaluate('{"cost": 7, "seconds": 90}', ())
-    assert (attempt.cost, attempt.extras) == (90, None)
+    assert (attempt.cost, attempt.extras) == (7, None)

@@ -4,6 +4,7 @@ The runs have the columns instance, repetition and algorithm, then the measures,
 """
 
 import math
+import os
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -32,7 +33,8 @@ class Scenario:
 
 def table_file(path: Path) -> Path:
     """The runs of a scenario's folder, or else the path itself."""
-    return path / _RUNS if (path / _RUNS).is_file() else path
+    runs = path / _RUNS
+    return runs if os.path.isfile(runs) else path  # noqa: PTH113, pathlib raises on a long name
 
 
 def as_scenario(sheet: Sheet, path: Path, options: TableOptions) -> Scenario:

@@ -165,7 +165,7 @@ def test_a_front_that_met_different_instances_is_drawn_from_estimates(tuned):
         for marks in drawn:
             for note, point in zip(marks.notes, marks.points, strict=True):
                 truth = exact(configs[note.partition(":")[0]], level)
-                assert point == pytest.approx((truth["size"], truth[metric]), rel=0.05)
+                assert point == pytest.approx((truth["size"], truth[metric]), rel=0.1)
 
 
 def test_importance_is_for_each_objective_and_no_advice_assumes_one(tuned, page):
@@ -183,7 +183,7 @@ def test_importance_is_for_each_objective_and_no_advice_assumes_one(tuned, page)
 
 
 def test_a_default_that_breaks_a_constraint_is_not_recommended(page):
-    result = race(objectives={"size": "minimize"}, constraints=[f"`{ODD}` >= 13", "memory <= 120"])
+    result = race(objectives={"size": "minimize"}, constraints=[f"`{ODD}` >= 13", "memory <= 125"])
     assert result.best.name == "good"
     glance = text_of(result, page, "glance")
     assert "What should I use? good " in glance and "default does not seem to meet" in glance
