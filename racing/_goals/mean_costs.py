@@ -4,7 +4,6 @@ Candidates are compared on the blocks that they share. A time-out, a crash or an
 counts wherever it happened: in the search, on a block that a rival never met, or in the last run.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -149,19 +148,9 @@ class MeanCosts:
 
     def _is_too_hard(self, candidate: int, block: int) -> bool:
         """Whether other configs have tried its instance too, and none has finished."""
-        tried, has_finished = self._attempts[self._history.revealed[candidate, block].instance]
-        return len(tried) > 1 and not has_finished
-
-    @cached_property
-    def _attempts(self) -> dict[int, tuple[set[int], set[int]]]:
-        """For each instance, the candidates that have tried it and those that have finished."""
-        attempts = defaultdict[int, tuple[set[int], set[int]]](lambda: (set(), set()))
-        for cell, run in self._history.revealed.items():
-            if run.block >= 0:
-                attempts[run.instance][0].add(run.candidate)
-                if cell not in self._table.failed and cell not in self._table.capped:
-                    attempts[run.instance][1].add(run.candidate)
-        return attempts
+        history = self._history
+        instance = history.revealed[candidate, block].instance
+        return len(history.tried_by[instance]) > 1 and instance not in history.solved
 
     @property
     def _unseen_share(self) -> float:

@@ -59,6 +59,10 @@ class History:
         """The newest evaluation of each cell, revealed or not."""
         self.revealed: dict[Cell, Evaluation] = {}
         """The newest revealed evaluation of each cell."""
+        self.tried_by: dict[int, set[int]] = {}
+        """For each instance, the candidates with a revealed run on it, the verdict's aside."""
+        self.solved: set[int] = set()
+        """The instances on which one of those runs has finished."""
         self.finished: dict[int, dict[Cell, Evaluation]] = {}
         """Every evaluation, by its round."""
         self.evaluation_count = 0
@@ -353,6 +357,10 @@ class History:
         table = self.fresh_losses if evaluation.block < 0 else self.losses
         table.enter(evaluation, self.pricing)
         self.metrics.add(evaluation)
+        if evaluation.block >= 0:
+            self.tried_by.setdefault(evaluation.instance, set()).add(evaluation.candidate)
+            if cell not in table.failed and cell not in table.capped:
+                self.solved.add(evaluation.instance)
         if evaluation.status != "capped":
             loss, others = table.columns[cell[0]][cell[1]], self.metrics.losses_of(evaluation)
             self.repeats.add(evaluation.candidate, evaluation.instance, loss, others)
