@@ -188,6 +188,8 @@ def _verdict_pairs(case: Case) -> list[tuple[Row, Row]]:
     if len(pairs) > count and case.scenario.solver.may_repeat_itself:  # repeats tell nothing new
         raced = {row.instance for row in export.rows if not row.is_fresh}
         return list({a.instance: (a, b) for a, b in pairs if a.instance not in raced}.values())
+    if case.scenario.options["schedule"] == "eager" and "wall_seconds" in case.scenario.budget:
+        return pairs[:count]  # the blocks after one that the clock cut off are the quick ones
     return pairs
 
 
