@@ -81,9 +81,12 @@ class Belief:
 
     @cached_property
     def candidate_risks(self) -> np.ndarray:
-        """Its own runs clear a candidate of what its relatives did."""
+        """Its own runs clear a candidate of what its relatives did. Stalls in run time mostly go by
+        the seed, so there one good run on the instance proves little."""
         risks = self.risks(self.data.points)
-        return np.where(self.risk.is_cleared, risks.min(), risks) if self.risk else risks
+        if self.risk is None or (self.timing and self.data.block_limit is None):
+            return risks
+        return np.where(self.risk.is_cleared, risks.min(), risks)
 
     def risks(self, points: np.ndarray) -> np.ndarray:
         """What disasters add to the scores of these configs."""
