@@ -38,7 +38,10 @@ def needless_stop(case: Case) -> Iterator[str]:
 
     So does a budget that ends before each candidate of a race has had a call.
     """
-    is_too_short = len(case.calls) < len(case.scenario.options.get("candidates", ()))
+    count = len(case.calls)
+    if "wall_seconds" in case.scenario.budget and case.export:  # the clock stops running calls
+        count = len({row.candidate for row in case.export.rows})
+    is_too_short = count < len(case.scenario.options.get("candidates", ()))
     for sitting in case.sittings:
         if isinstance(sitting.error, racing.RunError):
             if not (sitting.is_voided or is_too_short) and any(map(_has_worked, case.sittings)):
