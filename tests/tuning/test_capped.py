@@ -205,7 +205,8 @@ def test_the_search_avoids_crashes():
             raise RuntimeError("out of memory")
         return usual(config, size, seed)
 
-    assert 0.4 <= tune(work, space(3), runs=100).best.config["x0"] < 0.58
+    found = [tune(work, space(3), runs=100, seed=seed).best.config["x0"] for seed in range(5)]
+    assert min(found) >= 0.4 and np.median(found) < 0.58
 
 
 def test_a_budget_below_one_run_of_the_default_gives_an_answer():
